@@ -1,0 +1,38 @@
+//! Errors that tell the user what went wrong and what to do about it.
+
+use std::fmt;
+
+/// A one-line cause and its remedy. The command line prints both and exits 2.
+#[derive(Debug)]
+pub struct Refusal {
+    pub cause: String,
+    pub remedy: String,
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.cause)
+    }
+}
+
+impl std::error::Error for Refusal {}
+
+/// An error for bad input. Both parts are lower-case phrases with no final stop.
+pub fn refusal(cause: impl Into<String>, remedy: impl Into<String>) -> anyhow::Error {
+    Refusal { cause: cause.into(), remedy: remedy.into() }.into()
+}
+
+/// Refuses a value of `flag` that lies outside `range`.
+pub fn require_range(
+    flag: &str,
+    value: usize,
+    range: std::ops::RangeInclusive<usize>,
+) -> anyhow::Result<()> {
+    if range.contains(&value) {
+        return Ok(());
+    }
+    Err(refusal(
+        format!("{flag} {value} is out of range"),
+        format!("choose a value from {} to {}", range.start(), range.end()),
+    ))
+}

@@ -1,0 +1,4 @@
+mod algebra;
+mod error;
+mod optimize;
+mod progress;
