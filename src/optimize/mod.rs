@@ -1,14 +1,22 @@
 //! Small, shallow XOR networks for GF(2) matrices. Knows no code family.
 
+mod cover;
 mod network;
+mod portfolio;
 mod settings;
+mod share;
+mod tables;
+mod timing;
 
 use anyhow::{Result, ensure};
+use rustc_hash::FxHashMap;
 
 pub use network::XorNetwork;
 pub use settings::{Goal, Settings, Target};
 
 use crate::algebra::BitMatrix;
+use crate::error::refusal;
+use timing::Timing;
 
 /// A linear map to be built from XOR gates.
 pub struct Problem<'a> {
@@ -30,9 +38,60 @@ impl<'a> Problem<'a> {
     }
 }
 
-/// The best network found for `problem`, checked against its matrix.
-pub fn optimize(problem: &Problem, _settings: &Settings) -> Result<XorNetwork> {
-    let network = XorNetwork::textbook(problem.matrix);
-    ensure!(network.matrix() == *problem.matrix, "the XOR network differs from its matrix");
+/// The best network found for `problem`, checked against its matrix and its depth bound.
+pub fn optimize(problem: &Problem, settings: &Settings) -> Result<XorNetwork> {
+    let matrix = problem.matrix;
+    ensure!(problem.arrival.len() == matrix.column_count(), "each input needs one arrival time");
+    for hint in &problem.hints {
+        ensure!(hint.matrix() == *matrix, "a hinted XOR network differs from its matrix");
+    }
+    let gates = Timing::gates(&problem.arrival);
+    if let Some(bound) = problem.max_depth {
+        let least = gates.least_depth(matrix);
+        if bound < least {
+            return Err(refusal(
+                format!("--max-depth {bound} is below this matrix's minimum depth of {least}"),
+                format!("give --max-depth {least} or more, or leave it out"),
+            ));
+        }
+    }
+
+    let network = if settings.is_textbook() {
+        XorNetwork::textbook(matrix)
+    } else {
+        search_distinct_rows(problem, settings)
+    };
+    ensure!(network.matrix() == *matrix, "the XOR network differs from its matrix");
+    let in_time = problem.max_depth.is_none_or(|bound| gates.depth(&network) <= bound);
+    ensure!(in_time, "the XOR network is deeper than its bound");
     Ok(network)
+}
+
+/// Hides zero rows and repeated rows from the search.
+fn search_distinct_rows(problem: &Problem, settings: &Settings) -> XorNetwork {
+    let rows = problem.matrix.rows();
+    let (mut distinct, mut places) = (Vec::new(), FxHashMap::default());
+    for (index, row) in rows.iter().enumerate().filter(|(_, row)| !row.is_zero()) {
+        places.entry(row).or_insert_with(|| {
+            distinct.push(index);
+            distinct.len() - 1
+        });
+    }
+    if distinct.is_empty() {
+        return XorNetwork::textbook(problem.matrix);
+    }
+    let narrowed = |hint: &XorNetwork| XorNetwork {
+        outputs: distinct.iter().map(|&row| hint.outputs[row]).collect(),
+        ..hint.clone()
+    };
+    let kept = distinct.iter().map(|&row| rows[row].clone()).collect();
+    let core = Problem {
+        matrix: &BitMatrix::from_rows(problem.matrix.column_count(), kept),
+        arrival: problem.arrival.clone(),
+        max_depth: problem.max_depth,
+        hints: problem.hints.iter().map(narrowed).collect(),
+    };
+    let network = portfolio::search(&core, settings);
+    let outputs = rows.iter().map(|row| network.outputs[*places.get(row)?]).collect();
+    XorNetwork { outputs, ..network }
 }
