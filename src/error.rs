@@ -36,3 +36,11 @@ pub fn require_range(
         format!("choose a value from {} to {}", range.start(), range.end()),
     ))
 }
+
+/// The chain of causes on one line, then the remedy if there is one.
+pub fn describe(error: &anyhow::Error) -> String {
+    match error.downcast_ref::<Refusal>() {
+        Some(refusal) => format!("{error:#}\nhelp: {}", refusal.remedy),
+        None => format!("{error:#}"),
+    }
+}

@@ -57,12 +57,12 @@ impl Bits {
     }
 
     /// The parts side by side, the first lowest.
-    pub fn concat<'a>(parts: impl IntoIterator<Item = &'a Bits>) -> Self {
-        let mut word = Self::default();
+    pub fn concat<'a>(parts: impl IntoIterator<Item = &'a Bits, IntoIter: Clone>) -> Self {
+        let parts = parts.into_iter();
+        let (mut word, mut offset) = (Self::zeros(parts.clone().map(Bits::width).sum()), 0);
         for part in parts {
-            let offset = word.width();
-            word.0.grow(offset + part.width());
             word.set_slice(offset, part);
+            offset += part.width();
         }
         word
     }

@@ -1,0 +1,92 @@
+//! Gates, depth and fan-out, of a module and of each of its stages.
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use super::gates::{FIRST_INPUT, Gate, Placed};
+use super::{Logic, Netlist};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Cost {
+    /// All two-input gates. Inverters are not among them.
+    pub gates: usize,
+    pub xor: usize,
+    pub and: usize,
+    pub or: usize,
+    pub not: usize,
+    /// The longest path, in two-input gates.
+    pub depth: u32,
+    /// The most gate inputs and output bits that one signal drives.
+    pub max_fanout: u32,
+    pub flip_flops: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct StageCost {
+    pub stage: String,
+    #[serde(flatten)]
+    pub cost: Cost,
+}
+
+/// A module's entry in the manifest.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ModuleCost {
+    pub module: String,
+    #[serde(flatten)]
+    pub cost: Cost,
+    pub stages: Vec<StageCost>,
+    /// The cost of the same module at effort 0.
+    pub textbook: Cost,
+}
+
+impl Netlist {
+    /// The cost of the module, submodules included.
+    pub fn cost(&self) -> Cost {
+        let fanouts = self.fanouts();
+        let mut cost = self.cost_of(&fanouts, |_| true);
+        let of_inputs = fanouts.iter().skip(FIRST_INPUT as usize).take(self.gates.input_count);
+        cost.max_fanout = of_inputs.fold(cost.max_fanout, |most, &fanout| most.max(fanout));
+        cost
+    }
+
+    /// A row for each stage name, in order. A stage's depth counts only its own gates.
+    pub fn stage_costs(&self) -> Vec<StageCost> {
+        let fanouts = self.fanouts();
+        let row = |name: &String| {
+            let in_stage: Vec<bool> = self.stages.iter().map(|stage| stage.name == *name).collect();
+            let cost = self.cost_of(&fanouts, |placed| in_stage[placed.stage as usize]);
+            StageCost { stage: name.clone(), cost }
+        };
+        let names = self.stages.iter().map(|stage| &stage.name).unique();
+        // The first stage holds the ports, and only by oversight any gates.
+        let is_shown = |(index, row): &(usize, StageCost)| *index > 0 || row.cost.gates > 0;
+        names.map(row).enumerate().filter(is_shown).map(|(_, row)| row).collect()
+    }
+
+    fn fanouts(&self) -> Vec<u32> {
+        let mut fanouts = vec![0; self.gates.list.len()];
+        let operands = self.gates.list.iter().flat_map(|placed| placed.gate.operands());
+        let loads = operands.chain(self.gates.outputs.iter().copied());
+        loads.for_each(|bit| fanouts[bit as usize] += 1);
+        fanouts
+    }
+
+    fn cost_of(&self, fanouts: &[u32], counts: impl Fn(&Placed) -> bool) -> Cost {
+        let mut cost = Cost::default();
+        let mut depths = vec![0; self.gates.list.len()];
+        for (index, placed) in self.gates.list.iter().enumerate().filter(|(_, p)| counts(p)) {
+            match placed.gate {
+                Gate::Source => continue,
+                Gate::Not(_) => cost.not += 1,
+                Gate::Binary(Logic::And, ..) => cost.and += 1,
+                Gate::Binary(Logic::Or, ..) => cost.or += 1,
+                Gate::Binary(Logic::Xor, ..) => cost.xor += 1,
+            }
+            let latest = placed.gate.operands().map(|bit| depths[bit as usize]).max();
+            depths[index] = latest.unwrap_or(0) + placed.gate.levels();
+            cost.depth = cost.depth.max(depths[index]);
+            cost.max_fanout = cost.max_fanout.max(fanouts[index]);
+        }
+        Cost { gates: cost.and + cost.or + cost.xor, ..cost }
+    }
+}

@@ -1,0 +1,21 @@
+//! Circuits as graphs of word-wide cells, and the two-input gates that they come to.
+
+mod builder;
+mod cell;
+mod cost;
+mod gates;
+mod graph;
+mod linear;
+mod logic;
+mod lower;
+mod simulate;
+mod wiring;
+
+pub use builder::{Builder, Net};
+pub use cell::{Cell, Logic};
+pub use cost::{Cost, ModuleCost};
+pub use graph::{Interface, Netlist, NodeId, Port};
+pub use simulate::{Batch, simulate};
+
+#[cfg(test)]
+mod tests;
