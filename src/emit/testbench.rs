@@ -1,0 +1,115 @@
+//! The self-checking testbench of a design folder, and the lines of its vector files.
+
+use anyhow::Result;
+use askama::Template;
+use itertools::Itertools;
+
+use super::Header;
+use super::text::{part_select, range};
+use crate::algebra::Bits;
+use crate::netlist::{Interface, Port};
+
+/// Each vector opens with its case's number, counted from 1. A simulator that cannot read the
+/// file sees zeros, which every linear circuit would pass, so no case is numbered 0.
+const CASE_BITS: usize = 8;
+
+/// Verilator prints no more than this in one argument.
+const MAX_PRINTED_BITS: usize = 8192;
+
+pub struct TestbenchUnit<'a> {
+    pub interface: &'a Interface,
+    pub vector_file: String,
+    pub vector_count: u64,
+    /// What each case covers, in the order of their numbers.
+    pub cases: Vec<String>,
+}
+
+#[derive(Template)]
+#[template(path = "testbench.v", escape = "none")]
+struct TestbenchView<'a> {
+    design: &'a str,
+    origin: String,
+    units: Vec<UnitView<'a>>,
+    total: u64,
+    seed: u64,
+}
+
+struct UnitView<'a> {
+    unit: &'a TestbenchUnit<'a>,
+    module: String,
+    /// What the unit's signals start with.
+    prefix: &'a str,
+    width: usize,
+    case: String,
+    inputs: Vec<PortView>,
+    outputs: Vec<PortView>,
+}
+
+struct PortView {
+    name: &'static str,
+    signal: String,
+    range: String,
+    /// The port's field in a vector.
+    field: String,
+    /// The signal, then its field, in printable pieces from the top down.
+    printed: Vec<String>,
+    printed_field: Vec<String>,
+}
+
+/// A line of a vector file: the case's number, the inputs and the outputs, in hex.
+pub fn vector_line(case: usize, inputs: &[Bits], outputs: &[Bits]) -> String {
+    let number = Bits::from_u64(CASE_BITS, case as u64 + 1);
+    std::iter::once(&number).chain(inputs).chain(outputs).map(Bits::to_hex).join("_") + "\n"
+}
+
+pub fn render_testbench(header: &Header, units: &[TestbenchUnit], seed: u64) -> Result<String> {
+    let view = TestbenchView {
+        design: &header.design,
+        origin: header.origin().join("\n"),
+        units: units.iter().map(|unit| unit_view(&header.design, unit)).collect(),
+        total: units.iter().map(|unit| unit.vector_count).sum(),
+        seed,
+    };
+    Ok(view.render()? + "\n")
+}
+
+fn unit_view<'a>(design: &str, unit: &'a TestbenchUnit) -> UnitView<'a> {
+    let interface = unit.interface;
+    let prefix = if interface.suffix.is_empty() { "dut" } else { &interface.suffix };
+    let vector = format!("{prefix}_vector");
+    let padded = |port: &Port| port.width.next_multiple_of(4);
+    let fields: usize = interface.inputs.iter().chain(&interface.outputs).map(padded).sum();
+
+    let mut offset = fields;
+    let mut view = |port: &Port| {
+        offset -= padded(port);
+        let signal = format!("{prefix}_{}", port.name);
+        let printed = match port.width {
+            ..=MAX_PRINTED_BITS => vec![signal.clone()],
+            _ => printable(&signal, 0, port.width),
+        };
+        PortView {
+            name: port.name,
+            signal,
+            range: range(port.width),
+            field: part_select(&vector, offset, port.width),
+            printed,
+            printed_field: printable(&vector, offset, port.width),
+        }
+    };
+    UnitView {
+        unit,
+        module: interface.module_name(design),
+        prefix,
+        width: CASE_BITS + fields,
+        case: part_select(&vector, fields, CASE_BITS),
+        inputs: interface.inputs.iter().map(&mut view).collect(),
+        outputs: interface.outputs.iter().map(&mut view).collect(),
+    }
+}
+
+fn printable(name: &str, offset: usize, width: usize) -> Vec<String> {
+    let piece =
+        |start: usize| part_select(name, offset + start, (width - start).min(MAX_PRINTED_BITS));
+    (0..width).step_by(MAX_PRINTED_BITS).rev().map(piece).collect()
+}
