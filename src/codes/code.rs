@@ -1,0 +1,168 @@
+//! The one trait through which the rest of the tool sees a code.
+
+use anyhow::Result;
+use fastrand::Rng;
+use serde::{Deserialize, Serialize};
+
+use super::ErrorClass;
+use crate::algebra::{BitMatrix, Bits};
+use crate::netlist::{Builder, ModuleCost, Net};
+use crate::table::Table;
+use crate::unit::Unit;
+
+/// A code with its parameters fixed.
+///
+/// `encode` and `decode` are the reference model. They are written from the mathematics, share no
+/// logic with the circuits, and define every output for every input.
+pub trait Code: Send + Sync {
+    fn shape(&self) -> Shape;
+
+    fn guarantee(&self) -> Guarantee;
+
+    fn datasheet(&self) -> Datasheet;
+
+    /// For a binary linear code, H: column j belongs to codeword bit j.
+    fn check_matrix(&self) -> Option<&BitMatrix> {
+        None
+    }
+
+    fn encode(&self, data: &Bits) -> Bits;
+
+    /// `erased` has [`Shape::erasure_bits`] bits, which may be none.
+    fn decode(&self, word: &Bits, erased: &Bits) -> Decoded;
+
+    /// Returns the codeword.
+    fn build_encoder(&self, b: &Builder, data: Net) -> Result<Net>;
+
+    fn build_decoder(&self, b: &Builder, word: Net, erased: Option<Net>) -> Result<DecoderNets>;
+
+    /// The errors that verification injects, inside the guarantee and beyond it.
+    fn error_classes(&self) -> Vec<ErrorClass<'_>> {
+        ErrorClass::for_symbol_errors(self.shape(), &self.guarantee())
+    }
+
+    /// A random word that the decoder may read without any error, and the data that it carries.
+    fn random_clean_word(&self, rng: &mut Rng) -> (Bits, Bits) {
+        let data = Bits::random(self.shape().data_bits, rng);
+        (self.encode(&data), data)
+    }
+
+    /// Refuses data that the ports can carry and the code cannot store.
+    fn check_data(&self, _data: &Bits) -> Result<()> {
+        Ok(())
+    }
+
+    /// Modules beside the encoder and the decoder.
+    fn extra_units(&self) -> Vec<Unit<'_>> {
+        Vec::new()
+    }
+
+    /// The family's own tables in the report.
+    fn report_tables(&self, _modules: &[ModuleCost]) -> Vec<Table> {
+        Vec::new()
+    }
+}
+
+/// The widths of the ports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shape {
+    pub data_bits: usize,
+    pub code_bits: usize,
+    pub symbol_bits: usize,
+    pub syndrome_bits: usize,
+    /// The width of `erased_i`; 0 for no such port.
+    pub erasure_bits: usize,
+    /// The width of the decoder's `code_i`: `code_bits`, unless what is read is not what is stored.
+    pub read_bits: usize,
+    /// The width of the decoder's `data_o`: `data_bits`, with the same exception.
+    pub read_data_bits: usize,
+}
+
+impl Shape {
+    /// A code that reads what it stores, has a syndrome bit for each check bit, and no erasures.
+    pub fn new(data_bits: usize, code_bits: usize, symbol_bits: usize) -> Self {
+        Self {
+            data_bits,
+            code_bits,
+            symbol_bits,
+            syndrome_bits: code_bits - data_bits,
+            erasure_bits: 0,
+            read_bits: code_bits,
+            read_data_bits: data_bits,
+        }
+    }
+
+    pub fn symbol_count(&self) -> usize {
+        self.code_bits / self.symbol_bits
+    }
+}
+
+/// What is certain: computed or proved for these parameters.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Guarantee {
+    /// Any this many errors are corrected.
+    pub corrects: usize,
+    /// No this many errors pass as a success with wrong data. At least `corrects`.
+    pub detects: usize,
+    /// Any this many erasures are recovered.
+    pub erasures: usize,
+    /// What one error is: `bit`, `symbol`, `column`, `level`.
+    pub unit: String,
+    /// Whether success always means that the repaired word is a codeword.
+    pub strict: bool,
+    /// The whole guarantee, in sentences.
+    pub statement: String,
+}
+
+/// What the Verilog's header and the terminal say of a code. ASCII only.
+pub struct Datasheet {
+    /// The default design name, such as `hsiao_72_64`.
+    pub name: String,
+    /// Completes "encoder for the ...", such as `(72,64) Hsiao SEC-DED code`.
+    pub title: String,
+    /// Sentences on where data and check symbols lie in the codeword.
+    pub layout: Vec<String>,
+    /// A phrase for what `syndrome_o` holds.
+    pub syndrome: String,
+    /// Completes "under uncorrectable_o, ...": what `data_o` then holds.
+    pub data_on_failure: String,
+    /// Advice or warnings that `gen` prints.
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Ok,
+    Corrected,
+    Uncorrectable,
+}
+
+impl Status {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Status::Ok => "ok",
+            Status::Corrected => "corrected",
+            Status::Uncorrectable => "uncorrectable",
+        }
+    }
+}
+
+/// The decoder's outputs, as the model gives them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Decoded {
+    pub data: Bits,
+    /// The whole word after repair, check symbols included.
+    pub repaired: Bits,
+    pub syndrome: Bits,
+    pub status: Status,
+}
+
+/// The decoder's outputs in a circuit. Logic that only `repaired` needs costs nothing without
+/// `--corrected-code`.
+pub struct DecoderNets {
+    pub data: Net,
+    pub repaired: Net,
+    pub syndrome: Net,
+    pub corrected: Net,
+    pub uncorrectable: Net,
+}

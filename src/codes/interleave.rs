@@ -1,0 +1,135 @@
+//! `--interleave W`: W copies of a binary code side by side, which makes W-bit symbols of it.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape, Status, counted};
+use super::{decoder_unit, encoder_unit};
+use crate::algebra::Bits;
+use crate::error::{refusal, require_range};
+use crate::netlist::{Builder, Net};
+use crate::unit::Unit;
+
+const MAX_LANES: usize = 128;
+const MAX_CODE_BITS: usize = 1 << 16;
+
+/// Bit j of lane w is bit `j * lanes + w` of every port.
+pub struct Interleaved {
+    lane: Box<dyn Code>,
+    lanes: usize,
+    /// Whether the lanes' decoders need a port for the repaired word.
+    corrected_code: bool,
+}
+
+impl Interleaved {
+    pub fn new(lane: Box<dyn Code>, lanes: usize, corrected_code: bool) -> Result<Self> {
+        let shape = lane.shape();
+        if lane.guarantee().unit != "bit" || shape.symbol_bits > 1 || shape.erasure_bits > 0 {
+            let cause = format!("the {} is no code over single bits", lane.datasheet().title);
+            let remedy = "drop --interleave, or use it with a binary code such as hsiao or bch";
+            return Err(refusal(cause, remedy));
+        }
+        require_range("--interleave", lanes, 1..=MAX_LANES.min(MAX_CODE_BITS / shape.code_bits))?;
+        Ok(Self { lane, lanes, corrected_code })
+    }
+
+    fn lane_of(&self, word: &Bits, lane: usize) -> Bits {
+        Bits::from_fn(word.width() / self.lanes, |bit| word.get(bit * self.lanes + lane))
+    }
+
+    fn merge<'a>(&self, lanes: impl Iterator<Item = &'a Bits>) -> Bits {
+        let lanes: Vec<&Bits> = lanes.collect();
+        Bits::from_fn(lanes[0].width() * self.lanes, |bit| {
+            lanes[bit % self.lanes].get(bit / self.lanes)
+        })
+    }
+
+    /// An instance of `unit` for each lane of `input`. Returns each lane's outputs.
+    fn instantiate(&self, b: &Builder, mut unit: Unit, input: Net) -> Result<Vec<Vec<Net>>> {
+        b.stage("lanes", format!("lane w takes bit w of every {}-bit symbol.", self.lanes));
+        unit.interface.suffix.insert_str(0, "lane_");
+        let (module, bits) = (Arc::new(unit.build(b.settings())?), b.bits(input));
+        let instance = |lane: usize| {
+            let own: Vec<Net> = bits[lane..].iter().copied().step_by(self.lanes).collect();
+            b.instantiate(&format!("lane{lane}"), &module, &[b.concat(&own)])
+        };
+        Ok((0..self.lanes).map(instance).collect())
+    }
+}
+
+/// The lanes' output `port`, interleaved.
+fn weave(b: &Builder, lanes: &[Vec<Net>], port: usize) -> Net {
+    let symbol = |bit| lanes.iter().map(move |outputs| b.bit(outputs[port], bit));
+    b.concat(&(0..lanes[0][port].width()).flat_map(symbol).collect::<Vec<_>>())
+}
+
+impl Code for Interleaved {
+    fn shape(&self) -> Shape {
+        let (lane, lanes) = (self.lane.shape(), self.lanes);
+        let shape = Shape::new(lane.data_bits * lanes, lane.code_bits * lanes, lanes);
+        Shape { syndrome_bits: lane.syndrome_bits * lanes, ..shape }
+    }
+
+    fn guarantee(&self) -> Guarantee {
+        let lane = self.lane.guarantee();
+        let statement = format!(
+            "Each of the {} lanes is decoded alone. In each lane: {} A wrong symbol is at most one \
+             error in each lane, so that also holds for whole symbols: it corrects {} and detects {}.",
+            self.lanes,
+            lane.statement,
+            counted(lane.corrects, "wrong symbol"),
+            lane.detects,
+        );
+        Guarantee { unit: "symbol".into(), statement, ..lane }
+    }
+
+    fn datasheet(&self) -> Datasheet {
+        let (lane, lanes) = (self.lane.datasheet(), self.lanes);
+        let weave = format!("Bit j of lane w is bit {lanes}*j + w of each port. Within a lane:");
+        Datasheet {
+            name: format!("{}_x{lanes}", lane.name),
+            title: format!("{lanes}-way interleaved {}", lane.title),
+            layout: std::iter::once(weave).chain(lane.layout).collect(),
+            syndrome: format!("in each lane, {}", lane.syndrome),
+            data_on_failure: format!("a lane that failed has {}", lane.data_on_failure),
+            notes: lane.notes,
+        }
+    }
+
+    fn encode(&self, data: &Bits) -> Bits {
+        let encode = |lane| self.lane.encode(&self.lane_of(data, lane));
+        self.merge((0..self.lanes).map(encode).collect::<Vec<_>>().iter())
+    }
+
+    fn decode(&self, word: &Bits, erased: &Bits) -> Decoded {
+        let decode = |lane| self.lane.decode(&self.lane_of(word, lane), erased);
+        let lanes: Vec<Decoded> = (0..self.lanes).map(decode).collect();
+        let occurs = |status: &Status| lanes.iter().any(|lane| lane.status == *status);
+        Decoded {
+            data: self.merge(lanes.iter().map(|lane| &lane.data)),
+            repaired: self.merge(lanes.iter().map(|lane| &lane.repaired)),
+            syndrome: self.merge(lanes.iter().map(|lane| &lane.syndrome)),
+            status: [Status::Uncorrectable, Status::Corrected]
+                .into_iter()
+                .find(occurs)
+                .unwrap_or(Status::Ok),
+        }
+    }
+
+    fn build_encoder(&self, b: &Builder, data: Net) -> Result<Net> {
+        Ok(weave(b, &self.instantiate(b, encoder_unit(&*self.lane), data)?, 0))
+    }
+
+    fn build_decoder(&self, b: &Builder, word: Net, _erased: Option<Net>) -> Result<DecoderNets> {
+        let lanes = self.instantiate(b, decoder_unit(&*self.lane, self.corrected_code), word)?;
+        let (data, syndrome) = (weave(b, &lanes, 0), weave(b, &lanes, 1));
+        let repaired = if self.corrected_code { weave(b, &lanes, 4) } else { word };
+
+        b.stage("flags", "one lane that fails makes the word uncorrectable.");
+        let any = |port: usize| b.or_all(&lanes.iter().map(|lane| lane[port]).collect::<Vec<_>>());
+        let uncorrectable = b.name("any_uncorrectable", any(3));
+        let corrected = b.and(any(2), b.not(uncorrectable));
+        Ok(DecoderNets { data, repaired, syndrome, corrected, uncorrectable })
+    }
+}

@@ -1,0 +1,40 @@
+//! The code families. Nothing outside this module knows one from another.
+
+mod code;
+mod errors;
+mod family;
+mod interleave;
+mod units;
+
+mod alm;
+mod array;
+mod bch;
+mod classic;
+mod dpe;
+mod gtb;
+mod hsiao;
+mod olsc;
+mod rs;
+mod secded;
+
+pub use code::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape, Status};
+pub use errors::{ErrorClass, Expect, Trial, counted};
+pub use family::{Family, Parameters};
+pub use interleave::Interleaved;
+pub use units::{decoder_unit, encoder_unit};
+
+/// The registry, in the order of `list` and `--help`.
+pub fn families() -> impl Iterator<Item = &'static Family> {
+    const REGISTRY: &[&[Family]] = &[
+        hsiao::FAMILIES,
+        classic::FAMILIES,
+        bch::FAMILIES,
+        rs::FAMILIES,
+        gtb::FAMILIES,
+        olsc::FAMILIES,
+        array::FAMILIES,
+        alm::FAMILIES,
+        dpe::FAMILIES,
+    ];
+    REGISTRY.iter().copied().flatten()
+}

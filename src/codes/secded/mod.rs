@@ -1,0 +1,137 @@
+//! Any binary code that corrects one error, given by its check matrix.
+
+mod circuit;
+mod model;
+
+use std::collections::HashMap;
+
+use anyhow::{Result, ensure};
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+use super::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape};
+use crate::algebra::{BitMatrix, Bits};
+use crate::error::refusal;
+use crate::netlist::{Builder, Net};
+
+#[derive(ValueEnum, Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Flags {
+    /// Also flag every syndrome that matches no column
+    #[default]
+    Strict,
+    /// Promise only that one error is corrected and two are flagged; smaller and faster
+    Fast,
+}
+
+pub struct SingleErrorCode {
+    name: String,
+    title: String,
+    /// Advice that `gen` prints.
+    pub notes: Vec<String>,
+    matrix: BitMatrix,
+    flags: Flags,
+    /// Row i lists the data bits whose XOR is check bit i.
+    check_equations: BitMatrix,
+    /// The position that has each column.
+    positions: HashMap<Bits, usize>,
+    /// Syndrome bits whose XOR is the parity of the error's weight. A code that has them detects
+    /// double errors.
+    parity_rows: Option<Bits>,
+}
+
+impl SingleErrorCode {
+    /// The columns of `matrix` are distinct and not zero. The last ones, as many as it has rows,
+    /// are those of the check bits, and are independent.
+    pub fn new(name: String, title: String, matrix: BitMatrix, flags: Flags) -> Result<Self> {
+        let (rows, length) = (matrix.row_count(), matrix.column_count());
+        let positions: HashMap<Bits, usize> = matrix.columns().into_iter().zip(0..).collect();
+        let usable = positions.len() == length && !positions.contains_key(&Bits::zeros(rows));
+        ensure!(usable, "internal error: the {title} has a zero or repeated column");
+
+        let data: Vec<usize> = (0..length - rows).collect();
+        let (systematic, pivots) = matrix.reduced(data.len()..length);
+        ensure!(pivots.len() == rows, "internal error: the {title} has dependent check columns");
+        let check_equations = systematic.select_columns(&data);
+
+        let parity_rows = rows_summing_to_ones(&matrix);
+        if flags == Flags::Fast && parity_rows.is_none() {
+            let cause = format!("the {title} has no overall parity check for --flags fast to use");
+            return Err(refusal(cause, "use --flags strict, or a SEC-DED code"));
+        }
+        let notes = Vec::new();
+        Ok(Self { name, title, notes, matrix, flags, check_equations, positions, parity_rows })
+    }
+
+    fn data_bits(&self) -> usize {
+        self.check_equations.column_count()
+    }
+}
+
+/// The rows of a full-rank `matrix` whose XOR is all ones, if there are any.
+fn rows_summing_to_ones(matrix: &BitMatrix) -> Option<Bits> {
+    let (rows, length) = (matrix.row_count(), matrix.column_count());
+    let system = BitMatrix::from_fn(length, rows + 1, |j, i| i == rows || matrix.get(i, j));
+    let (solved, pivots) = system.reduced(0..=rows);
+    (pivots.len() == rows).then(|| Bits::from_fn(rows, |row| solved.get(row, rows)))
+}
+
+impl Code for SingleErrorCode {
+    fn shape(&self) -> Shape {
+        Shape::new(self.data_bits(), self.matrix.column_count(), 1)
+    }
+
+    fn guarantee(&self) -> Guarantee {
+        let detects = if self.parity_rows.is_some() { 2 } else { 1 };
+        let doubles = if detects == 2 { " and flags any 2" } else { "" };
+        let beyond = match self.flags {
+            Flags::Strict => "Every word that is not within 1 bit of a codeword is flagged.",
+            Flags::Fast => "Any odd number of errors is reported as corrected, right or not.",
+        };
+        Guarantee {
+            corrects: 1,
+            detects,
+            erasures: 0,
+            unit: "bit".into(),
+            strict: self.flags == Flags::Strict,
+            statement: format!("Corrects any 1 bit error{doubles}. {beyond}"),
+        }
+    }
+
+    fn datasheet(&self) -> Datasheet {
+        let (k, n) = (self.data_bits(), self.matrix.column_count());
+        Datasheet {
+            name: self.name.clone(),
+            title: self.title.clone(),
+            layout: vec![format!(
+                "Codeword bits [{}:0] are the data, and [{}:{k}] the check bits.",
+                k - 1,
+                n - 1
+            )],
+            syndrome: "0 for a codeword; after one error, that bit's column of the check matrix"
+                .into(),
+            data_on_failure: "the data bits as they were read".into(),
+            notes: self.notes.clone(),
+        }
+    }
+
+    fn check_matrix(&self) -> Option<&BitMatrix> {
+        Some(&self.matrix)
+    }
+
+    fn encode(&self, data: &Bits) -> Bits {
+        model::encode(self, data)
+    }
+
+    fn decode(&self, word: &Bits, _erased: &Bits) -> Decoded {
+        model::decode(self, word)
+    }
+
+    fn build_encoder(&self, b: &Builder, data: Net) -> Result<Net> {
+        circuit::encoder(self, b, data)
+    }
+
+    fn build_decoder(&self, b: &Builder, word: Net, _erased: Option<Net>) -> Result<DecoderNets> {
+        circuit::decoder(self, b, word)
+    }
+}
