@@ -1,0 +1,71 @@
+//! The first vector on which a run failed, laid out port by port.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::algebra::Bits;
+use crate::netlist::Interface;
+use crate::unit::Vector;
+
+#[derive(Debug, Serialize)]
+pub struct Mismatch {
+    pub module: String,
+    pub case: String,
+    pub vector: u64,
+    pub seed: u64,
+    pub problem: String,
+    pub inputs: Vec<InputValue>,
+    pub outputs: Vec<OutputValue>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct InputValue {
+    port: &'static str,
+    value: String,
+}
+
+#[derive(Debug, Serialize)]
+pub struct OutputValue {
+    port: &'static str,
+    model: String,
+    circuit: String,
+}
+
+pub(super) fn input_values(interface: &Interface, vector: &Vector) -> Vec<InputValue> {
+    let ports = interface.inputs.iter().zip(&vector.inputs);
+    ports.map(|(port, value)| InputValue { port: port.name, value: value.to_hex() }).collect()
+}
+
+/// `circuit` and `unknown` hold all output ports side by side.
+pub(super) fn output_values(
+    interface: &Interface,
+    vector: &Vector,
+    circuit: &Bits,
+    unknown: &Bits,
+) -> Vec<OutputValue> {
+    let mut offset = 0;
+    let values = interface.outputs.iter().zip(&vector.outputs).map(|(port, model)| {
+        let [value, unknown] = [circuit, unknown].map(|all| all.slice(offset, port.width).to_hex());
+        offset += port.width;
+        let digits = value.chars().zip(unknown.chars());
+        let circuit = digits.map(|(digit, mask)| if mask == '0' { digit } else { 'x' }).collect();
+        OutputValue { port: port.name, model: model.to_hex(), circuit }
+    });
+    values.collect()
+}
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { module, case, vector, seed, problem, .. } = self;
+        write!(f, "{module}: {problem}\n  at vector {vector} of \"{case}\", seed {seed}")?;
+        for InputValue { port, value } in &self.inputs {
+            write!(f, "\n  {port:16} input    {value}")?;
+        }
+        for OutputValue { port, model, circuit } in &self.outputs {
+            let mark = if model == circuit { "" } else { "  <- differs" };
+            write!(f, "\n  {port:16} model    {model}\n  {:16} circuit  {circuit}{mark}", "")?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,19 @@
+//! Runs a design against its reference model, and the model against the guarantee.
+
+mod campaign;
+mod external;
+mod icarus;
+mod mismatch;
+mod plan;
+mod simulator;
+mod verilator;
+
+pub use campaign::{Campaign, Outcome};
+pub use external::{Engine, External};
+pub use icarus::Icarus;
+pub use plan::{Budget, Plan};
+pub use simulator::{Builtin, Simulator};
+pub use verilator::Verilator;
+
+#[cfg(test)]
+mod tests;

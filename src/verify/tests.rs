@@ -1,0 +1,70 @@
+use super::*;
+use crate::algebra::Bits;
+use crate::codes::{Decoded, Expect, Status, Trial};
+use crate::design::build_all;
+use crate::spec::Spec;
+use crate::unit::{Case, Unit, Vector};
+
+fn run(change: impl FnOnce(&mut Vec<Unit>)) -> Outcome {
+    let spec = Spec::from_arguments(["hsiao", "--data-bits", "8"]).unwrap();
+    let subject = spec.subject().unwrap();
+    let mut units = subject.units();
+    change(&mut units);
+    let netlists = build_all(&units, spec.options.settings).unwrap();
+    let budget = |unit: usize| Budget::exactly(100, &units[unit].interface);
+    Campaign::new("demo", &units, budget, 5).run(&mut Builtin(&netlists)).unwrap()
+}
+
+#[test]
+fn a_right_circuit_passes_every_planned_vector() {
+    let outcome = run(|_| {});
+    assert!(outcome.mismatch.is_none());
+    assert_eq!(outcome.vectors, (2 + 8 + 100) + (100 + 13 + 78 + 3 * 100));
+}
+
+#[test]
+fn a_wrong_circuit_is_caught() {
+    let outcome =
+        run(|units| units[0].circuit = Box::new(|b, data| Ok(vec![b.resize(data[0], 13)])));
+    insta::assert_snapshot!(outcome.mismatch.unwrap());
+}
+
+#[test]
+fn a_model_that_breaks_the_guarantee_is_caught_although_the_circuit_equals_it() {
+    let outcome = run(|units| {
+        let clean = units[1].cases.remove(0);
+        let vector = move |draw: &mut _| Vector {
+            broken_promise: Some("be flagged"),
+            ..(clean.vector)(draw)
+        };
+        units[1].cases = vec![Case::new("clean words", vector)];
+    });
+    assert_eq!(
+        outcome.mismatch.unwrap().problem,
+        "the guarantee is broken: this word should be flagged"
+    );
+}
+
+#[test]
+fn each_expectation_refuses_what_it_should() {
+    let word = |value| Bits::from_u64(4, value);
+    let trial = Trial { word: word(3), erased: Bits::zeros(0), clean_word: word(1), data: word(1) };
+    let outcomes = [
+        (1, Status::Ok),
+        (1, Status::Corrected),
+        (2, Status::Corrected),
+        (1, Status::Uncorrectable),
+    ];
+    let accepted = |expect: Expect| {
+        outcomes.map(|(value, status)| {
+            let decoded =
+                Decoded { data: word(value), repaired: word(value), syndrome: word(0), status };
+            expect.broken_by(&trial, &decoded).is_none()
+        })
+    };
+    assert_eq!(accepted(Expect::Clean), [true, false, false, false]);
+    assert_eq!(accepted(Expect::Corrected), [false, true, false, false]);
+    assert_eq!(accepted(Expect::Recovered), [true, true, false, false]);
+    assert_eq!(accepted(Expect::Flagged), [false, false, false, true]);
+    assert_eq!(accepted(Expect::NeverWrong), [true, true, false, true]);
+}
