@@ -1,0 +1,131 @@
+//! `encode` and `decode`: the reference model, on the user's words.
+
+use std::fs::File;
+use std::io::{self, BufWriter, IsTerminal, Read, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::Args;
+
+use super::Answer;
+use crate::algebra::Bits;
+use crate::codes::{Code, Status};
+use crate::design::Stored;
+use crate::error::refusal;
+use crate::input::{Entry, HexWords, open_text, parse_word};
+
+/// Encode data words with the reference model; prints a codeword a line
+#[derive(Args)]
+#[command(after_help = "Example:\n  parityforge encode rtl_out/hsiao_72_64 0123456789abcdef")]
+pub struct Encode {
+    #[command(flatten)]
+    words: Words,
+}
+
+/// Decode words with the reference model; prints the data and ok, corrected or uncorrectable
+#[derive(Args)]
+#[command(after_help = "Example:\n  parityforge decode rtl_out/hsiao_72_64 000000000000000004")]
+pub struct Decode {
+    #[command(flatten)]
+    words: Words,
+
+    /// The symbols or columns that are known to be bad, such as 1,4
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    erased: Vec<usize>,
+}
+
+#[derive(Args)]
+struct Words {
+    /// The design folder, or its manifest
+    dir: PathBuf,
+
+    /// Words in hex [default: those on standard input]
+    hex: Vec<String>,
+
+    /// Take the words from a $readmemh file
+    #[arg(long, conflicts_with = "hex")]
+    file: Option<PathBuf>,
+}
+
+impl Encode {
+    pub(super) fn run(self) -> Result<Answer> {
+        let design = Stored::open(&self.words.dir)?;
+        let code = design.code()?;
+        self.words.translate(code.shape().data_bits, |entry| match entry {
+            Entry::Address(address) => Ok(Some(address)),
+            Entry::Word(data) => {
+                code.check_data(&data)?;
+                Ok(Some(code.encode(&data).to_hex()))
+            }
+        })?;
+        Ok(Answer::Positive)
+    }
+}
+
+impl Decode {
+    pub(super) fn run(self) -> Result<Answer> {
+        let design = Stored::open(&self.words.dir)?;
+        let code = design.code()?;
+        let erased = self.erasure_mask(code)?;
+        let mut all_good = true;
+        self.words.translate(code.shape().read_bits, |entry| {
+            let Entry::Word(word) = entry else { return Ok(None) };
+            let decoded = code.decode(&word, &erased);
+            all_good &= decoded.status != Status::Uncorrectable;
+            Ok(Some(format!("{} {}", decoded.data.to_hex(), decoded.status.as_str())))
+        })?;
+        Ok(Answer::positive_if(all_good))
+    }
+
+    fn erasure_mask(&self, code: &dyn Code) -> Result<Bits> {
+        let positions = code.shape().erasure_bits;
+        match self.erased.iter().find(|&&position| position >= positions) {
+            None => Ok(Bits::from_ones(positions, self.erased.iter().copied())),
+            Some(_) if positions == 0 => Err(refusal(
+                "this design has no erased_i port",
+                "drop --erased, or generate a design that takes erasures",
+            )),
+            Some(position) => Err(refusal(
+                format!("--erased {position} is outside the word"),
+                format!("name positions from 0 to {}", positions - 1),
+            )),
+        }
+    }
+}
+
+impl Words {
+    /// Prints the line that `answer` gives for each entry, if it gives one.
+    fn translate(
+        &self,
+        width: usize,
+        mut answer: impl FnMut(Entry) -> Result<Option<String>>,
+    ) -> Result<()> {
+        let mut out = BufWriter::new(io::stdout().lock());
+        let mut print = |entries: Vec<Entry>, at_once: bool| -> Result<()> {
+            for entry in entries {
+                answer(entry)?.into_iter().try_for_each(|line| writeln!(out, "{line}"))?;
+            }
+            Ok(if at_once { out.flush() } else { Ok(()) }?)
+        };
+        if !self.hex.is_empty() {
+            let words = self.hex.iter().map(|text| parse_word(text, width).map(Entry::Word));
+            return print(words.collect::<Result<_>>()?, true);
+        }
+
+        let (name, source, is_typed): (String, Box<dyn Read>, bool) = match &self.file {
+            None => ("standard input".into(), Box::new(io::stdin()), io::stdin().is_terminal()),
+            Some(path) => {
+                let name = path.display().to_string();
+                let file = File::open(path).map_err(|error| {
+                    refusal(format!("cannot read {name}: {error}"), "check the path")
+                })?;
+                (name, Box::new(file), false)
+            }
+        };
+        let mut words = HexWords::new(open_text(source).context(name.clone())?, width);
+        while let Some(entries) = words.next_line().with_context(|| name.clone())? {
+            print(entries, is_typed)?;
+        }
+        print(Vec::new(), true)
+    }
+}

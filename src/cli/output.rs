@@ -1,0 +1,98 @@
+//! A command's result, printed as text, Markdown or JSON.
+
+use std::io::{self, ErrorKind, Write};
+
+use anyhow::Result;
+use clap::ValueEnum;
+use serde_json::Value;
+
+use crate::design::Manifest;
+use crate::table::{Table, escape_markdown};
+
+const TEXT_COLUMNS: usize = 100;
+
+#[derive(ValueEnum, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+    Md,
+}
+
+#[derive(Default)]
+pub struct Document {
+    pub title: Option<String>,
+    pub introduction: Option<String>,
+    pub tables: Vec<Table>,
+    /// Lines after the tables.
+    pub conclusion: Vec<String>,
+    /// An object that tells programs what the prose tells people. The tables are added to it.
+    pub facts: Value,
+}
+
+impl Document {
+    pub fn print(self, format: Format) -> Result<()> {
+        let text = match format {
+            Format::Text => self.to_text(),
+            Format::Md => self.to_markdown(),
+            Format::Json => format!("{:#}\n", self.into_json()),
+        };
+        // A reader that has seen enough must not change the exit status.
+        match io::stdout().write_all(text.as_bytes()) {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
+            _ => Ok(()),
+        }
+    }
+
+    fn to_text(&self) -> String {
+        let introduction = self.introduction.iter().map(|text| textwrap::fill(text, TEXT_COLUMNS));
+        let opening = lines(self.title.iter().cloned().chain(introduction));
+        let tables = self.tables.iter().map(Table::to_text);
+        blocks(
+            std::iter::once(opening).chain(tables).chain([lines(self.conclusion.iter().cloned())]),
+        )
+    }
+
+    fn to_markdown(&self) -> String {
+        let paragraph = |text: &String| match text.contains('\n') {
+            true => format!("```\n{text}\n```\n"),
+            false => escape_markdown(text) + "\n",
+        };
+        let title = self.title.iter().map(|title| format!("# {}", paragraph(title)));
+        let opening = title.chain(self.introduction.iter().map(paragraph));
+        let tables = self.tables.iter().map(Table::to_markdown);
+        blocks(opening.chain(tables).chain(self.conclusion.iter().map(paragraph)))
+    }
+
+    fn into_json(mut self) -> Value {
+        for table in &self.tables {
+            self.facts[table.key] = table.to_json();
+        }
+        self.facts
+    }
+}
+
+fn lines(lines: impl Iterator<Item = String>) -> String {
+    lines.map(|line| line + "\n").collect()
+}
+
+/// The blocks that are not empty, with a blank line between them.
+fn blocks(blocks: impl Iterator<Item = String>) -> String {
+    blocks.filter(|block| !block.is_empty()).collect::<Vec<_>>().join("\n")
+}
+
+/// The opening that `gen` and `report` share.
+pub fn describe_design(manifest: &Manifest) -> Document {
+    let mut facts = serde_json::json!(manifest);
+    let kept =
+        ["name", "title", "spec", "data_bits", "code_bits", "symbol_bits", "latency", "guarantee"];
+    if let Some(object) = facts.as_object_mut() {
+        object.retain(|key, _| kept.contains(&key.as_str()));
+    }
+    Document {
+        title: Some(format!("{}: {}", manifest.name, manifest.title)),
+        introduction: manifest.guarantee.as_ref().map(|guarantee| guarantee.statement.clone()),
+        facts,
+        ..Document::default()
+    }
+}

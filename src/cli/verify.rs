@@ -1,0 +1,162 @@
+//! `verify`: runs a design against the reference model.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+use itertools::Itertools;
+use serde::Serialize;
+use serde_json::json;
+
+use super::Answer;
+use super::output::{Document, Format};
+use crate::design::{Stored, build_all, work_budget};
+use crate::error::refusal;
+use crate::unit::Unit;
+use crate::verify::{Budget, Builtin, Campaign, Engine, External, Icarus, Outcome, Verilator};
+
+const EXAMPLES: &str = "\
+Examples:
+  parityforge verify rtl_out/hsiao_72_64 --sim icarus --trace
+  parityforge verify rtl_out/hsiao_72_64 --sim verilator --vectors 10000000 --seed 7";
+
+/// Run a design against the reference model, comparing every output bit
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Verify {
+    /// The design folder, or its manifest
+    dir: PathBuf,
+
+    /// The simulator
+    #[arg(long, value_enum, default_value_t)]
+    sim: Sim,
+
+    /// Vectors for each case; a case with no more patterns is covered in full [default: by the
+    /// design's size and the simulator's speed]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    vectors: Option<u64>,
+
+    /// Seed of the random data and samples
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+
+    /// Write a waveform of the vectors up to a mismatch, or else of the first of each case
+    /// [default: DIR/NAME.vcd]
+    #[arg(long, value_name = "FILE", require_equals = true)]
+    trace: Option<Option<PathBuf>>,
+
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+#[derive(ValueEnum, Clone, Copy, Default, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Sim {
+    /// The netlist, rebuilt from the manifest; needs no other tool
+    #[default]
+    Builtin,
+    /// The Verilog on disk under Icarus, which also finds X and Z
+    Icarus,
+    /// The Verilog on disk under Verilator
+    Verilator,
+}
+
+impl Sim {
+    /// Gate evaluations for each case: what the simulator does in a few seconds.
+    fn allowance(self) -> u64 {
+        match self {
+            Sim::Builtin => 10_000_000_000,
+            Sim::Icarus => 20_000_000,
+            Sim::Verilator => 2_000_000_000,
+        }
+    }
+}
+
+impl Verify {
+    pub(super) fn run(self) -> Result<Answer> {
+        let design = Stored::open(&self.dir)?;
+        let (name, units) = (&design.manifest.name, design.subject.units());
+        let budget = |unit: usize| match self.vectors {
+            Some(vectors) => Budget::exactly(vectors, &units[unit].interface),
+            None => work_budget(self.sim.allowance(), &units[unit], &design.manifest.modules[unit]),
+        };
+        let campaign = Campaign::new(name, &units, budget, self.seed);
+        let mut document = Document {
+            facts: json!({ "name": name, "simulator": self.sim, "seed": self.seed }),
+            ..Document::default()
+        };
+
+        let engine: Option<Box<dyn Engine>> = match self.sim {
+            Sim::Builtin => None,
+            Sim::Icarus => Some(Box::new(Icarus)),
+            Sim::Verilator => Some(Box::new(Verilator {
+                traced: self.trace.is_some(),
+                vectors: campaign.vectors(),
+            })),
+        };
+        let outcome = match (engine, design.changed_source()) {
+            (Some(engine), _) => self.run_external(engine, &design, &units, &campaign)?,
+            _ if self.trace.is_some() => {
+                return Err(refusal(
+                    "the built-in simulator writes no waveform",
+                    "add --sim icarus or --sim verilator",
+                ));
+            }
+            (None, None) => run_builtin(&design, &units, &campaign)?,
+            (None, Some(file)) => {
+                document.facts["passed"] = false.into();
+                document.facts["changed_file"] = file.into();
+                document.conclusion = vec![
+                    format!("FAIL {file} is missing or was edited, and the built-in simulator runs only what was generated."),
+                    "Run the Verilog on disk with --sim icarus or --sim verilator, or generate it again.".into(),
+                ];
+                document.print(self.format)?;
+                return Ok(Answer::Negative);
+            }
+        };
+
+        document.tables.push(campaign.coverage(&outcome));
+        document.conclusion.push(match &outcome.mismatch {
+            None => format!("PASS {} vectors: {name} equals the reference model.", outcome.vectors),
+            Some(mismatch) => format!("FAIL {mismatch}"),
+        });
+        document.facts["passed"] = outcome.mismatch.is_none().into();
+        document.facts["vectors"] = outcome.vectors.into();
+        document.facts["simulator_seconds"] = outcome.simulator_time.as_secs_f64().into();
+        document.facts["mismatch"] = json!(outcome.mismatch);
+        document.print(self.format)?;
+        Ok(Answer::positive_if(outcome.mismatch.is_none()))
+    }
+
+    fn run_external(
+        &self,
+        engine: Box<dyn Engine>,
+        design: &Stored,
+        units: &[Unit],
+        campaign: &Campaign,
+    ) -> Result<Outcome> {
+        let (manifest, folder) = (&design.manifest, &design.folder);
+        let interfaces = units.iter().map(|unit| unit.interface.clone()).collect_vec();
+        let mut simulator =
+            External::start(engine, &manifest.name, &interfaces, folder, &manifest.sources)?;
+        let outcome = campaign.run(&mut simulator)?;
+        if let Some(file) = self.trace.clone() {
+            let file = file.unwrap_or_else(|| folder.join(format!("{}.vcd", manifest.name)));
+            simulator.trace(&file, |simulator| campaign.replay(simulator, &outcome))?;
+            eprintln!("note: the waveform is in {}", file.display());
+        }
+        Ok(outcome)
+    }
+}
+
+fn run_builtin(design: &Stored, units: &[Unit], campaign: &Campaign) -> Result<Outcome> {
+    let netlists = build_all(units, design.spec.options.settings)?;
+    if !design.was_generated_from(&netlists)? {
+        eprintln!(
+            "warning: this version builds the spec differently from the Verilog on disk; \
+             to check that, use --sim icarus or --sim verilator"
+        );
+    }
+    campaign.run(&mut Builtin(&netlists))
+}

@@ -1,0 +1,123 @@
+//! NAME.json: what every command after `gen` works from. Its keys are kept for good.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use anyhow::Result;
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+use super::File;
+use crate::codes::{Guarantee, Shape};
+use crate::error::refusal;
+use crate::identifier::check_design_name;
+use crate::input::read_text;
+use crate::netlist::ModuleCost;
+use crate::spec::{Spec, Subject};
+
+const FORMAT: u64 = 1;
+pub(super) const REGENERATE: &str =
+    "generate the design again; the command is in the header of its Verilog";
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Manifest {
+    pub format: u64,
+    pub generator: String,
+    pub name: String,
+    pub title: String,
+    pub spec: Value,
+    /// The manifest of an XOR network has no shape and no guarantee.
+    #[serde(flatten)]
+    pub shape: Option<Shape>,
+    pub latency: Latency,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub guarantee: Option<Guarantee>,
+    /// The top-level modules.
+    pub modules: Vec<ModuleCost>,
+    /// The synthesizable files, as in NAME.f.
+    pub sources: Vec<String>,
+    /// The SHA-256 of every other file that was written.
+    pub files: BTreeMap<String, String>,
+}
+
+/// Clock cycles from input to output.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Latency {
+    pub encoder: usize,
+    pub decoder: usize,
+}
+
+impl Manifest {
+    pub(super) fn new(
+        name: &str,
+        spec: &Spec,
+        subject: &Subject,
+        modules: Vec<ModuleCost>,
+        sources: &[File],
+    ) -> Self {
+        Self {
+            format: FORMAT,
+            generator: concat!("parityforge ", env!("CARGO_PKG_VERSION")).into(),
+            name: name.into(),
+            title: subject.title(),
+            spec: spec.to_json(),
+            shape: subject.code().map(|code| code.shape()),
+            latency: Latency::default(),
+            guarantee: subject.code().map(|code| code.guarantee()),
+            modules,
+            sources: sources.iter().map(|file| file.name.clone()).collect(),
+            files: BTreeMap::new(),
+        }
+    }
+
+    /// Records the design's other files, and returns the manifest's own.
+    pub(super) fn seal(&mut self, files: &[File]) -> Result<File> {
+        let entry = |file: &File| (file.name.clone(), digest(file.contents.as_bytes()));
+        self.files = files.iter().map(entry).collect();
+        let contents = serde_json::to_string_pretty(self)? + "\n";
+        Ok(File { name: format!("{}.json", self.name), contents })
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        let damaged = |detail: String| {
+            refusal(format!("{} is no usable manifest: {detail}", path.display()), REGENERATE)
+        };
+        let json: Value =
+            serde_json::from_str(&read_text(path)?).map_err(|error| damaged(error.to_string()))?;
+        if let Some(format) = json["format"].as_u64().filter(|&format| format > FORMAT) {
+            let cause = format!("{} has the newer format {format}", path.display());
+            return Err(refusal(
+                cause,
+                format!("upgrade parityforge; this version reads format {FORMAT}"),
+            ));
+        }
+        let manifest = Self::deserialize(json).map_err(|error| damaged(error.to_string()))?;
+        check_design_name(&manifest.name).map_err(|error| damaged(error.to_string()))?;
+
+        // These names reach other tools and decide what may be deleted, so they must be plain.
+        let is_plain = |file: &str| {
+            file.starts_with(&manifest.name)
+                && file.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c))
+        };
+        let modules = manifest.modules.iter().map(|module| &module.module);
+        let odd = manifest
+            .sources
+            .iter()
+            .chain(manifest.files.keys())
+            .chain(modules)
+            .find(|name| !is_plain(name));
+        match odd {
+            Some(name) => Err(damaged(format!("{name:?} is not one of the design's names"))),
+            None => Ok(manifest),
+        }
+    }
+}
+
+/// The SHA-256 in hex. Carriage returns are left out, since git adds them on Windows.
+pub(super) fn digest(contents: &[u8]) -> String {
+    let mut hasher = Sha256::new();
+    contents.split(|&byte| byte == b'\r').for_each(|piece| hasher.update(piece));
+    hasher.finalize().iter().map(|byte| format!("{byte:02x}")).join("")
+}

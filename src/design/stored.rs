@@ -1,0 +1,98 @@
+//! A design folder that was written earlier, opened through its manifest.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use super::manifest::{REGENERATE, digest};
+use super::{Manifest, render};
+use crate::codes::Code;
+use crate::error::refusal;
+use crate::netlist::Netlist;
+use crate::spec::{Spec, Subject};
+
+pub struct Stored {
+    pub folder: PathBuf,
+    pub manifest: Manifest,
+    pub spec: Spec,
+    pub subject: Subject,
+}
+
+impl Stored {
+    /// `path` is a folder with one design, or a design's manifest.
+    pub fn open(path: &Path) -> Result<Self> {
+        let file = if path.is_file() { path.to_owned() } else { find_manifest(path)? };
+        let manifest = Manifest::read(&file)?;
+        let in_file = |error: anyhow::Error| error.context(format!("in {}", file.display()));
+        let spec = Spec::from_json(&manifest.spec).map_err(in_file)?;
+        let subject = spec.subject().map_err(in_file)?;
+
+        let modules = subject
+            .units()
+            .iter()
+            .map(|unit| unit.interface.module_name(&manifest.name))
+            .collect_vec();
+        let same_modules = modules.iter().eq(manifest.modules.iter().map(|module| &module.module));
+        if !same_modules || subject.code().map(Code::shape) != manifest.shape {
+            let cause = format!(
+                "the spec in {} does not give the design that it describes",
+                file.display()
+            );
+            return Err(refusal(cause, REGENERATE));
+        }
+        let folder = file.parent().unwrap_or(Path::new("")).to_owned();
+        Ok(Self { folder, manifest, spec, subject })
+    }
+
+    pub fn code(&self) -> Result<&dyn Code> {
+        self.subject.code().ok_or_else(|| {
+            refusal(
+                format!("{} is an XOR network, not a code", self.manifest.name),
+                "name a folder that `gen` wrote",
+            )
+        })
+    }
+
+    /// The first synthesizable file that is missing, or no longer as it was generated.
+    pub fn changed_source(&self) -> Option<&str> {
+        let is_intact = |source: &str| {
+            let found = fs::read(self.folder.join(source)).ok().map(|contents| digest(&contents));
+            found.is_some() && found.as_ref() == self.manifest.files.get(source)
+        };
+        self.manifest.sources.iter().map(String::as_str).find(|source| !is_intact(source))
+    }
+
+    /// Whether `netlists` give the Verilog that was generated. Another version's may not.
+    pub fn was_generated_from(&self, netlists: &[Netlist]) -> Result<bool> {
+        let header = render::header(&self.manifest.name, &self.spec, &self.subject);
+        let recorded = |name: &str| self.manifest.files.get(name).cloned();
+        let sources = render::sources(&header, netlists)?;
+        Ok(sources
+            .iter()
+            .all(|file| recorded(&file.name) == Some(digest(file.contents.as_bytes()))))
+    }
+}
+
+fn find_manifest(folder: &Path) -> Result<PathBuf> {
+    const REMEDY: &str = "name a design folder, such as the rtl_out/NAME that `gen` writes";
+    let shown = folder.display();
+    let entries = fs::read_dir(folder)
+        .map_err(|error| refusal(format!("cannot open {shown}: {error}"), REMEDY))?;
+    let is_json = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "json");
+    let mut found =
+        entries.flatten().map(|entry| entry.path()).filter(is_json).sorted().collect_vec();
+    if found.len() > 1 {
+        // The user may keep other JSON files here; a manifest has its file list beside it.
+        found.retain(|path| path.with_extension("f").is_file());
+    }
+    match &found[..] {
+        [] => Err(refusal(format!("{shown} has no manifest (NAME.json)"), REMEDY)),
+        [only] => Ok(only.clone()),
+        [first, ..] => Err(refusal(
+            format!("{shown} holds {} designs", found.len()),
+            format!("name one by its manifest, such as {}", first.display()),
+        )),
+    }
+}

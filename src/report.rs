@@ -1,0 +1,52 @@
+//! The tables that say what a design costs.
+
+use crate::netlist::{Cost, ModuleCost};
+use crate::synth::Figures;
+use crate::table::{Table, row};
+
+const COST_COLUMNS: [&str; 8] =
+    ["gates", "XOR", "AND", "OR", "NOT", "depth", "max fanout", "flip-flops"];
+
+fn cost_cells(cost: &Cost) -> Vec<serde_json::Value> {
+    let Cost { gates, xor, and, or, not, depth, max_fanout, flip_flops } = cost;
+    row![gates, xor, and, or, not, depth, max_fanout, flip_flops]
+}
+
+/// Each module beside its textbook circuit.
+pub fn summary(modules: &[ModuleCost]) -> Table {
+    let columns =
+        ["module", "gates", "XOR", "depth", "textbook gates", "textbook XOR", "textbook depth"];
+    let rows = modules.iter().map(|ModuleCost { module, cost, textbook, .. }| {
+        row![module, cost.gates, cost.xor, cost.depth, textbook.gates, textbook.xor, textbook.depth]
+    });
+    Table::new("modules", "Two-input gates", &columns, rows)
+}
+
+pub fn by_module(modules: &[ModuleCost]) -> Table {
+    let columns = [&["module"], &COST_COLUMNS[..], &["textbook gates", "textbook depth"]].concat();
+    let rows = modules.iter().map(|ModuleCost { module, cost, textbook, .. }| {
+        [row![module], cost_cells(cost), row![textbook.gates, textbook.depth]].concat()
+    });
+    Table::new("modules", "Two-input gates by module", &columns, rows)
+}
+
+pub fn by_stage(modules: &[ModuleCost]) -> Table {
+    let columns = [&["module", "stage"], &COST_COLUMNS[..]].concat();
+    let rows = modules.iter().flat_map(|ModuleCost { module, stages, .. }| {
+        stages
+            .iter()
+            .map(move |stage| [row![module, stage.stage], cost_cells(&stage.cost)].concat())
+    });
+    Table::new("stages", "Two-input gates by stage", &columns, rows)
+}
+
+pub fn after_synthesis(figures: &[(&str, Figures)]) -> Table {
+    let columns = ["module", "area", "delay ps", "LUT4", "LUT4 levels", "LUT6", "LUT6 levels"];
+    let rows = figures.iter().map(|(module, Figures { cells, lut4, lut6 })| {
+        let (area, delay) = cells.map(|cells| (cells.size, cells.delay.round() as u64)).unzip();
+        let luts =
+            [lut4.size, lut4.delay, lut6.size, lut6.delay].map(|count| (count as u64).into());
+        [row![module, area, delay], luts.to_vec()].concat()
+    });
+    Table::new("synthesis", "After synthesis by Yosys", &columns, rows)
+}
