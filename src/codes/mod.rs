@@ -6,13 +6,15 @@ mod family;
 mod interleave;
 mod units;
 
+mod algebraic;
 mod alm;
 mod array;
 mod bch;
 mod classic;
 mod dpe;
-mod gtb;
+pub mod gtb;
 mod hsiao;
+mod integer;
 mod olsc;
 mod rs;
 mod secded;

@@ -1,0 +1,1 @@
+//! What BCH and Reed-Solomon codes share.

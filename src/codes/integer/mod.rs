@@ -1,0 +1,1 @@
+//! Integer arithmetic in circuits, for the codes over levels.
