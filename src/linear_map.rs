@@ -36,6 +36,7 @@ impl LinearMap {
                 matrix.row_count(),
                 "bit i is the XOR of the inputs in row i",
             )],
+            pipeline: None,
         };
         Unit {
             interface,

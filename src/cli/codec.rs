@@ -9,7 +9,7 @@ use clap::Args;
 
 use super::Answer;
 use crate::algebra::Bits;
-use crate::codes::{Code, Status};
+use crate::codes::{Code, Codec, Status};
 use crate::design::Stored;
 use crate::error::refusal;
 use crate::input::{Entry, HexWords, open_text, parse_word};
@@ -45,34 +45,79 @@ struct Words {
     /// Take the words from a $readmemh file
     #[arg(long, conflicts_with = "hex")]
     file: Option<PathBuf>,
+
+    /// For a design with --address-bits, the first word's address; the others follow [default: 0]
+    #[arg(long, value_name = "HEX")]
+    address: Option<String>,
 }
 
 impl Encode {
     pub(super) fn run(self) -> Result<Answer> {
         let design = Stored::open(&self.words.dir)?;
-        let code = design.code()?;
-        self.words.translate(code.shape().data_bits, |entry| match entry {
-            Entry::Address(address) => Ok(Some(address)),
+        let codec = design.codec()?;
+        let mut cursor = Cursor::new(codec, self.words.address.as_deref())?;
+        self.words.translate(codec.code.shape().data_bits, |entry| match entry {
+            Entry::Address(address) => {
+                cursor.address = address.into();
+                Ok(Some(format!("@{address:x}")))
+            }
             Entry::Word(data) => {
-                code.check_data(&data)?;
-                Ok(Some(code.encode(&data).to_hex()))
+                codec.code.check_data(&data)?;
+                Ok(Some(cursor.fold(codec.code.encode(&data))?.to_hex()))
             }
         })?;
         Ok(Answer::Positive)
     }
 }
 
+/// The address of the next word, for a design that folds it in.
+struct Cursor<'a> {
+    codec: &'a Codec,
+    address: u128,
+}
+
+impl<'a> Cursor<'a> {
+    fn new(codec: &'a Codec, first: Option<&str>) -> Result<Self> {
+        if first.is_some() && codec.address.is_none() {
+            return Err(refusal(
+                "this design has no addr_i port",
+                "drop --address, or generate it with --address-bits",
+            ));
+        }
+        let address = first.map(|text| parse_word(text, 64)).transpose().context("--address")?;
+        Ok(Self { codec, address: address.map_or(0, |address| address.field(0, 64).into()) })
+    }
+
+    /// Folds the address into `word`, or out of it, and moves on to the next.
+    fn fold(&mut self, word: Bits) -> Result<Bits> {
+        let Some(fold) = &self.codec.address else { return Ok(word) };
+        let (address, width) = (self.address, fold.address_bits());
+        if address >> width != 0 {
+            let cause = format!("address {address:x} does not fit in {width} bits");
+            return Err(refusal(cause, "give fewer words, or a lower --address"));
+        }
+        self.address += 1;
+        Ok(&word ^ &fold.mask(&Bits::from_u64(width, address as u64)))
+    }
+}
+
 impl Decode {
     pub(super) fn run(self) -> Result<Answer> {
         let design = Stored::open(&self.words.dir)?;
-        let code = design.code()?;
-        let erased = self.erasure_mask(code)?;
+        let codec = design.codec()?;
+        let mut cursor = Cursor::new(codec, self.words.address.as_deref())?;
+        let erased = self.erasure_mask(&*codec.code)?;
         let mut all_good = true;
-        self.words.translate(code.shape().read_bits, |entry| {
-            let Entry::Word(word) = entry else { return Ok(None) };
-            let decoded = code.decode(&word, &erased);
-            all_good &= decoded.status != Status::Uncorrectable;
-            Ok(Some(format!("{} {}", decoded.data.to_hex(), decoded.status.as_str())))
+        self.words.translate(codec.code.shape().read_bits, |entry| match entry {
+            Entry::Address(address) => {
+                cursor.address = address.into();
+                Ok(None)
+            }
+            Entry::Word(word) => {
+                let decoded = codec.code.decode(&cursor.fold(word)?, &erased);
+                all_good &= decoded.status != Status::Uncorrectable;
+                Ok(Some(format!("{} {}", decoded.data.to_hex(), decoded.status.as_str())))
+            }
         })?;
         Ok(Answer::positive_if(all_good))
     }

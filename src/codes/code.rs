@@ -26,6 +26,17 @@ pub trait Code: Send + Sync {
         None
     }
 
+    /// Whether the XOR of two codewords is one, as the memory options need. A code over levels
+    /// says no.
+    fn is_linear(&self) -> bool {
+        true
+    }
+
+    /// For a linear code whose words are stored with some bits inverted, those bits.
+    fn inversion(&self) -> Option<Bits> {
+        None
+    }
+
     fn encode(&self, data: &Bits) -> Bits;
 
     /// `erased` has [`Shape::erasure_bits`] bits, which may be none.

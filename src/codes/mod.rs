@@ -4,6 +4,7 @@ mod code;
 mod errors;
 mod family;
 mod interleave;
+mod memory;
 mod units;
 
 mod algebraic;
@@ -23,6 +24,7 @@ pub use code::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape, Status};
 pub use errors::{ErrorClass, Expect, Trial, counted};
 pub use family::{Family, Parameters};
 pub use interleave::Interleaved;
+pub use memory::{Codec, Inverted, MemoryOptions};
 pub use units::{decoder_unit, encoder_unit};
 
 /// The registry, in the order of `list` and `--help`.

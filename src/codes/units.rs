@@ -13,6 +13,7 @@ pub fn encoder_unit(code: &dyn Code) -> Unit<'_> {
         summary: format!("encoder for the {}.", code.datasheet().title),
         inputs: vec![Port::new("data_i", shape.data_bits, "the data to store")],
         outputs: vec![Port::new("code_o", shape.code_bits, "its codeword")],
+        pipeline: None,
     };
     Unit {
         interface,
@@ -25,7 +26,7 @@ pub fn encoder_unit(code: &dyn Code) -> Unit<'_> {
 /// `corrected_code`, `code_o`.
 pub fn decoder_unit(code: &dyn Code, corrected_code: bool) -> Unit<'_> {
     let interface = decoder_interface(code, corrected_code);
-    let (input_count, output_count) = (interface.inputs.len(), interface.outputs.len());
+    let output_count = interface.outputs.len();
 
     let Guarantee { erasures, strict, .. } = code.guarantee();
     let clean = ErrorClass::new("clean words", Expect::Clean, |draw, _| draw.only_sample());
@@ -45,10 +46,7 @@ pub fn decoder_unit(code: &dyn Code, corrected_code: bool) -> Unit<'_> {
     let cases = classes.map(|class| {
         let (label, essential) = (class.label.clone(), class.essential);
         let case = Case::new(label, move |draw| {
-            let mut vector = decoder_vector(code, &class, strict, draw);
-            vector.inputs.truncate(input_count);
-            vector.outputs.truncate(output_count);
-            vector
+            decoder_vector(code, corrected_code, &class, strict, draw)
         });
         Case { essential, ..case }
     });
@@ -86,11 +84,27 @@ fn decoder_interface(code: &dyn Code, corrected_code: bool) -> Interface {
         outputs.push(Port::new("code_o", shape.read_bits, "the repaired word, for writing back"));
     }
     let summary = format!("decoder for the {}.", datasheet.title);
-    Interface { suffix: "dec".into(), summary, inputs, outputs }
+    Interface { suffix: "dec".into(), summary, inputs, outputs, pipeline: None }
 }
 
-/// A vector with every port that a decoder can have.
-fn decoder_vector(code: &dyn Code, class: &ErrorClass, strict: bool, draw: &mut Draw) -> Vector {
+/// The decoder's vector for a random codeword XOR `error`, which must be flagged.
+pub(super) fn flagged_vector(
+    code: &dyn Code,
+    corrected_code: bool,
+    error: &Bits,
+    draw: &mut Draw,
+) -> Vector {
+    let class = ErrorClass::new("", Expect::Flagged, |_, trial| trial.word ^= error);
+    decoder_vector(code, corrected_code, &class, false, draw)
+}
+
+fn decoder_vector(
+    code: &dyn Code,
+    corrected_code: bool,
+    class: &ErrorClass,
+    strict: bool,
+    draw: &mut Draw,
+) -> Vector {
     let (word, data) = code.random_clean_word(&mut draw.rng);
     let no_erasures = Bits::zeros(code.shape().erasure_bits);
     let mut trial = Trial { clean_word: word.clone(), word, erased: no_erasures.clone(), data };
@@ -106,9 +120,9 @@ fn decoder_vector(code: &dyn Code, class: &ErrorClass, strict: bool, draw: &mut 
     }
     let flag = |status| Bits::from(decoded.status == status);
     let (corrected, uncorrectable) = (flag(Status::Corrected), flag(Status::Uncorrectable));
-    Vector {
-        inputs: vec![trial.word, trial.erased],
-        outputs: vec![decoded.data, decoded.syndrome, corrected, uncorrectable, decoded.repaired],
-        broken_promise,
-    }
+    let mut inputs = vec![trial.word];
+    inputs.extend(Some(trial.erased).filter(|erased| erased.width() > 0));
+    let mut outputs = vec![decoded.data, decoded.syndrome, corrected, uncorrectable];
+    outputs.extend(corrected_code.then_some(decoded.repaired));
+    Vector { inputs, outputs, broken_promise }
 }

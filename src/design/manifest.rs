@@ -10,7 +10,8 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use super::File;
-use crate::codes::{Guarantee, Shape};
+use crate::algebra::Bits;
+use crate::codes::{Code, Codec, Guarantee, Shape};
 use crate::error::refusal;
 use crate::identifier::check_design_name;
 use crate::input::read_text;
@@ -34,6 +35,12 @@ pub struct Manifest {
     pub latency: Latency,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub guarantee: Option<Guarantee>,
+    /// In hex, what is XORed onto every stored word.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub invert_mask: Option<String>,
+    /// In hex, what each address bit XORs onto the stored word.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub address_masks: Option<Vec<String>>,
     /// The top-level modules.
     pub modules: Vec<ModuleCost>,
     /// The synthesizable files, as in NAME.f.
@@ -57,6 +64,7 @@ impl Manifest {
         modules: Vec<ModuleCost>,
         sources: &[File],
     ) -> Self {
+        let address = subject.codec().and_then(|codec| codec.address.as_ref());
         Self {
             format: FORMAT,
             generator: concat!("parityforge ", env!("CARGO_PKG_VERSION")).into(),
@@ -65,7 +73,9 @@ impl Manifest {
             spec: spec.to_json(),
             shape: subject.code().map(|code| code.shape()),
             latency: Latency::default(),
-            guarantee: subject.code().map(|code| code.guarantee()),
+            guarantee: subject.codec().map(Codec::guarantee),
+            invert_mask: subject.code().and_then(Code::inversion).map(|mask| mask.to_hex()),
+            address_masks: address.map(|fold| fold.columns().iter().map(Bits::to_hex).collect()),
             modules,
             sources: sources.iter().map(|file| file.name.clone()).collect(),
             files: BTreeMap::new(),

@@ -16,12 +16,16 @@ const VECTOR_SEED: u64 = 1;
 
 pub fn header(name: &str, spec: &Spec, subject: &Subject) -> Header {
     let mut sections = Vec::new();
-    if let Some(code) = subject.code() {
+    if let Some(codec) = subject.codec() {
+        let code = &codec.code;
         let mut layout = code.datasheet().layout;
         layout.extend(code.check_matrix().map(|_| {
             format!("The check matrix is in {}; its column j belongs to bit j.", matrix_file(name))
         }));
-        sections.extend([("Guarantee", vec![code.guarantee().statement]), ("Layout", layout)]);
+        layout.extend(codec.address.as_ref().map(|_| {
+            "Each address bit that is 1 XORs its entry of the manifest's address_masks onto the word.".into()
+        }));
+        sections.extend([("Guarantee", vec![codec.guarantee().statement]), ("Layout", layout)]);
     }
     sections.push(("Timing", vec!["Combinational: no clock, and a latency of 0.".into()]));
     Header { design: name.into(), sections, command: spec.command(name) }

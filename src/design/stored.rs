@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::manifest::{REGENERATE, digest};
 use super::{Manifest, render};
-use crate::codes::Code;
+use crate::codes::{Code, Codec};
 use crate::error::refusal;
 use crate::netlist::Netlist;
 use crate::spec::{Spec, Subject};
@@ -46,8 +46,8 @@ impl Stored {
         Ok(Self { folder, manifest, spec, subject })
     }
 
-    pub fn code(&self) -> Result<&dyn Code> {
-        self.subject.code().ok_or_else(|| {
+    pub fn codec(&self) -> Result<&Codec> {
+        self.subject.codec().ok_or_else(|| {
             refusal(
                 format!("{} is an XOR network, not a code", self.manifest.name),
                 "name a folder that `gen` wrote",

@@ -28,8 +28,8 @@ pub fn parse_word(text: &str, width: usize) -> Result<Bits> {
 
 pub enum Entry {
     Word(Bits),
-    /// A `$readmemh` address, as written: `@1f`.
-    Address(String),
+    /// A `$readmemh` address, such as `@1f`.
+    Address(u64),
 }
 
 /// Reads words between white space and comments, a line at a time.
@@ -59,7 +59,7 @@ impl<R: BufRead> HexWords<R> {
         let line = String::from_utf8_lossy(&bytes);
         let text: String = line.split('\r').map(|part| self.without_comments(part) + " ").collect();
         let entry = |token: &str| match token.strip_prefix('@') {
-            Some(address) => parse_word(address, 64).map(|_| Entry::Address(token.into())),
+            Some(address) => parse_word(address, 64).map(|word| Entry::Address(word.field(0, 64))),
             None => parse_word(token, self.width).map(Entry::Word),
         };
         let entries: Result<Vec<Entry>> = text.split_whitespace().map(entry).collect();

@@ -8,8 +8,8 @@ use petgraph::Direction;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
-use super::Cell;
 use super::gates::Gates;
+use super::{Cell, Pipeline};
 use crate::identifier;
 
 pub type NodeId = NodeIndex<u32>;
@@ -56,6 +56,8 @@ pub struct Interface {
     pub summary: String,
     pub inputs: Vec<Port>,
     pub outputs: Vec<Port>,
+    /// `None` for a combinational module. A family always leaves it so: the options set it.
+    pub pipeline: Option<Pipeline>,
 }
 
 impl Interface {

@@ -9,6 +9,7 @@ mod linear;
 mod logic;
 mod lower;
 mod simulate;
+mod timing;
 mod wiring;
 
 pub use builder::{Builder, Net};
@@ -16,6 +17,7 @@ pub use cell::{Cell, Logic};
 pub use cost::{Cost, ModuleCost};
 pub use graph::{Interface, Netlist, NodeId, Port};
 pub use simulate::{Batch, simulate};
+pub use timing::{Handshake, Pipeline, Reset};
 
 #[cfg(test)]
 mod tests;

@@ -16,6 +16,7 @@ fn build(
         summary: String::new(),
         inputs: vec![Port::new("a_i", WIDTH, ""), Port::new("b_i", WIDTH, "")],
         outputs: vec![Port::new("y_o", output_bits, "")],
+        pipeline: None,
     };
     Builder::build(interface, Settings::default(), |b, inputs| {
         Ok(vec![circuit(b, inputs[0], inputs[1])])
@@ -128,6 +129,7 @@ fn the_simulator_handles_wide_ports_and_a_last_partial_block() {
         summary: String::new(),
         inputs: vec![Port::new("x_i", 150, "")],
         outputs: vec![Port::new("y_o", 70, "")],
+        pipeline: None,
     };
     let circuit =
         |b: &Builder, x: &[Net]| Ok(vec![b.xor(b.slice(x[0], 3, 70), b.slice(x[0], 80, 70))]);

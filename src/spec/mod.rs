@@ -9,10 +9,10 @@ use itertools::Itertools;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-pub use options::{Memory, Options};
+pub use options::Options;
 pub use subject::Subject;
 
-use crate::codes::{Family, families};
+use crate::codes::{Codec, Family, families};
 use crate::error::refusal;
 use crate::linear_map::LinearMap;
 
@@ -115,10 +115,8 @@ impl Spec {
         if self.family == LinearMap::FAMILY {
             return Ok(Subject::Map(LinearMap::deserialize(&self.parameters)?));
         }
-        Subject::of_code(
-            (find_family(&self.family)?.build)(&self.parameters)?,
-            &self.options.memory,
-        )
+        let code = (find_family(&self.family)?.build)(&self.parameters)?;
+        Ok(Subject::Code(Codec::new(code, &self.options.memory)?))
     }
 }
 

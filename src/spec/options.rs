@@ -4,6 +4,7 @@ use clap::Args;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use crate::codes::MemoryOptions;
 use crate::optimize::Settings;
 
 #[derive(Args, Clone, Debug, Default, Serialize, Deserialize)]
@@ -19,20 +20,7 @@ pub struct Options {
 
     #[command(flatten)]
     #[serde(flatten)]
-    pub memory: Memory,
-}
-
-#[derive(Args, Clone, Debug, Default, Serialize, Deserialize)]
-#[command(next_help_heading = "Memory")]
-#[serde(default, rename_all = "kebab-case")]
-pub struct Memory {
-    /// Give the decoder a code_o port with the whole repaired word, for write-back
-    #[arg(long)]
-    pub corrected_code: bool,
-
-    /// Interleave W copies of a binary code, which makes W-bit symbols of it
-    #[arg(long, value_name = "W")]
-    pub interleave: Option<usize>,
+    pub memory: MemoryOptions,
 }
 
 impl Options {

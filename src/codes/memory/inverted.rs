@@ -1,0 +1,126 @@
+//! A linear code with a fixed mask XORed onto every stored word.
+
+use anyhow::Result;
+
+use crate::algebra::{BitMatrix, Bits};
+use crate::codes::{
+    Code, Datasheet, Decoded, DecoderNets, ErrorClass, Expect, Guarantee, Shape, Status, Trial,
+};
+use crate::netlist::{Builder, ModuleCost, Net};
+use crate::table::Table;
+use crate::unit::Unit;
+
+/// A longer mask would not fit on a line of the header. The manifest has it.
+const MAX_SHOWN_BITS: usize = 256;
+
+pub struct Inverted {
+    code: Box<dyn Code>,
+    mask: Bits,
+    flags_stuck_words: bool,
+}
+
+impl Inverted {
+    /// `mask` is as wide as a codeword, and has ones only at check bits.
+    pub fn new(code: Box<dyn Code>, mask: Bits) -> Self {
+        let no_erasures = Bits::zeros(code.shape().erasure_bits);
+        let is_flagged = |word: &Bits| {
+            code.decode(&(word ^ &mask), &no_erasures).status == Status::Uncorrectable
+        };
+        let flags_stuck_words = stuck_words(mask.width()).iter().all(is_flagged);
+        Self { code, mask, flags_stuck_words }
+    }
+
+    fn toggle(&self, trial: &mut Trial) {
+        trial.word ^= &self.mask;
+        trial.clean_word ^= &self.mask;
+    }
+}
+
+/// What a dead memory or bus returns.
+pub fn stuck_words(width: usize) -> [Bits; 2] {
+    [Bits::zeros(width), Bits::all_ones(width)]
+}
+
+impl Code for Inverted {
+    fn shape(&self) -> Shape {
+        self.code.shape()
+    }
+
+    fn guarantee(&self) -> Guarantee {
+        let mut guarantee = self.code.guarantee();
+        if self.flags_stuck_words {
+            guarantee.statement += " The all-zero and all-one words are flagged.";
+        }
+        guarantee
+    }
+
+    fn datasheet(&self) -> Datasheet {
+        let mut datasheet = self.code.datasheet();
+        let lowest = self.mask.ones().next().unwrap_or(0);
+        let span = self.mask.ones().last().unwrap_or(0) + 1 - lowest;
+        let mask = match span {
+            ..=MAX_SHOWN_BITS => {
+                format!("{span}'h{} << {lowest}", self.mask.slice(lowest, span).to_hex())
+            }
+            _ => "the manifest's invert_mask".into(),
+        };
+        datasheet.layout.push(format!("The stored word is that codeword XOR {mask}."));
+        datasheet
+    }
+
+    fn check_matrix(&self) -> Option<&BitMatrix> {
+        self.code.check_matrix()
+    }
+
+    fn inversion(&self) -> Option<Bits> {
+        Some(self.encode(&Bits::zeros(self.shape().data_bits)))
+    }
+
+    fn encode(&self, data: &Bits) -> Bits {
+        &self.code.encode(data) ^ &self.mask
+    }
+
+    fn decode(&self, word: &Bits, erased: &Bits) -> Decoded {
+        let mut decoded = self.code.decode(&(word ^ &self.mask), erased);
+        decoded.repaired ^= &self.mask;
+        decoded
+    }
+
+    fn build_encoder(&self, b: &Builder, data: Net) -> Result<Net> {
+        let word = b.name("plain_word", self.code.build_encoder(b, data)?);
+        b.stage("inversion", "some check bits are stored inverted.");
+        Ok(b.xor(word, b.constant(self.mask.clone())))
+    }
+
+    fn build_decoder(&self, b: &Builder, word: Net, erased: Option<Net>) -> Result<DecoderNets> {
+        let mask = b.constant(self.mask.clone());
+        b.stage("inversion", "restore the check bits that are stored inverted.");
+        let nets = self.code.build_decoder(b, b.name("plain_word", b.xor(word, mask)), erased)?;
+        b.stage("inversion", "invert those check bits again, for writing back.");
+        Ok(DecoderNets { repaired: b.xor(nets.repaired, mask), ..nets })
+    }
+
+    fn error_classes(&self) -> Vec<ErrorClass<'_>> {
+        let stuck = ErrorClass::new("all zeros and all ones", Expect::Flagged, |draw, trial| {
+            trial.word = stuck_words(self.mask.width())[draw.choose(2)].clone();
+        });
+        let classes = self.code.error_classes().into_iter().map(|class| ErrorClass {
+            inject: Box::new(move |draw, trial| {
+                self.toggle(trial);
+                (class.inject)(draw, trial);
+                self.toggle(trial);
+            }),
+            ..class
+        });
+        classes.chain(self.flags_stuck_words.then_some(stuck)).collect()
+    }
+
+    /// They work on differences between words, which a mask leaves alone.
+    fn extra_units(&self) -> Vec<Unit<'_>> {
+        self.code.extra_units()
+    }
+
+    fn report_tables(&self, modules: &[ModuleCost]) -> Vec<Table> {
+        self.code.report_tables(modules)
+    }
+}

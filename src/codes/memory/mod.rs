@@ -1,0 +1,165 @@
+//! The memory options, built once over the [`Code`] trait.
+
+mod address;
+mod inverted;
+mod masks;
+
+use anyhow::Result;
+use clap::Args;
+use serde::{Deserialize, Serialize};
+
+pub use address::AddressFold;
+pub use inverted::Inverted;
+
+use super::secded::{Flags, SingleErrorCode};
+use super::units::flagged_vector;
+use super::{Code, Guarantee, Interleaved, decoder_unit, encoder_unit};
+use crate::algebra::{BitMatrix, Bits};
+use crate::error::{refusal, require_range};
+use crate::unit::Unit;
+
+const MAX_ADDRESS_BITS: usize = 64;
+
+#[derive(Args, Clone, Debug, Default, Serialize, Deserialize)]
+#[command(next_help_heading = "Memory")]
+#[serde(default, rename_all = "kebab-case")]
+pub struct MemoryOptions {
+    /// Invert some check bits, so that the all-zero and all-one words are uncorrectable
+    #[arg(long)]
+    pub invert: bool,
+
+    /// Fold an address of A bits into the check bits, so that a wrong one is uncorrectable
+    #[arg(long, value_name = "A")]
+    pub address_bits: Option<usize>,
+
+    /// Give the decoder a code_o port with the whole repaired word, for write-back
+    #[arg(long)]
+    pub corrected_code: bool,
+
+    /// Interleave W copies of a binary code, which makes W-bit symbols of it
+    #[arg(long, value_name = "W")]
+    pub interleave: Option<usize>,
+}
+
+/// A code with its memory options applied.
+pub struct Codec {
+    /// The code at address 0.
+    pub code: Box<dyn Code>,
+    pub address: Option<AddressFold>,
+    pub corrected_code: bool,
+}
+
+impl Codec {
+    pub fn new(mut code: Box<dyn Code>, options: &MemoryOptions) -> Result<Self> {
+        let address_bits = options.address_bits.unwrap_or(0);
+        require_range("--address-bits", address_bits, 0..=MAX_ADDRESS_BITS)?;
+        if !code.is_linear() && (options.invert || address_bits > 0) {
+            let flag = if options.invert { "--invert" } else { "--address-bits" };
+            let cause =
+                format!("the {} has no check bits for {flag} to flip", code.datasheet().title);
+            return Err(refusal(
+                cause,
+                format!("drop {flag}: it takes a code over bits or symbols"),
+            ));
+        }
+
+        if address_bits > 0 {
+            code = with_room_for_an_address(code)?;
+        }
+        if options.invert {
+            code = inverted(code)?;
+        }
+        let mut basis =
+            if address_bits > 0 { Some(address_basis(&*code, address_bits)?) } else { None };
+        if let Some(lanes) = options.interleave.filter(|&lanes| lanes != 1) {
+            code = Box::new(Interleaved::new(code, lanes, options.corrected_code)?);
+            let in_first_lane = |mask: &Bits| {
+                Bits::from_ones(mask.width() * lanes, mask.ones().map(|bit| bit * lanes))
+            };
+            basis.iter_mut().flatten().for_each(|mask| *mask = in_first_lane(mask));
+        }
+        let address = basis.map(|basis| AddressFold::new(&basis, address_bits));
+        Ok(Self { code, address, corrected_code: options.corrected_code })
+    }
+
+    pub fn guarantee(&self) -> Guarantee {
+        let mut guarantee = self.code.guarantee();
+        if let Some(address) = &self.address {
+            guarantee.statement = format!("{} {}", guarantee.statement, address.statement());
+        }
+        guarantee
+    }
+
+    /// The encoder, the decoder, then the family's own modules.
+    pub fn units(&self) -> Vec<Unit<'_>> {
+        let (code, corrected_code) = (&*self.code, self.corrected_code);
+        let (mut encoder, mut decoder) = (encoder_unit(code), decoder_unit(code, corrected_code));
+        if let Some(address) = &self.address {
+            encoder = address.fold_into_encoder(encoder);
+            decoder = address.fold_into_decoder(decoder, move |draw, error| {
+                flagged_vector(code, corrected_code, error, draw)
+            });
+        }
+        [encoder, decoder].into_iter().chain(code.extra_units()).collect()
+    }
+}
+
+fn inverted(code: Box<dyn Code>) -> Result<Box<dyn Code>> {
+    let title = code.datasheet().title;
+    if code.inversion().is_some() {
+        return Err(refusal(
+            format!("the {title} is inverted already"),
+            "drop --invert or --invert-mask",
+        ));
+    }
+    let Some(mask) = masks::inversion(&*code) else {
+        let cause =
+            format!("no mask makes the {title} flag both the all-zero and the all-one word");
+        let remedy = match code.guarantee().strict {
+            true => "add a data bit, or choose a code that detects more errors than it corrects",
+            false => "use --flags strict, or add a data bit to make the length even",
+        };
+        return Err(refusal(cause, remedy));
+    };
+    Ok(Box::new(Inverted::new(code, mask)))
+}
+
+fn address_basis(code: &dyn Code, address_bits: usize) -> Result<Vec<Bits>> {
+    let basis = masks::address_basis(code, address_bits);
+    if basis.is_empty() {
+        let cause =
+            format!("the {} has no spare syndrome to flag a wrong address", code.datasheet().title);
+        return Err(refusal(
+            cause,
+            "choose a code that detects more errors, or drop --invert if it is given",
+        ));
+    }
+    Ok(basis)
+}
+
+/// A perfect Hamming code corrects every syndrome and so flags none. It alone gets one more check
+/// bit, an overall parity.
+fn with_room_for_an_address(code: Box<dyn Code>) -> Result<Box<dyn Code>> {
+    let (shape, corrects) = (code.shape(), code.guarantee().corrects);
+    let (length, rows) = (shape.code_bits, shape.code_bits - shape.data_bits);
+    let is_perfect =
+        corrects == 1 && rows < 32 && length + 1 == 1 << rows && code.inversion().is_none();
+    let Some(matrix) =
+        code.check_matrix().filter(|matrix| is_perfect && matrix.row_count() == rows)
+    else {
+        return Ok(code);
+    };
+    if matrix.reduced(shape.data_bits..length).1.len() < rows {
+        return Ok(code);
+    }
+    let extended = BitMatrix::from_fn(rows + 1, length + 1, |row, column| {
+        row == rows || column < length && matrix.get(row, column)
+    });
+    let datasheet = code.datasheet();
+    let title = format!("{} with an overall parity bit", datasheet.title);
+    let mut code =
+        SingleErrorCode::new(format!("{}_p", datasheet.name), title, extended, Flags::Strict)?;
+    code.notes
+        .push("a check bit was added, since no syndrome was free to flag a wrong address".into());
+    Ok(Box::new(code))
+}
