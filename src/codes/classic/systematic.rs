@@ -1,0 +1,73 @@
+//! What binary linear codes with the data in the low bits have in common, whatever their decoder.
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use crate::algebra::{BitMatrix, Bits};
+use crate::codes::{Datasheet, Shape};
+use crate::netlist::{Builder, Net};
+
+pub struct Systematic {
+    pub matrix: BitMatrix,
+    /// Row i lists the data bits whose XOR is check bit i.
+    pub equations: BitMatrix,
+}
+
+impl Systematic {
+    /// The last columns of `matrix`, as many as it has rows, are independent.
+    pub fn new(matrix: BitMatrix) -> Self {
+        let data_bits = matrix.column_count() - matrix.row_count();
+        let (reduced, pivots) = matrix.reduced(data_bits..matrix.column_count());
+        assert_eq!(pivots.len(), matrix.row_count(), "the check bits' columns are dependent");
+        Self { equations: reduced.select_columns(&(0..data_bits).collect_vec()), matrix }
+    }
+
+    pub fn data_bits(&self) -> usize {
+        self.equations.column_count()
+    }
+
+    pub fn code_bits(&self) -> usize {
+        self.matrix.column_count()
+    }
+
+    pub fn shape(&self) -> Shape {
+        Shape::new(self.data_bits(), self.code_bits(), 1)
+    }
+
+    /// Named `FAMILY_N_K`, with the title "(N,K) `kind` code".
+    pub fn datasheet(&self, family: &str, kind: &str) -> Datasheet {
+        let (n, k) = (self.code_bits(), self.data_bits());
+        let layout = match n - k {
+            1 => format!("Codeword bits [{}:0] are the data, and bit {k} the check bit.", k - 1),
+            _ => format!(
+                "Codeword bits [{}:0] are the data, and [{}:{k}] the check bits.",
+                k - 1,
+                n - 1
+            ),
+        };
+        Datasheet {
+            name: format!("{family}_{n}_{k}"),
+            title: format!("({n},{k}) {kind} code"),
+            layout: vec![layout],
+            syndrome:
+                "0 for a codeword, else the XOR of the wrong bits' columns of the check matrix"
+                    .into(),
+            data_on_failure: "the data bits as they were read".into(),
+            notes: Vec::new(),
+        }
+    }
+
+    pub fn encode(&self, data: &Bits) -> Bits {
+        Bits::concat([data, &self.equations.apply(data)])
+    }
+
+    pub fn build_encoder(&self, b: &Builder, data: Net) -> Result<Net> {
+        b.stage("parity", "each check bit is an XOR of data bits, which makes the syndrome zero.");
+        Ok(b.concat(&[data, b.name("check", b.linear_word(&self.equations, data)?)]))
+    }
+
+    pub fn build_syndrome(&self, b: &Builder, word: Net) -> Result<Net> {
+        b.stage("syndrome", "each bit is the XOR of the word's bits in one parity check.");
+        Ok(b.name("syndrome", b.linear_word(&self.matrix, word)?))
+    }
+}
