@@ -1,0 +1,124 @@
+//! The encoder, and the decoder: syndrome, a search for the errors that suits T, then the flags.
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use super::{BchCode, double, solved};
+use crate::algebra::BitMatrix;
+use crate::codes::DecoderNets;
+use crate::codes::algebraic::{Arithmetic, KeyEquation, Locator, Predecoded, check_equations};
+use crate::netlist::{Builder, Net};
+
+/// For two errors, the largest field in which testing each position beats solving for the roots.
+const MAX_SEARCH_DEGREE: usize = 7;
+
+/// What a search makes of the power sums. It does not see the overall parity bit.
+pub struct Located {
+    /// For each position, whether the error locator has a root there.
+    pub errors: Vec<Net>,
+    /// Whether there are 1 to T of them, and they account for the power sums.
+    pub complete: Net,
+    /// If complete, whether their number is odd.
+    pub odd: Net,
+    /// If complete, whether their number is T.
+    pub at_limit: Net,
+}
+
+pub fn encoder(code: &BchCode, b: &Builder, data: Net) -> Result<Net> {
+    b.stage("parity", "each check bit is the XOR of the data bits whose remainders have that bit.");
+    let check = b.name("check", b.linear_word(&check_equations(&code.matrix), data)?);
+    Ok(b.concat(&[data, check]))
+}
+
+pub fn decoder(code: &BchCode, b: &Builder, word: Net) -> Result<DecoderNets> {
+    let gf = Arithmetic { b, field: &code.field };
+    b.stage("syndrome", "the power sum Sj is the word's polynomial at alpha^j.");
+    let syndrome = b.name("syndrome", b.linear_word(&code.matrix, word)?);
+    let sum_bits = b.linear(&code.sums_of_syndrome, &b.bits(syndrome))?;
+    let named = |(i, bits): (usize, &[Net])| b.name(format!("s{}", 2 * i + 1), b.concat(bits));
+    let sums = sum_bits.chunks(code.field.degree()).take(code.correct).enumerate().map(named);
+    let sums = sums.collect_vec();
+
+    let located = match sums[..] {
+        [s1] => single(code, b, s1),
+        [s1, s3] if code.field.degree() > MAX_SEARCH_DEGREE => solved::locate(code, gf, s1, s3)?,
+        [s1, s3] => double::locate(code, gf, s1, s3)?,
+        _ => many(code, gf, &sums)?,
+    };
+
+    b.stage("flags", "a word that is neither clean nor fully repaired is uncorrectable.");
+    let mut corrected = b.name("all_located", located.complete);
+    let mut damaged = b.any(b.slice(syndrome, 0, code.remainder_bits()));
+    let mut errors = located.errors;
+    if code.extended {
+        let parity = b.name("odd_parity", b.bit(syndrome, code.remainder_bits()));
+        let only_parity = b.name("only_parity_wrong", b.and(parity, b.not(damaged)));
+        let also_parity = b.name("parity_also_wrong", b.xor(parity, located.odd));
+        let within_limit = b.not(b.and(also_parity, located.at_limit));
+        let repairable = b.and(corrected, within_limit);
+        errors.push(b.or(b.and(repairable, also_parity), only_parity));
+        corrected = b.or(repairable, only_parity);
+        damaged = b.or(damaged, parity);
+    }
+    let uncorrectable = b.and(damaged, b.not(corrected));
+
+    b.stage("correction", "flip the bits in error.");
+    let (data_errors, check_errors) = errors.split_at(code.data_bits);
+    let data = b.xor(b.slice(word, 0, code.data_bits), b.name("data_error", b.concat(data_errors)));
+    let check = b.slice(word, code.data_bits, check_errors.len());
+    let check = b.xor(check, b.name("check_error", b.concat(check_errors)));
+    Ok(DecoderNets { data, repaired: b.concat(&[data, check]), syndrome, corrected, uncorrectable })
+}
+
+fn single(code: &BchCode, b: &Builder, s1: Net) -> Located {
+    b.stage("match", "a bit is in error when S1 equals its locator.");
+    let (s1, locators) = (Predecoded::new(b, s1), code.locator_set());
+    Located {
+        errors: code.locators.iter().map(|&locator| s1.equals(locator)).collect(),
+        complete: s1.satisfies(|value| locators.get(value as usize)),
+        odd: b.number(1, 1),
+        at_limit: b.number(1, 1),
+    }
+}
+
+fn many(code: &BchCode, gf: Arithmetic, odd_sums: &[Net]) -> Result<Located> {
+    let (b, field, t) = (gf.b, gf.field, code.correct);
+    b.stage(
+        "key equation",
+        "Berlekamp-Massey without inversions, a step for each error, gives the error locator \
+         polynomial. The even power sums are squares of others.",
+    );
+    let power_sum = |j: usize| {
+        let squarings = j.trailing_zeros();
+        let sum = gf.map(odd_sums[j >> squarings >> 1], |x| field.pow(x, 1 << squarings))?;
+        anyhow::Ok(b.name(format!("s{j}"), sum))
+    };
+    let syndromes: Vec<Net> = (1..=2 * t).map(power_sum).try_collect()?;
+    let equation = KeyEquation { syndromes: &syndromes, binary: true, correct: t, erasures: &[] };
+    let Locator { polynomial, error_count, in_reach } = equation.solve(gf)?;
+
+    b.stage("root search", "the bit with locator X is in error when 1/X is a root.");
+    let points = code.locators.iter().filter_map(|&locator| field.inverse(locator)).collect_vec();
+    let roots = gf.roots_among(&polynomial, &points)?;
+    let errors = b.name("error", b.gate(in_reach, b.concat(&roots)));
+
+    // Newton's identities make Sj the power sums of all the locator's roots, in whatever field, and
+    // none is repeated. If some root was found, fewer than T are missing. By the BCH bound their
+    // power sums below T cannot all be zero.
+    b.stage(
+        "flags",
+        "all roots lie in the word if any does and the errors found give the power sums below ST.",
+    );
+    let checked_bits = t / 2 * field.degree();
+    let powers = BitMatrix::from_fn(checked_bits, points.len(), |row, position| {
+        let power = field.pow(code.locators[position], row / field.degree() * 2 + 1);
+        power >> (row % field.degree()) & 1 == 1
+    });
+    let found_sums = b.name("sums_of_errors", b.linear_word(&powers, errors)?);
+    Ok(Located {
+        errors: b.bits(errors),
+        complete: b.and(b.any(errors), b.equal(found_sums, b.concat(&odd_sums[..t / 2]))),
+        odd: b.bit(error_count, 0),
+        at_limit: b.equal(error_count, b.number(error_count.width(), t as u64)),
+    })
+}
