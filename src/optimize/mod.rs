@@ -1,14 +1,23 @@
 //! Small, shallow XOR networks for GF(2) matrices. Knows no code family.
 
+mod anneal;
+mod budget;
 mod cover;
+mod delay;
+mod distance;
+mod hasten;
 mod network;
+mod pool;
 mod portfolio;
 mod settings;
 mod share;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod timing;
+mod transpose;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use rustc_hash::FxHashMap;
 
 pub use network::XorNetwork;
@@ -59,7 +68,7 @@ pub fn optimize(problem: &Problem, settings: &Settings) -> Result<XorNetwork> {
     let network = if settings.is_textbook() {
         XorNetwork::textbook(matrix)
     } else {
-        search_distinct_rows(problem, settings)
+        search_distinct_rows(problem, settings).context("no XOR network met its depth bound")?
     };
     ensure!(network.matrix() == *matrix, "the XOR network differs from its matrix");
     let in_time = problem.max_depth.is_none_or(|bound| gates.depth(&network) <= bound);
@@ -68,7 +77,7 @@ pub fn optimize(problem: &Problem, settings: &Settings) -> Result<XorNetwork> {
 }
 
 /// Hides zero rows and repeated rows from the search.
-fn search_distinct_rows(problem: &Problem, settings: &Settings) -> XorNetwork {
+fn search_distinct_rows(problem: &Problem, settings: &Settings) -> Option<XorNetwork> {
     let rows = problem.matrix.rows();
     let (mut distinct, mut places) = (Vec::new(), FxHashMap::default());
     for (index, row) in rows.iter().enumerate().filter(|(_, row)| !row.is_zero()) {
@@ -78,7 +87,7 @@ fn search_distinct_rows(problem: &Problem, settings: &Settings) -> XorNetwork {
         });
     }
     if distinct.is_empty() {
-        return XorNetwork::textbook(problem.matrix);
+        return Some(XorNetwork::textbook(problem.matrix));
     }
     let narrowed = |hint: &XorNetwork| XorNetwork {
         outputs: distinct.iter().map(|&row| hint.outputs[row]).collect(),
@@ -91,7 +100,7 @@ fn search_distinct_rows(problem: &Problem, settings: &Settings) -> XorNetwork {
         max_depth: problem.max_depth,
         hints: problem.hints.iter().map(narrowed).collect(),
     };
-    let network = portfolio::search(&core, settings);
+    let network = portfolio::search(&core, settings)?;
     let outputs = rows.iter().map(|row| network.outputs[*places.get(row)?]).collect();
-    XorNetwork { outputs, ..network }
+    Some(XorNetwork { outputs, ..network })
 }

@@ -40,7 +40,7 @@ pub fn share(
     };
     let mut order: Vec<usize> = (0..matrix.row_count()).collect();
     if tile.height < order.len() && sharing.rng.bool() {
-        sharing.rng.shuffle(&mut order);
+        order.sort_by_cached_key(|_| sharing.rng.u32(..));
     }
     let mut outputs = vec![None; order.len()];
     for band in order.chunks(tile.height) {
@@ -51,7 +51,7 @@ pub fn share(
             outputs[row] = sharing.network.sum(sum);
         }
     }
-    XorNetwork { outputs, ..sharing.network }.flattened()
+    XorNetwork { outputs, ..sharing.network }
 }
 
 /// A signal as an operand of some rows of the current tile.

@@ -5,7 +5,7 @@
 
 use super::network::{Signal, XorNetwork};
 use super::timing::{Room, Timing};
-use crate::algebra::BitMatrix;
+use crate::algebra::{BitMatrix, Bits};
 
 const WIDEST_STRIP: usize = 16;
 
@@ -21,8 +21,7 @@ pub fn tabulate(matrix: &BitMatrix, timing: &Timing, bound: Option<u32>) -> XorN
         built: Vec::new(),
     };
     let taken: Vec<i64> = timing.arrival.iter().map(|&level| room.taken(level)).collect();
-    let left =
-        |row: &crate::algebra::Bits| row.ones().fold(room.whole(), |left, j| left - taken[j]);
+    let left = |row: &Bits| row.ones().fold(room.whole(), |left, j| left - taken[j]);
     let mut slack: Vec<i64> = matrix.rows().iter().map(left).collect();
     let mut sums = vec![Vec::new(); matrix.row_count()];
     let mut pending = Vec::new();
@@ -47,7 +46,7 @@ pub fn tabulate(matrix: &BitMatrix, timing: &Timing, bound: Option<u32>) -> XorN
     }
     let mut network = tables.network;
     network.outputs = sums.into_iter().map(|sum| network.sum(sum)).collect();
-    network.flattened()
+    network
 }
 
 /// The width that about balances the cells in the tables against the cells that join them.

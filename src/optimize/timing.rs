@@ -108,6 +108,14 @@ impl Room {
         }
     }
 
+    /// What a sum takes whose operands take `load`, or `None` if it ends beyond the bound.
+    pub fn round_up(&self, load: i64) -> Option<i64> {
+        if load == 0 {
+            return Some(0);
+        }
+        self.taken.iter().take_while(|&&room| room >= load).last().copied()
+    }
+
     /// What is left to an output that sums `operands`.
     pub fn left(&self, operands: &[Signal], levels: &[u32]) -> i64 {
         self.whole() - operands.iter().map(|&operand| self.taken(levels[operand])).sum::<i64>()
