@@ -3,6 +3,7 @@
 mod codec;
 mod generate;
 mod list;
+mod locate;
 mod output;
 mod report;
 mod verify;
@@ -39,6 +40,7 @@ enum Command {
     Encode(codec::Encode),
     Decode(codec::Decode),
     Xor(xor::Xor),
+    Locate(locate::Locate),
     List(list::List),
 }
 
@@ -66,6 +68,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Encode(command) => command.run(),
         Command::Decode(command) => command.run(),
         Command::Xor(command) => command.run(),
+        Command::Locate(command) => command.run(),
         Command::List(command) => command.run(),
     };
     let is_closed_pipe = |error: &io::Error| error.kind() == ErrorKind::BrokenPipe;

@@ -1,0 +1,124 @@
+//! The failure flag: 1 unless at most m symbols are located and the corrected word is a codeword.
+//!
+//! The textbook circuit tests just that. For one and two errors the same answer follows from the
+//! support and a few symbols, since the syndromes of every block have the same XOR.
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use super::{Decoder, numbered};
+use crate::codes::gtb::locator::Locator;
+use crate::netlist::Net;
+
+impl Decoder<'_> {
+    pub(super) fn uncorrectable(&self, located: Net, errors: &[Net]) -> Result<Net> {
+        match self.code.locator {
+            _ if self.b.settings().is_textbook() => self.by_definition(located, errors),
+            Locator::ExactMatch => Ok(self.no_match_of_one_value(located)),
+            Locator::Votes(blocks) if self.code.errors == 1 => Ok(self.no_single(located, blocks)),
+            Locator::MaskedPair => Ok(self.no_single_or_pair(located)),
+            Locator::Votes(_) => self.by_definition(located, errors),
+        }
+    }
+
+    fn by_definition(&self, located: Net, errors: &[Net]) -> Result<Net> {
+        let (b, m) = (self.b, self.code.errors);
+        let description = format!(
+            "the word is uncorrectable if the errors found leave a syndrome, or are more than {m}."
+        );
+        b.stage("flags", description);
+        let explained = b.linear(&self.code.full_rank, errors)?;
+        let left = |(&row, explained): (&usize, Net)| {
+            b.name(format!("left{row}"), b.xor(self.syndromes[row], explained))
+        };
+        let left = self.code.independent_rows.iter().zip(explained).map(left).collect_vec();
+        let unexplained = b.name("unexplained", b.any(b.or_all(&left)));
+        Ok(b.or(unexplained, b.name("too_many", b.weight_at_least(m + 1, located))))
+    }
+
+    fn nothing_located(&self, located: Net) -> Net {
+        let b = self.b;
+        b.name("nothing_located", b.and(b.any(self.support), b.not(b.any(located))))
+    }
+
+    fn no_match_of_one_value(&self, located: Net) -> Net {
+        let b = self.b;
+        b.stage("flags", "one error fails just its symbol's checks, all with the same syndrome.");
+        if self.code.symbol_bits == 1 {
+            return self.nothing_located(located);
+        }
+        let zeros = |(row, &syndrome)| b.gate(b.bit(self.support, row), b.not(syndrome));
+        let zeros = self.syndromes.iter().enumerate().map(zeros).collect_vec();
+        let some_zero = b.name("zero_in_a_failed_check", b.or_all(&zeros));
+        let some_one = b.name("one_in_a_failed_check", b.or_all(&self.syndromes));
+        let unequal = b.name("unequal", b.any(b.and(some_zero, some_one)));
+        b.or(unequal, self.nothing_located(located))
+    }
+
+    fn no_single(&self, located: Net, blocks: usize) -> Net {
+        let b = self.b;
+        b.stage(
+            "flags",
+            "one error fails one check in each block. Their syndromes are then equal, since every \
+             block sums the whole word.",
+        );
+        let faults = (0..blocks).map(|block| self.two_fail(block));
+        b.or_all(&faults.chain([self.nothing_located(located)]).collect_vec())
+    }
+
+    fn no_single_or_pair(&self, located: Net) -> Net {
+        let b = self.b;
+        b.stage(
+            "flags",
+            "one or two errors fail at most two checks in a block, each with a located symbol. \
+             Every block sums the whole word, so two errors fit all checks if the first has the \
+             same syndrome wherever it is alone.",
+        );
+        let three = |block| b.weight_at_least(3, self.block_support(block));
+        let mut faults = numbered(b, "three_fail_in_block", (0..3).map(three).collect());
+        // Two checks a block leave room for three located symbols, but not for four.
+        faults.push(b.name("three_located", b.and(self.two_fail(0), b.parity(located))));
+        let covered = b.name("has_located", self.any_in_check(0..self.checks.rows.len(), located));
+        faults.push(b.name("unexplained", b.any(b.and(self.support, b.not(covered)))));
+        if self.code.symbol_bits > 1 {
+            faults.push(b.name("unequal", self.first_error_differs(located)));
+        }
+        b.or_all(&faults)
+    }
+
+    /// The first error is the one in the first failed check of the block that gives magnitudes.
+    fn first_error_differs(&self, located: Net) -> Net {
+        let b = self.b;
+        let apart = (0..3).map(|block| self.two_fail(block)).collect_vec();
+        let first_failed = [0, 1].map(|block| self.first_failed(block));
+        let leading = |block: usize, is_chosen: Net| {
+            let rows = b.name(format!("leading{block}"), b.gate(is_chosen, first_failed[block]));
+            b.name(format!("in_leading{block}"), self.by_symbol(block, rows))
+        };
+        let leads = b.or(leading(0, apart[0]), leading(1, b.not(apart[0])));
+        let first = b.name("first_error", b.and(located, leads));
+
+        let syndrome_in = |block: usize| {
+            let rows = self.checks.block(block);
+            let has_first = match block {
+                0 => first_failed[0],
+                _ => b.name(format!("has_first{block}"), self.any_in_check(rows.clone(), first)),
+            };
+            let terms = b.bits(has_first).into_iter().zip(&self.syndromes[rows]);
+            b.or_all(&terms.map(|(bit, &syndrome)| b.gate(bit, syndrome)).collect_vec())
+        };
+        let values = numbered(b, "first_syndrome", (0..3).map(syndrome_in).collect());
+        let differ = |(s, t): (usize, usize)| {
+            b.and(b.and(apart[s], apart[t]), b.any(b.xor(values[s], values[t])))
+        };
+        b.or_all(&[(0, 1), (0, 2), (1, 2)].map(differ))
+    }
+
+    /// The block's support with only its lowest 1.
+    fn first_failed(&self, block: usize) -> Net {
+        let (b, fails) = (self.b, self.b.bits(self.block_support(block)));
+        let is_first = |row: usize| b.and(fails[row], b.not(b.or_all(&fails[..row])));
+        let bits = (0..fails.len()).map(is_first).collect_vec();
+        b.name(format!("first_failed{block}"), b.concat(&bits))
+    }
+}

@@ -1,0 +1,90 @@
+//! Threshold gates, from sorting networks. What no output reads is dropped with the netlist.
+
+use itertools::{EitherOrBoth, Itertools};
+
+use crate::netlist::{Builder, Net};
+
+/// Wider words are counted half against half, which keeps the Verilog short.
+const MAX_COUNTED_BIT_BY_BIT: usize = 16;
+
+impl Builder {
+    /// Bit by bit, whether `count` or more of the equally wide `words` are 1. `count` is not 0.
+    pub fn at_least(&self, count: usize, words: &[Net]) -> Net {
+        match count {
+            _ if count > words.len() => self.zeros(words[0].width()),
+            _ if count == words.len() => self.and_all(words),
+            2 => {
+                let mut pairs = Vec::new();
+                self.any_noting_pairs(words, &mut pairs);
+                self.or_all(&pairs)
+            }
+            _ => {
+                let (low, high) = words.split_at(words.len() / 2);
+                let (low, high) = (self.sorted(low, count), self.sorted(high, count));
+                let split = |from_low: usize| match (from_low, count - from_low) {
+                    (0, _) => high.get(count - 1).copied(),
+                    (_, 0) => low.get(count - 1).copied(),
+                    (i, j) => Some(self.and(*low.get(i - 1)?, *high.get(j - 1)?)),
+                };
+                self.or_all(&(0..=count).filter_map(split).collect_vec())
+            }
+        }
+    }
+
+    /// Whether `count` or more bits of `word` are 1.
+    pub fn weight_at_least(&self, count: usize, word: Net) -> Net {
+        if word.width() <= MAX_COUNTED_BIT_BY_BIT || count <= 2 {
+            return self.at_least(count, &self.bits(word));
+        }
+        let mut sorted = vec![word];
+        while sorted[0].width() > 1 {
+            let (half, rest) = (sorted[0].width().div_ceil(2), sorted[0].width() / 2);
+            let low = sorted.iter().map(|&word| self.slice(word, 0, half)).collect_vec();
+            let high = sorted.iter().map(|&word| self.resize(self.slice(word, half, rest), half));
+            sorted = self.merged(&low, &high.collect_vec());
+            sorted.truncate(count);
+        }
+        sorted.get(count - 1).copied().unwrap_or_else(|| self.zeros(1))
+    }
+
+    /// The OR of `words`. Any two ones meet at some node of its tree, which joins `pairs`.
+    fn any_noting_pairs(&self, words: &[Net], pairs: &mut Vec<Net>) -> Net {
+        if let [only] = words {
+            return *only;
+        }
+        let (low, high) = words.split_at(words.len() / 2);
+        let (low, high) = (self.any_noting_pairs(low, pairs), self.any_noting_pairs(high, pairs));
+        pairs.push(self.and(low, high));
+        self.or(low, high)
+    }
+
+    /// Entry i is 1 where more than i of `words` are. At most `limit` entries.
+    fn sorted(&self, words: &[Net], limit: usize) -> Vec<Net> {
+        if words.len() < 2 {
+            return words.into();
+        }
+        let (low, high) = words.split_at(words.len() / 2);
+        let mut sorted = self.merged(&self.sorted(low, limit), &self.sorted(high, limit));
+        sorted.truncate(limit);
+        sorted
+    }
+
+    /// Batcher's odd-even merge of two sorted lists.
+    fn merged(&self, a: &[Net], b: &[Net]) -> Vec<Net> {
+        let ordered = |x, y| vec![self.or(x, y), self.and(x, y)];
+        match (a, b) {
+            ([], rest) | (rest, []) => rest.into(),
+            (&[x], &[y]) => ordered(x, y),
+            _ => {
+                let alternate = |list: &[Net]| list.iter().copied().step_by(2).collect_vec();
+                let even = self.merged(&alternate(a), &alternate(b));
+                let odd = self.merged(&alternate(&a[1..]), &alternate(&b[1..]));
+                let rest = odd.iter().zip_longest(&even[1..]).flat_map(|pair| match pair {
+                    EitherOrBoth::Both(&x, &y) => ordered(x, y),
+                    EitherOrBoth::Left(&only) | EitherOrBoth::Right(&only) => vec![only],
+                });
+                std::iter::once(even[0]).chain(rest).collect()
+            }
+        }
+    }
+}
