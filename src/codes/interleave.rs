@@ -5,8 +5,9 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape, Status, counted};
-use super::{decoder_unit, encoder_unit};
+use super::{ErrorClass, Expect, Trial, decoder_unit, encoder_unit};
 use crate::algebra::Bits;
+use crate::draw::Draw;
 use crate::error::{refusal, require_range};
 use crate::netlist::{Builder, Net};
 use crate::unit::Unit;
@@ -45,6 +46,25 @@ impl Interleaved {
         })
     }
 
+    /// The lane's own `class`, drawn afresh for each lane.
+    fn in_every_lane<'a>(&'a self, class: ErrorClass<'a>) -> ErrorClass<'a> {
+        let label = format!("{} in every lane", class.label);
+        ErrorClass::new(label, class.expect, move |draw, trial| {
+            draw.only_sample();
+            let damaged = |lane| {
+                let word = self.lane_of(&trial.word, lane);
+                let (erased, data) = (Bits::zeros(0), self.lane_of(&trial.data, lane));
+                let mut own = Trial { clean_word: word.clone(), word, erased, data };
+                (class.inject)(&mut Draw::sample(draw.rng.fork()), &mut own);
+                own
+            };
+            let lanes: Vec<Trial> = (0..self.lanes).map(damaged).collect();
+            trial.word = self.merge(lanes.iter().map(|lane| &lane.word));
+            trial.clean_word = self.merge(lanes.iter().map(|lane| &lane.clean_word));
+            trial.data = self.merge(lanes.iter().map(|lane| &lane.data));
+        })
+    }
+
     /// An instance of `unit` for each lane of `input`. Returns each lane's outputs.
     fn instantiate(&self, b: &Builder, mut unit: Unit, input: Net) -> Result<Vec<Vec<Net>>> {
         b.stage("lanes", format!("lane w takes bit w of every {}-bit symbol.", self.lanes));
@@ -73,13 +93,16 @@ impl Code for Interleaved {
 
     fn guarantee(&self) -> Guarantee {
         let lane = self.lane.guarantee();
+        let beyond = match lane.detects > lane.corrects {
+            true => format!(", and corrects or flags any {}", lane.detects),
+            false => String::new(),
+        };
         let statement = format!(
             "Each of the {} lanes is decoded alone. In each lane: {} A wrong symbol is at most one \
-             error in each lane, so that also holds for whole symbols: it corrects {} and detects {}.",
+             error in each lane, so the whole corrects any {}{beyond}.",
             self.lanes,
             lane.statement,
             counted(lane.corrects, "wrong symbol"),
-            lane.detects,
         );
         Guarantee { unit: "symbol".into(), statement, ..lane }
     }
@@ -131,5 +154,15 @@ impl Code for Interleaved {
         let uncorrectable = b.name("any_uncorrectable", any(3));
         let corrected = b.and(any(2), b.not(uncorrectable));
         Ok(DecoderNets { data, repaired, syndrome, corrected, uncorrectable })
+    }
+
+    fn error_classes(&self) -> Vec<ErrorClass<'_>> {
+        let mut classes = ErrorClass::for_symbol_errors(self.shape(), &self.guarantee());
+        // Wrong symbols whose errors fall into different lanes are corrected, not flagged.
+        for class in classes.iter_mut().filter(|class| class.expect == Expect::Flagged) {
+            class.expect = Expect::NeverWrong;
+        }
+        classes.extend(self.lane.error_classes().into_iter().map(|c| self.in_every_lane(c)));
+        classes
     }
 }

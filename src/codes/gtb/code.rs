@@ -98,8 +98,8 @@ impl GtbCode {
         } else {
             format!(
                 "Correction of up to {m} errors is only probable: errors of equal value can mask \
-                 each other. What is certain: it corrects any {corrected}, corrects or flags any \
-                 {m} or fewer{and}{beyond}."
+                 each other. What is certain: it corrects any {corrected}{and}{beyond}, and up to \
+                 {m} are corrected or flagged."
             )
         };
         let Bound { size, is_exact } = self.distance;

@@ -23,6 +23,7 @@ use serde::{Deserialize, Serialize};
 
 pub(super) use base::BaseCode;
 pub(super) use checks::Checks;
+pub(super) use circuit::no_single_error_in_grid;
 pub use plan::{Finding, TestPlan};
 
 use super::{Code, Family, Parameters, counted};

@@ -30,7 +30,7 @@ pub struct Finding {
 }
 
 impl TestPlan {
-    /// The base code's dimension is the least of those that give the fewest tests. Results are
+    /// The base code's dimension is the least of those that give the fewest rows. Results are
     /// read long after their plan was printed, so this choice is kept for good.
     pub fn new(objects: usize, faulty: usize, neutralisation: bool) -> Result<Self> {
         require_range("--objects", objects, 1..=MAX_OBJECTS)?;

@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use super::LatinSquareCode;
 use crate::codes::DecoderNets;
+use crate::codes::gtb::no_single_error_in_grid;
 use crate::netlist::{Builder, Net};
 
 pub fn encoder(code: &LatinSquareCode, b: &Builder, data: Net) -> Result<Net> {
@@ -40,7 +41,8 @@ pub fn decoder(code: &LatinSquareCode, b: &Builder, word: Net) -> Result<Decoder
     let repaired = b.concat(&[data, b.xor(b.slice(word, k, syndrome.width()), check_error)]);
 
     let uncorrectable = if t == 1 && !b.settings().is_textbook() {
-        no_single_error(code, b, syndrome)
+        b.stage("flags", "one error fails one check, or a row and a column that meet in a bit.");
+        no_single_error_in_grid(b, &code.checks, syndrome)
     } else {
         b.stage("flags", format!("the word is uncorrectable if {} or more bits changed.", t + 1));
         b.weight_at_least(t + 1, b.name("changed", b.concat(&[data_error, check_error])))
@@ -48,23 +50,4 @@ pub fn decoder(code: &LatinSquareCode, b: &Builder, word: Net) -> Result<Decoder
     let uncorrectable = b.name("uncorrectable", uncorrectable);
     let corrected = b.and(b.any(syndrome), b.not(uncorrectable));
     Ok(DecoderNets { data, repaired, syndrome, corrected, uncorrectable })
-}
-
-fn no_single_error(code: &LatinSquareCode, b: &Builder, syndrome: Net) -> Net {
-    b.stage("flags", "one error fails one check, or a row and a column that meet in a data bit.");
-    let [rows, columns] = [0, 1].map(|block| {
-        let checks = code.checks.block(block);
-        b.slice(syndrome, checks.start, checks.len())
-    });
-    let mut faults = vec![
-        b.name("two_rows", b.weight_at_least(2, rows)),
-        b.name("two_columns", b.weight_at_least(2, columns)),
-    ];
-    // Only the last row can be short of data bits.
-    let filled = code.data_bits() % columns.width();
-    if filled > 0 {
-        let beyond = b.any(b.slice(columns, filled, columns.width() - filled));
-        faults.push(b.name("no_such_bit", b.and(b.bit(rows, rows.width() - 1), beyond)));
-    }
-    b.or_all(&faults)
 }

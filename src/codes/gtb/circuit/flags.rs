@@ -6,7 +6,7 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::{Decoder, numbered};
+use super::{Decoder, no_single_error_in_grid, numbered};
 use crate::codes::gtb::locator::Locator;
 use crate::netlist::Net;
 
@@ -62,6 +62,9 @@ impl Decoder<'_> {
             "one error fails one check in each block. Their syndromes are then equal, since every \
              block sums the whole word.",
         );
+        if blocks == 2 {
+            return no_single_error_in_grid(b, self.checks, self.support);
+        }
         let faults = (0..blocks).map(|block| self.two_fail(block));
         b.or_all(&faults.chain([self.nothing_located(located)]).collect_vec())
     }
@@ -71,8 +74,8 @@ impl Decoder<'_> {
         b.stage(
             "flags",
             "one or two errors fail at most two checks in a block, each with a located symbol. \
-             Every block sums the whole word, so two errors fit all checks if the first has the \
-             same syndrome wherever it is alone.",
+             Every block sums the whole word, so two errors fit all checks if each block that \
+             parts them has the same first syndrome, or the sum's other part if it swaps them.",
         );
         let three = |block| b.weight_at_least(3, self.block_support(block));
         let mut faults = numbered(b, "three_fail_in_block", (0..3).map(three).collect());
@@ -81,37 +84,38 @@ impl Decoder<'_> {
         let covered = b.name("has_located", self.any_in_check(0..self.checks.rows.len(), located));
         faults.push(b.name("unexplained", b.any(b.and(self.support, b.not(covered)))));
         if self.code.symbol_bits > 1 {
-            faults.push(b.name("unequal", self.first_error_differs(located)));
+            faults.push(b.name("unequal", self.values_differ()));
         }
         b.or_all(&faults)
     }
 
-    /// The first error is the one in the first failed check of the block that gives magnitudes.
-    fn first_error_differs(&self, located: Net) -> Net {
+    /// Whether two blocks that part a pair of errors disagree on their values. It does not wait
+    /// for the masked case: the values are then equal, and their order does not matter.
+    fn values_differ(&self) -> Net {
         let b = self.b;
-        let apart = (0..3).map(|block| self.two_fail(block)).collect_vec();
-        let first_failed = [0, 1].map(|block| self.first_failed(block));
-        let leading = |block: usize, is_chosen: Net| {
-            let rows = b.name(format!("leading{block}"), b.gate(is_chosen, first_failed[block]));
-            b.name(format!("in_leading{block}"), self.by_symbol(block, rows))
-        };
-        let leads = b.or(leading(0, apart[0]), leading(1, b.not(apart[0])));
-        let first = b.name("first_error", b.and(located, leads));
-
-        let syndrome_in = |block: usize| {
-            let rows = self.checks.block(block);
-            let has_first = match block {
-                0 => first_failed[0],
-                _ => b.name(format!("has_first{block}"), self.any_in_check(rows.clone(), first)),
-            };
-            let terms = b.bits(has_first).into_iter().zip(&self.syndromes[rows]);
+        let first_failed = [0, 1, 2].map(|block| self.first_failed(block));
+        let syndromes = |block: usize| &self.syndromes[self.checks.block(block)];
+        let first_syndrome = |block: usize| {
+            let terms = b.bits(first_failed[block]).into_iter().zip(syndromes(block));
             b.or_all(&terms.map(|(bit, &syndrome)| b.gate(bit, syndrome)).collect_vec())
         };
-        let values = numbered(b, "first_syndrome", (0..3).map(syndrome_in).collect());
-        let differ = |(s, t): (usize, usize)| {
-            b.and(b.and(apart[s], apart[t]), b.any(b.xor(values[s], values[t])))
+        let firsts = numbered(b, "first_syndrome", (0..3).map(first_syndrome).collect());
+        let sum = b.name("error_sum", b.xor_all(syndromes(0)));
+
+        let differ = |(s, t, third): (usize, usize, usize)| {
+            let in_first = b.name(format!("in_first{t}"), self.by_symbol(t, first_failed[t]));
+            let vote = self.by_symbol(third, self.block_support(third));
+            let leading = b.name(format!("leads{t}_with_vote{third}"), b.and(in_first, vote));
+            let meets = self.any_in_check(self.checks.block(s), leading);
+            let in_order = b.name(format!("in_order{s}{t}"), b.any(b.and(first_failed[s], meets)));
+            let gap = b.name(format!("gap{s}{t}"), b.xor(firsts[s], firsts[t]));
+            let differs = b.mux(in_order, b.any(gap), b.any(b.xor(gap, sum)));
+            b.name(
+                format!("differ{s}{t}"),
+                b.and_all(&[self.two_fail(s), self.two_fail(t), differs]),
+            )
         };
-        b.or_all(&[(0, 1), (0, 2), (1, 2)].map(differ))
+        b.or_all(&[(0, 1, 2), (0, 2, 1), (1, 2, 0)].map(differ))
     }
 
     /// The block's support with only its lowest 1.

@@ -5,6 +5,7 @@
 mod encoder;
 mod erasures;
 mod flags;
+mod grid;
 mod location;
 mod magnitude;
 
@@ -14,6 +15,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 pub use encoder::encoder;
+pub use grid::no_single_error_in_grid;
 
 use super::checks::Checks;
 use super::code::GtbCode;
