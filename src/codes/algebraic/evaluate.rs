@@ -26,9 +26,10 @@ impl Arithmetic<'_> {
         Ok(sums)
     }
 
-    /// For each point, whether it is a root of `polynomial`, whose constant term comes first.
-    pub fn roots_among(self, polynomial: &[Net], points: &[Element]) -> Result<Vec<Net>> {
+    /// For each locator X, whether 1/X is a root of `polynomial`, whose constant term comes first.
+    pub fn roots_among(self, polynomial: &[Net], locators: &[Element]) -> Result<Vec<Net>> {
         let b = self.b;
+        let points = &locators.iter().filter_map(|&x| self.field.inverse(x)).collect_vec();
         let terms = polynomial.iter().copied().enumerate().collect_vec();
         let (additive, others): (Vec<_>, Vec<_>) =
             terms.iter().partition(|(degree, _)| degree.count_ones() <= 1);

@@ -3,6 +3,7 @@
 //! [`model`] is the reference decoder. The rest builds circuits, by other algorithms.
 
 mod arithmetic;
+mod counting;
 mod evaluate;
 mod inverse;
 mod key_equation;
@@ -10,6 +11,7 @@ pub mod model;
 mod predecode;
 
 pub use arithmetic::Arithmetic;
+pub use counting::{at_least_two, count_ones};
 pub use key_equation::{KeyEquation, Locator};
 pub use predecode::Predecoded;
 

@@ -98,8 +98,7 @@ fn many(code: &BchCode, gf: Arithmetic, odd_sums: &[Net]) -> Result<Located> {
     let Locator { polynomial, error_count, in_reach } = equation.solve(gf)?;
 
     b.stage("root search", "the bit with locator X is in error when 1/X is a root.");
-    let points = code.locators.iter().filter_map(|&locator| field.inverse(locator)).collect_vec();
-    let roots = gf.roots_among(&polynomial, &points)?;
+    let roots = gf.roots_among(&polynomial, &code.locators)?;
     let errors = b.name("error", b.gate(in_reach, b.concat(&roots)));
 
     // Newton's identities make Sj the power sums of all the locator's roots, in whatever field, and
@@ -110,7 +109,7 @@ fn many(code: &BchCode, gf: Arithmetic, odd_sums: &[Net]) -> Result<Located> {
         "all roots lie in the word if any does and the errors found give the power sums below ST.",
     );
     let checked_bits = t / 2 * field.degree();
-    let powers = BitMatrix::from_fn(checked_bits, points.len(), |row, position| {
+    let powers = BitMatrix::from_fn(checked_bits, roots.len(), |row, position| {
         let power = field.pow(code.locators[position], row / field.degree() * 2 + 1);
         power >> (row % field.degree()) & 1 == 1
     });

@@ -14,8 +14,8 @@ use itertools::Itertools;
 use super::BchCode;
 use super::circuit::Located;
 use crate::algebra::{BitMatrix, Bits, Element, Field};
-use crate::codes::algebraic::Arithmetic;
-use crate::netlist::{Builder, Net};
+use crate::codes::algebraic::{Arithmetic, at_least_two};
+use crate::netlist::Net;
 
 /// A linear form on the field: the XOR of the bits that are set in it.
 type Form = u32;
@@ -122,23 +122,4 @@ pub fn locate(code: &BchCode, gf: Arithmetic, s1: Net, s3: Net) -> Result<Locate
     let complete = at_least_two(b, &roots);
     let single = b.name("single_error", roots.remove(code.locators.len()));
     Ok(Located { errors: roots, complete, odd: single, at_limit: b.not(single) })
-}
-
-/// Two ones in a grid differ in their row or their column.
-fn at_least_two(b: &Builder, bits: &[Net]) -> Net {
-    let width = 1 << bits.len().next_power_of_two().ilog2().div_ceil(2);
-    let rows = bits.chunks(width).map(|row| b.or_all(row)).collect_vec();
-    let column = |first| b.or_all(&bits.iter().copied().skip(first).step_by(width).collect_vec());
-    let columns = (0..width).map(column).collect_vec();
-    b.or_all(&[split_pairs(b, &rows).1, split_pairs(b, &columns).1].concat())
-}
-
-/// The OR of `bits`, and terms of which one is 1 if two bits are.
-fn split_pairs(b: &Builder, bits: &[Net]) -> (Net, Vec<Net>) {
-    if let [bit] = *bits {
-        return (bit, Vec::new());
-    }
-    let (low, high) = bits.split_at(bits.len() / 2);
-    let ((any_low, low), (any_high, high)) = (split_pairs(b, low), split_pairs(b, high));
-    (b.or(any_low, any_high), [low, high, vec![b.and(any_low, any_high)]].concat())
 }

@@ -1,0 +1,176 @@
+//! The flags of `gen rs`, and their limits.
+
+use anyhow::Result;
+use clap::Args;
+use serde::{Deserialize, Serialize};
+
+use super::RsCode;
+use super::construction::{Checks, Construction};
+use crate::algebra::Field;
+use crate::codes::{Code, Parameters};
+use crate::error::{refusal, require_range};
+
+const MAX_SYMBOL_BITS: usize = 16;
+const MAX_CORRECT: usize = 8;
+const MAX_DETECT: usize = 16;
+
+/// The most gates, by [`ReedSolomon::estimated_gates`], that a design may have.
+const MAX_GATES: usize = 2_000_000;
+
+#[derive(Args, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct ReedSolomon {
+    /// Data symbols in a word; with the T + D check symbols, fewer than 2^B
+    #[arg(long, value_name = "K")]
+    pub data_symbols: usize,
+
+    /// Bits in a symbol, 3 to 16
+    #[arg(long, value_name = "B", default_value_t = default_symbol_bits())]
+    #[serde(default = "default_symbol_bits")]
+    pub symbol_bits: usize,
+
+    /// Symbol errors to correct, 1 to 8
+    #[arg(long, value_name = "T")]
+    pub correct: usize,
+
+    /// Symbol errors that never pass as a success, T to 16 (2 with T = 1 is SSC-DSD) [default: T]
+    #[arg(long, value_name = "D")]
+    pub detect: Option<usize>,
+
+    /// Add the port erased_i, for symbols known to be bad
+    #[arg(long)]
+    #[serde(default)]
+    pub erasures: bool,
+
+    /// The field's primitive polynomial, with its leading 1 [default: the least, such as 0x11d]
+    #[arg(long, value_name = "HEX")]
+    pub poly: Option<String>,
+
+    /// The generator's roots start at alpha^N [default: 0; but with two check symbols and no
+    /// --poly, the lighter P+Q form of RAID-6]
+    #[arg(long, value_name = "N")]
+    pub first_root: Option<usize>,
+}
+
+fn default_symbol_bits() -> usize {
+    8
+}
+
+impl Parameters for ReedSolomon {
+    const FAMILY: &str = "rs";
+    const ABOUT: &str = "Reed-Solomon code";
+    const GUARANTEE: &str = "corrects T symbol errors, detects D; takes erasures";
+    const EXAMPLE: &str = "--data-symbols 8 --symbol-bits 4 --correct 2 --erasures";
+
+    fn build(&self) -> Result<Box<dyn Code>> {
+        Ok(Box::new(self.code()?))
+    }
+}
+
+impl ReedSolomon {
+    pub(super) fn code(&self) -> Result<RsCode> {
+        require_range("--symbol-bits", self.symbol_bits, 3..=MAX_SYMBOL_BITS)?;
+        require_range("--correct", self.correct, 1..=MAX_CORRECT)?;
+        require_range("--detect", self.detect.unwrap_or(self.correct), self.correct..=MAX_DETECT)?;
+        self.check_length()?;
+        self.check_size()?;
+        let field = self.field()?;
+        let construction = match (self.check_symbols(), &self.poly, self.first_root) {
+            (2, None, None) => Construction::PAndQ,
+            (_, _, first_root) => {
+                let first_root = first_root.unwrap_or(0);
+                require_range("--first-root", first_root, 0..=field.order() as usize - 2)?;
+                Construction::Cyclic { first_root }
+            }
+        };
+        let checks = Checks::new(field, construction, self.data_symbols, self.check_symbols());
+        let (correct, erasures) = (self.correct, self.erasures);
+        Ok(RsCode { matrix: checks.bit_matrix(), checks, correct, erasures })
+    }
+
+    fn check_symbols(&self) -> usize {
+        self.correct + self.detect.unwrap_or(self.correct)
+    }
+
+    fn check_length(&self) -> Result<()> {
+        let (data, checks, bits) = (self.data_symbols, self.check_symbols(), self.symbol_bits);
+        if data == 0 {
+            return Err(refusal("--data-symbols 0 leaves nothing to protect", "choose 1 or more"));
+        }
+        let room = |bits: usize| ((1usize << bits) - 1).saturating_sub(checks);
+        if data <= room(bits) {
+            return Ok(());
+        }
+        let cause = format!(
+            "{data} data and {checks} check symbols are too many for GF(2^{bits}), where a word \
+             has at most {} symbols",
+            (1 << bits) - 1
+        );
+        let wider = (bits..=MAX_SYMBOL_BITS).find(|&bits| data <= room(bits));
+        let remedies = [
+            wider.map(|bits| format!("--symbol-bits {bits} or more")),
+            (room(bits) > 0).then(|| format!("--data-symbols {} or fewer", room(bits))),
+        ];
+        let remedies: Vec<String> = remedies.into_iter().flatten().collect();
+        Err(refusal(
+            cause,
+            match remedies[..] {
+                [] => "use wider and fewer symbols".into(),
+                _ => format!("use {}", remedies.join(", or ")),
+            },
+        ))
+    }
+
+    /// About the gates of the textbook decoder, which is the largest module that `gen` builds.
+    fn estimated_gates(&self, data_symbols: usize) -> usize {
+        let (checks, bits) = (self.check_symbols(), self.symbol_bits);
+        let (scaling, multiplier) = (bits * bits / 2, 3 * bits * bits);
+        let degree = if self.erasures { checks } else { self.correct };
+        let (solver, divider) = match degree {
+            ..=2 => (0, 0),
+            _ => (checks * (checks + 2 * degree) * multiplier, bits.div_ceil(2) * multiplier),
+        };
+        solver + (data_symbols + checks) * ((checks + 2 * degree) * scaling + divider)
+    }
+
+    fn check_size(&self) -> Result<()> {
+        let gates = self.estimated_gates(self.data_symbols);
+        if gates <= MAX_GATES {
+            return Ok(());
+        }
+        let fitting = (1..).take_while(|&symbols| self.estimated_gates(symbols) <= MAX_GATES);
+        Err(refusal(
+            format!("this decoder would have about {gates} gates, and the limit is {MAX_GATES}"),
+            format!(
+                "use --data-symbols {} or fewer, or narrower symbols, or correct fewer errors",
+                fitting.count()
+            ),
+        ))
+    }
+
+    fn field(&self) -> Result<Field> {
+        let (bits, order) = (self.symbol_bits, 1 << self.symbol_bits);
+        let default = Field::new(order).expect("the symbol width is in range");
+        let Some(text) = &self.poly else { return Ok(default) };
+        let digits = text.strip_prefix("0x").or(text.strip_prefix("0X")).unwrap_or(text);
+        let fault = match u32::from_str_radix(digits, 16) {
+            Ok(polynomial) if polynomial >> bits == 1 => {
+                match Field::with_polynomial(order, polynomial) {
+                    Some(field) => return Ok(field),
+                    None => format!("is not primitive: the powers of x do not fill GF(2^{bits})"),
+                }
+            }
+            _ if digits.is_empty() || !digits.chars().all(|digit| digit.is_ascii_hexdigit()) => {
+                "is not a hex number".into()
+            }
+            _ => format!("does not have degree {bits}, as {bits}-bit symbols need"),
+        };
+        Err(refusal(
+            format!("--poly {text} {fault}"),
+            format!(
+                "give a primitive polynomial with its leading 1, such as {:#x}",
+                default.polynomial()
+            ),
+        ))
+    }
+}
