@@ -1,3 +1,24 @@
-use super::Family;
+//! Erasure array codes, which rebuild failed columns whose positions are known.
 
-pub const FAMILIES: &[Family] = &[];
+mod census;
+mod circuit;
+mod code;
+mod cyclic;
+mod datasheet;
+mod index_array;
+mod model;
+mod monomials;
+mod parameters;
+mod slopes;
+mod tables;
+mod trials;
+mod update;
+
+use super::Family;
+use parameters::{CyclicMds, Evenodd, Rc};
+
+pub const FAMILIES: &[Family] =
+    &[Family::of::<Rc>(), Family::of::<Evenodd>(), Family::of::<CyclicMds>()];
+
+#[cfg(test)]
+mod tests;
