@@ -49,10 +49,12 @@ pub fn rebuild(b: &Builder, slopes: &Slopes, is_mds: bool, syndrome: Net, erased
     let singular = if is_mds { b.zeros(1) } else { b.name("singular", system.is_singular()) };
 
     b.stage("solve", "the factors turn the syndrome into each slot's unknown column.");
-    let sums = order.iter().map(|&row| syndromes[row]).collect();
-    let unknowns = system.solve(sums, slopes.first_pivots_are_apart());
+    let forward = system.forward(order.iter().map(|&row| syndromes[row]).collect());
+    let unknowns = system.backward(&forward, slopes.first_pivots_are_apart());
 
-    let failed = slots.failure(b, singular, &unknowns);
+    // A spare slot has passed over no column of its row, so back substitution adds nothing to it,
+    // and the flags need not wait.
+    let failed = slots.failure(b, singular, &forward);
     let column = |column| slots.deliver(b, column, failed, |slot| unknowns[slot]);
     Rebuilt { failed, columns: (0..matrix.columns.len()).map(column).collect() }
 }
@@ -90,7 +92,10 @@ impl<'a> Triangular<'a> {
         }
 
         let start = pivot_inverses.len();
-        let block = entries[start..].iter().flat_map(|row| &row[start..]).copied().collect_vec();
+        let named = |(row, slot): (usize, usize)| {
+            ring.name(format!("block_{}_{}", names[row], names[slot]), entries[row][slot])
+        };
+        let block = (start..size).cartesian_product(start..size).map(named).collect_vec();
         let (determinant, adjugate) = match block[..] {
             [a, b, c, d] => {
                 (ring.add(ring.mul(a, d), ring.mul(b, c)), vec![vec![d, b], vec![c, a]])
@@ -114,40 +119,48 @@ impl<'a> Triangular<'a> {
         self.ring.is_singular(self.determinant.0, self.determinant.1)
     }
 
-    /// Each slot's unknown, reduced. `first_are_apart` says that no column is in both first rows.
-    fn solve(&self, sums: Vec<Net>, first_are_apart: bool) -> Vec<Net> {
-        let (ring, entries, start) = (self.ring, &self.entries, self.pivot_inverses.len());
-        let named = |stem: &str, row: usize, column| {
-            ring.b.name(format!("{stem}_{}", self.names[row]), column)
-        };
+    /// Each slot's unknown, as long as the slots after it hold nothing that is in its row.
+    fn forward(&self, sums: Vec<Net>) -> Vec<Net> {
+        let (ring, start) = (self.ring, self.pivot_inverses.len());
         // Each row collects its terms, so that the last to arrive passes the fewest gates.
         let mut terms = sums.into_iter().map(|sum| vec![sum]).collect_vec();
+        let mut unknowns = Vec::new();
         for (pivot, &inverse) in self.pivot_inverses.iter().enumerate() {
-            let scaled =
-                named("forward", pivot, ring.scale(inverse, ring.add_columns(&terms[pivot])));
-            terms[pivot] = vec![scaled];
-            for row in pivot + 1..terms.len() {
-                terms[row].push(ring.scale(entries[row][pivot], scaled));
+            let scaled = ring.scale(inverse, ring.add_columns(&terms[pivot]));
+            unknowns.push(self.reduced("forward", pivot, &[scaled]));
+            for (row, entries) in terms.iter_mut().zip(&self.entries).skip(pivot + 1) {
+                row.push(ring.scale(entries[pivot], unknowns[pivot]));
             }
         }
-
-        let remainder = |row| named("remainder", row, ring.reduce(ring.add_columns(&terms[row])));
+        let remainder = |row: usize| self.reduced("remainder", row, &terms[row]);
         let remainders = (start..terms.len()).map(remainder).collect_vec();
-        for (row, weights) in terms[start..].iter_mut().zip(&self.block_inverse) {
-            *row = weights.iter().zip(&remainders).map(|(&w, &sum)| ring.scale(w, sum)).collect();
-        }
-
-        let mut unknowns = Vec::new();
-        for slot in (0..terms.len()).rev() {
-            let unknown = named("unknown", slot, ring.reduce(ring.add_columns(&terms[slot])));
-            let above = entries[..slot.min(start)].iter().map(|row| row[slot]).collect_vec();
-            let products = match above[..] {
-                [f, g] if first_are_apart => ring.scale_by_either([f, g], unknown).to_vec(),
-                _ => above.iter().map(|&factor| ring.scale(factor, unknown)).collect(),
-            };
-            terms.iter_mut().zip(products).for_each(|(row, product)| row.push(product));
-            unknowns.insert(0, unknown);
+        for (slot, weights) in (start..).zip(&self.block_inverse) {
+            let products = weights.iter().zip(&remainders).map(|(&w, &sum)| ring.scale(w, sum));
+            unknowns.push(self.reduced("unknown", slot, &products.collect_vec()));
         }
         unknowns
+    }
+
+    /// Back substitution. `first_are_apart` says that no column is in both of the first rows.
+    fn backward(&self, forward: &[Net], first_are_apart: bool) -> Vec<Net> {
+        let (ring, start) = (self.ring, self.pivot_inverses.len());
+        let mut terms = forward.iter().map(|&unknown| vec![unknown]).collect_vec();
+        let mut unknowns = forward.to_vec();
+        for (slot, unknown) in unknowns.iter_mut().enumerate().rev() {
+            *unknown = self.reduced("unknown", slot, &terms[slot]);
+            let above = self.entries[..slot.min(start)].iter().map(|row| row[slot]).collect_vec();
+            let products = match above[..] {
+                [f, g] if first_are_apart => ring.scale_by_either([f, g], *unknown).to_vec(),
+                _ => above.iter().map(|&factor| ring.scale(factor, *unknown)).collect(),
+            };
+            terms.iter_mut().zip(products).for_each(|(row, product)| row.push(product));
+        }
+        unknowns
+    }
+
+    /// The sum of `terms`, reduced, as a wire named for its row.
+    fn reduced(&self, stem: &str, row: usize, terms: &[Net]) -> Net {
+        let sum = self.ring.reduce(self.ring.add_columns(terms));
+        self.ring.b.name(format!("{stem}_{}", self.names[row]), sum)
     }
 }

@@ -188,7 +188,8 @@ impl Ring<'_> {
         let (mut block, mut product, mut done) = (factor, self.power_or_one([]), 1);
         for place in 0..=(degree - 1).checked_ilog2().unwrap_or(0) {
             if place > 0 {
-                block = self.mul(block, squared(block, 1 << (place - 1)));
+                let doubled = self.mul(block, squared(block, 1 << (place - 1)));
+                block = self.name(format!("conjugates{}", 1 << place), doubled);
             }
             if (degree - 1) >> place & 1 == 1 {
                 product = self.mul(product, squared(block, done));
@@ -297,7 +298,9 @@ impl Ring<'_> {
             let terms = self.terms(power).filter(|(exponent, _)| exponent >> place & 1 == 1);
             self.b.or_all(&terms.map(|(_, bit)| bit).collect_vec())
         };
-        let amount = (0..bits_to_number(self.prime)).map(amount_bit).collect_vec();
+        let named =
+            |place: usize| self.b.name(format!("shift_by{}", 1 << place), amount_bit(place));
+        let amount = (0..bits_to_number(self.prime)).map(named).collect_vec();
         rotate_by(self.b, word, self.symbol_bits, &amount)
     }
 }
