@@ -28,8 +28,8 @@ fn run_time_statement(code: &ArrayCode) -> String {
         sentences.push(format!("Of the patterns of {size}, it recovers {shares}."));
     }
     sentences.push(format!(
-        "Every other pattern is flagged, and so are surviving columns that fit no codeword: wrong \
-         columns are always flagged if they and the erased ones are at most {always} in all."
+        "It flags a pattern that it cannot recover, and surviving columns that fit no codeword: \
+         wrong columns are always flagged if they and the erased ones are at most {always} in all."
     ));
     sentences.join(" ")
 }
