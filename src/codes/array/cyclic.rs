@@ -1,4 +1,4 @@
-//! The cyclic and quasi-cyclic lowest-density codes, in which every column holds one parity element.
+//! The cyclic and quasi-cyclic lowest-density codes, in which each column has a parity element.
 //!
 //! They are defined in chapter 4 of Cassuto, "Coding Techniques for Data-Storage Systems".
 
@@ -62,7 +62,7 @@ impl Cyclic {
     }
 
     /// The column at position m adds x^m f to the syndrome, where f is constant on each coset.
-    /// Replacing x by x^g, for each g in the subgroup, leaves f alone and gives a row of this matrix.
+    /// Replacing x by x^g, for each g in the subgroup, leaves f alone and gives a matrix row.
     pub fn matrix(&self) -> Monomials {
         let Positions { prime, powers } = &self.positions;
         let exponents = |at: &usize| self.coset(0).map(|g| Some(at * g % prime)).collect();

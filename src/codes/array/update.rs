@@ -22,8 +22,8 @@ pub fn unit(code: &ArrayCode) -> Unit<'_> {
     let (count, delta_bits) = (columns.len(), columns[0].len() * code.symbol_bits);
     let index_bits = circuit::bits_to_number(count);
     let column = format!(
-        "the column that is written, whose data is data_i[{delta_bits}*column_i +: {delta_bits}] of \
-         the encoder; from {count} up, nothing changes"
+        "the column that is written, whose data is data_i[{delta_bits}*column_i +: {delta_bits}] \
+         of the encoder; from {count} up, nothing changes"
     );
     let parity = format!("what to XOR into the stored parity: {}", check_order(code));
     let interface = Interface {
