@@ -133,6 +133,18 @@ fn a_fixed_pattern_that_leaves_redundancy_flags_contradictions() {
     }
 }
 
+#[test]
+fn verification_notices_each_missing_reason_to_fail() {
+    let design = generate("rc --prime 5 --symbol-bits 1");
+    let verilog = design.read("_dec.v");
+    let line = verilog.lines().find(|line| line.contains("assign failed =")).unwrap();
+    for reason in ["too_many_erasures", "singular", "contradiction"] {
+        let broken = verilog.replace(line, &line.replace(reason, "1'b0"));
+        std::fs::write(design.file("_dec.v"), broken).unwrap();
+        design.run("verify", "--sim icarus --vectors 64").exits(1);
+    }
+}
+
 /// Writes a column through the update module, then erases it and its neighbour with X.
 const WRITE_THEN_FAIL: &str = "
 module bench;

@@ -173,7 +173,11 @@ fn rc_parity_follows_cassutos_formulas() {
         let (code, height) = (ArrayCode::new(rc(p), 1), p - 1);
         let (word, data) = code.random_clean_word(&mut Rng::with_seed(2));
         let c = |i: usize, column: usize| {
-            let slot = if column % 2 == 0 { (column + 2 * (p - moved)) % (2 * p) } else { column };
+            let slot = if column.is_multiple_of(2) {
+                (column + 2 * (p - moved)) % (2 * p)
+            } else {
+                column
+            };
             i % p < height && data.get(slot * height + i % p)
         };
         let sum = |term: &dyn Fn(usize) -> bool| (0..p).fold(false, |sum, j| sum ^ term(j));
