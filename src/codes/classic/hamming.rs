@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::MAX_DATA_BITS;
 use super::symbol::SymbolHamming;
-use crate::algebra::{BitMatrix, Bits};
+use super::systematic::matrix_of;
+use crate::algebra::BitMatrix;
 use crate::codes::secded::{Flags, SingleErrorCode};
 use crate::codes::{Code, Parameters};
 use crate::error::{refusal, require_range};
@@ -101,5 +102,5 @@ fn binary_matrix(data_bits: usize, extended: bool) -> BitMatrix {
         columns.iter_mut().for_each(|column| *column |= 1 << rows);
         rows += 1;
     }
-    BitMatrix::from_columns(rows, columns.iter().map(|&bits| Bits::from_u64(rows, bits)).collect())
+    matrix_of(rows, &columns)
 }

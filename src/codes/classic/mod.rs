@@ -1,6 +1,11 @@
 //! Parity, Hamming and SEC-DAEC codes, and the code of a user's own check matrix.
 
+mod bounded;
+mod custom;
+mod daec;
 mod hamming;
+mod matcher;
+mod parity;
 mod symbol;
 mod systematic;
 
@@ -8,6 +13,14 @@ pub use hamming::Hamming;
 
 use super::Family;
 
-pub const FAMILIES: &[Family] = &[Family::of::<Hamming>()];
+pub const FAMILIES: &[Family] = &[
+    Family::of::<parity::Parity>(),
+    Family::of::<Hamming>(),
+    Family::of::<daec::SecDaec>(),
+    Family::of::<custom::Custom>(),
+];
 
 const MAX_DATA_BITS: usize = 8192;
+
+#[cfg(test)]
+mod tests;

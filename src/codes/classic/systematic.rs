@@ -4,7 +4,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::algebra::{BitMatrix, Bits};
-use crate::codes::{Datasheet, Shape};
+use crate::codes::{Datasheet, Decoded, Shape, Status};
 use crate::netlist::{Builder, Net};
 
 pub struct Systematic {
@@ -20,6 +20,16 @@ impl Systematic {
         let (reduced, pivots) = matrix.reduced(data_bits..matrix.column_count());
         assert_eq!(pivots.len(), matrix.row_count(), "the check bits' columns are dependent");
         Self { equations: reduced.select_columns(&(0..data_bits).collect_vec()), matrix }
+    }
+
+    /// The same code with the identity as the check bits' columns.
+    pub fn in_standard_form(self) -> Self {
+        Self { matrix: self.matrix.reduced(self.data_bits()..self.code_bits()).0, ..self }
+    }
+
+    /// Whether every codeword has an even number of ones, so that any odd error is detected.
+    pub fn has_even_weights(&self) -> bool {
+        self.equations.columns().iter().all(|checks| checks.weight() % 2 == 1)
     }
 
     pub fn data_bits(&self) -> usize {
@@ -61,6 +71,17 @@ impl Systematic {
         Bits::concat([data, &self.equations.apply(data)])
     }
 
+    /// A model's outputs for `word`, given the codeword that it stands for, if any.
+    pub fn decoded(&self, word: &Bits, codeword: Option<Bits>) -> Decoded {
+        let (status, repaired) = match codeword {
+            Some(codeword) if codeword == *word => (Status::Ok, codeword),
+            Some(codeword) => (Status::Corrected, codeword),
+            None => (Status::Uncorrectable, word.clone()),
+        };
+        let (data, syndrome) = (repaired.slice(0, self.data_bits()), self.matrix.apply(word));
+        Decoded { data, repaired, syndrome, status }
+    }
+
     pub fn build_encoder(&self, b: &Builder, data: Net) -> Result<Net> {
         b.stage("parity", "each check bit is an XOR of data bits, which makes the syndrome zero.");
         Ok(b.concat(&[data, b.name("check", b.linear_word(&self.equations, data)?)]))
@@ -70,4 +91,9 @@ impl Systematic {
         b.stage("syndrome", "each bit is the XOR of the word's bits in one parity check.");
         Ok(b.name("syndrome", b.linear_word(&self.matrix, word)?))
     }
+}
+
+/// The matrix whose columns are these numbers, row 0 lowest.
+pub fn matrix_of(rows: usize, columns: &[u64]) -> BitMatrix {
+    BitMatrix::from_columns(rows, columns.iter().map(|&bits| Bits::from_u64(rows, bits)).collect())
 }
