@@ -86,7 +86,7 @@ fn check_bits_may_lie_among_the_data() {
     let encoded = |design: &Design| design.run("encode", "1 2 8").exits(0).stdout;
     assert_eq!(encoded(&custom(&short, "")), "61\n52\n78\n");
     assert!(notes(&short, "").contains("add --check-positions 0,1,3"));
-    assert_eq!(encoded(&custom(&short, "--check-positions 3,0,1")), "07\n19\n4b\n");
+    assert_eq!(encoded(&custom(&short, "--check-positions 3,0-1")), "07\n19\n4b\n");
 
     // Its last four columns are dependent.
     let design = custom(&long, "--corrected-code --invert-mask 9");

@@ -49,9 +49,9 @@ pub fn corrector(decoder: &BoundedDistance, b: &Builder, word: Net) -> Result<De
         "correction",
         "flip the wrong data bits. The rest of the syndrome is wrong check bits.",
     );
-    let data = b.xor(b.slice(word, 0, code.data_bits()), data_error);
-    let rest = b.xor(syndrome, b.linear_word(&code.equations, data_error)?);
-    let check_error = b.name("check_error", b.gate(is_near, rest));
+    let data = b.name("repaired_data", b.xor(b.slice(word, 0, code.data_bits()), data_error));
+    let explained = b.name("data_error_syndrome", b.linear_word(&code.equations, data_error)?);
+    let check_error = b.name("check_error", b.gate(is_near, b.xor(syndrome, explained)));
     let check = b.xor(b.slice(word, code.data_bits(), syndrome.width()), check_error);
     Ok(DecoderNets { data, repaired: b.concat(&[data, check]), syndrome, corrected, uncorrectable })
 }

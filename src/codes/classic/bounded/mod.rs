@@ -57,6 +57,7 @@ pub fn guarantee(code: &Systematic, distance: usize, corrects: usize) -> Guarant
         let more = match detects - corrects {
             0 => String::new(),
             1 => format!(" and flags any {detects}"),
+            2 => format!(" and flags any {} or {detects}", corrects + 1),
             _ => format!(" and flags any {} to {detects}", corrects + 1),
         };
         format!(

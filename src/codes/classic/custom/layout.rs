@@ -21,11 +21,10 @@ pub struct Layout {
 impl Layout {
     /// The rows of `matrix` are independent. Unless positions are `given`, the check bits are the
     /// last columns if those are independent, and else the lightest that are, the last first.
-    pub fn new(matrix: &BitMatrix, given: Option<&[usize]>) -> Result<Self> {
+    pub fn new(matrix: &BitMatrix, given: Option<&str>) -> Result<Self> {
         let (rank, length) = (matrix.row_count(), matrix.column_count());
         if let Some(given) = given {
-            check(matrix, given)?;
-            return Ok(Self::with_checks(length, given, None));
+            return Ok(Self::with_checks(length, &positions(matrix, given)?, None));
         }
         let weights = matrix.columns().iter().map(Bits::weight).collect_vec();
         let lightest_first = (0..length).sorted_by_key(|&j| (weights[j], Reverse(j)));
@@ -37,7 +36,7 @@ impl Layout {
             let note = format!(
                 "the last {rank} columns are dependent, so the check bits are bits {}; \
                  --check-positions chooses others",
-                ranges(&lightest)
+                ranges(&lightest, ", ")
             );
             return Ok(Self::with_checks(length, &lightest, Some(note)));
         }
@@ -45,7 +44,7 @@ impl Layout {
             format!(
                 "the check bits are the top {rank}; if your stored words have them at the lightest \
                  columns, add --check-positions {}",
-                lightest.iter().join(",")
+                ranges(&lightest, ",")
             )
         });
         Ok(Self::with_checks(length, &last, note))
@@ -65,7 +64,7 @@ impl Layout {
         (!self.order.is_sorted()).then(|| {
             format!(
                 "The check bits are codeword bits {}. The data fills the others, bit 0 lowest.",
-                ranges(self.check_positions())
+                ranges(self.check_positions(), ", ")
             )
         })
     }
@@ -81,31 +80,42 @@ impl Layout {
     }
 }
 
-fn check(matrix: &BitMatrix, given: &[usize]) -> Result<()> {
+/// The positions in a list such as `0-2,4`, if the check bits can lie there.
+fn positions(matrix: &BitMatrix, list: &str) -> Result<Vec<usize>> {
     let (rank, length) = (matrix.row_count(), matrix.column_count());
-    let pivots = matrix.reduced(given.iter().copied().filter(|&position| position < length)).1;
-    let cause = if let Some(outside) = given.iter().find(|&&position| position >= length) {
-        format!("--check-positions has {outside}, and the last column is {}", length - 1)
-    } else if let Some(repeated) = given.iter().duplicates().next() {
-        format!("--check-positions has {repeated} twice")
-    } else if given.len() != rank {
-        let listed = counted(given.len(), "position");
-        format!("--check-positions has {listed}, and the matrix has rank {rank}")
-    } else if let Some(spanned) = given.iter().find(|position| !pivots.contains(position)) {
-        format!("column {spanned} is a sum of columns before it in --check-positions")
-    } else {
-        return Ok(());
+    let refuse = |cause: String| {
+        let example = matrix.reduced((0..length).rev()).1.into_iter().rev().collect_vec();
+        let (columns, example) = (counted(rank, "independent column"), ranges(&example, ","));
+        let remedy = format!("list {columns} from 0 to {}, such as {example}", length - 1);
+        refusal(format!("--check-positions {cause}"), remedy)
     };
-    let example = matrix.reduced((0..length).rev()).1.iter().rev().join(",");
-    let columns = counted(rank, "independent column");
-    Err(refusal(cause, format!("list {columns}, counting from 0, such as {example}")))
+    let mut given = Vec::new();
+    for item in list.split(',') {
+        let (first, last) = item.split_once('-').unwrap_or((item, item));
+        match (first.parse::<usize>(), last.parse()) {
+            (Ok(first), Ok(last)) if first <= last && last < length => given.extend(first..=last),
+            _ => return Err(refuse(format!("has {item:?}, which is no column or range of them"))),
+        }
+        if let Some(repeated) = given.iter().duplicates().next() {
+            return Err(refuse(format!("has {repeated} twice")));
+        }
+    }
+    if given.len() != rank {
+        let listed = counted(given.len(), "position");
+        return Err(refuse(format!("has {listed}, and the matrix has rank {rank}")));
+    }
+    let (_, pivots) = matrix.reduced(given.iter().copied());
+    match given.iter().find(|position| !pivots.contains(position)) {
+        Some(sum) => Err(refuse(format!("has {sum}, whose column is a sum of those before it"))),
+        None => Ok(given),
+    }
 }
 
-/// Ascending numbers as "0, 1, 3, 7-10".
-fn ranges(numbers: &[usize]) -> String {
+/// Ascending numbers as `0,1,3,7-10`.
+fn ranges(numbers: &[usize], separator: &str) -> String {
     let run = |run: &[usize]| match run {
         [first, _, .., last] => format!("{first}-{last}"),
-        short => short.iter().join(", "),
+        short => short.iter().join(separator),
     };
-    numbers.chunk_by(|a, b| a + 1 == *b).map(run).join(", ")
+    numbers.chunk_by(|a, b| a + 1 == *b).map(run).join(separator)
 }

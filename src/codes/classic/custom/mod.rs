@@ -41,9 +41,9 @@ pub struct Custom {
     #[arg(long, value_name = "HEX")]
     invert_mask: Option<String>,
 
-    /// The codeword bits that are check bits, such as 0,1,3 [default: the highest]
-    #[arg(long, value_name = "LIST", value_delimiter = ',')]
-    check_positions: Option<Vec<usize>>,
+    /// The codeword bits that are check bits, such as 0-2,4,8 [default: the highest]
+    #[arg(long, value_name = "LIST")]
+    check_positions: Option<String>,
 }
 
 /// A manifest holds the rows of the matrix as it was meant, like the design's own matrix file.
@@ -123,7 +123,7 @@ fn independent_rows(matrix: &BitMatrix) -> Result<BitMatrix> {
     let (rows, length) = (matrix.row_count(), matrix.column_count());
     if rows * length > MAX_ENTRIES {
         let cause = format!("the check matrix is too large at {rows} x {length}");
-        return Err(refusal(cause, format!("keep to {MAX_ENTRIES} entries")));
+        return Err(refusal(cause, format!("keep rows x columns to {MAX_ENTRIES}")));
     }
     let transposed = matrix.transposed();
     let kept = transposed.reduced(0..rows).1;
@@ -143,7 +143,7 @@ fn independent_rows(matrix: &BitMatrix) -> Result<BitMatrix> {
     }
     if length - kept.len() > MAX_DATA_BITS {
         let cause = format!("the matrix has {} data bits", length - kept.len());
-        return Err(refusal(cause, format!("keep to {MAX_DATA_BITS}")));
+        return Err(refusal(cause, format!("keep to {MAX_DATA_BITS}, or split the word")));
     }
     Ok(transposed.select_columns(&kept).transposed())
 }

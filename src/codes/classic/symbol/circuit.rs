@@ -20,10 +20,11 @@ pub fn decoder(code: &SymbolHamming, b: &Builder, word: Net) -> Result<DecoderNe
 
     b.stage("match", "a symbol is in error when the syndrome is a multiple of its column.");
     let tests = ratio_tests(code, b, &symbols)?;
-    let matches = code.columns.iter().map(|column| {
+    let matches = code.columns.iter().enumerate().map(|(position, column)| {
         let lead = leading_row(column);
         let others = (0..rows).filter(|&row| row != lead);
-        b.and_all(&others.map(|row| tests[&(lead, row, column[row])]).collect_vec())
+        let tests = others.map(|row| tests[&(lead, row, column[row])]).collect_vec();
+        b.name(format!("fits_symbol_{position}"), b.and_all(&tests))
     });
     let matches = matches.collect_vec();
 
@@ -40,8 +41,9 @@ pub fn decoder(code: &SymbolHamming, b: &Builder, word: Net) -> Result<DecoderNe
     let mut explained = in_last_row.map(|(_, &hit)| hit).collect_vec();
     let is_perfect = explained.len() as u64 == 1 << (width * (rows - 1));
     explained.push(b.not(b.any(symbols[rows - 1])));
-    let uncorrectable = if is_perfect { b.zeros(1) } else { b.not(b.or_all(&explained)) };
-    let corrected = b.and(b.any(syndrome), b.not(uncorrectable));
+    let is_near = if is_perfect { b.number(1, 1) } else { b.or_all(&explained) };
+    let is_near = b.name("near_a_codeword", is_near);
+    let (corrected, uncorrectable) = (b.and(b.any(syndrome), is_near), b.not(is_near));
     Ok(DecoderNets { data, repaired: b.concat(&[data, check]), syndrome, corrected, uncorrectable })
 }
 
