@@ -57,22 +57,23 @@ impl Arithmetic<'_> {
     }
 
     fn windows_at(self, terms: &[(usize, Net)], points: &[Element]) -> Result<Vec<Vec<Net>>> {
-        let field = self.field;
+        let (field, window) = (self.field, self.window());
         self.terms_at(terms, points.len(), |point, degree, coefficient| {
-            self.window(field.mul(coefficient, field.pow(points[point], degree)))
+            window(field.mul(coefficient, field.pow(points[point], degree)))
         })
     }
 
-    /// `x` in a basis where a product with alpha is a plain shift with one new bit, so that
-    /// neighbouring multiples of `x` share all their other bits. Only 0 maps to 0.
-    pub fn window(self, x: Element) -> Element {
-        let top = self.field.degree() - 1;
-        let (mut multiple, mut window) = (x, 0);
-        for bit in 0..=top {
-            let carry = multiple >> top;
-            window |= carry << bit;
-            multiple = (multiple << 1) ^ (carry * self.field.polynomial());
-        }
-        window
+    /// A change to a basis where a product with alpha is a plain shift with one new bit, so that
+    /// neighbouring multiples of an element share all their other bits. Of those bases it takes
+    /// the nearest to the usual one.
+    pub fn window(self) -> impl Fn(Element) -> Element {
+        let (field, m) = (self.field, self.field.degree());
+        let from = move |start: usize, x: Element| {
+            let top_bit = |power: usize| field.mul(x, field.exp(start + power)) >> (m - 1);
+            (0..m).map(|bit| top_bit(bit) << bit).sum()
+        };
+        let starts = (1..=m).map(|back| field.order() as usize - back);
+        let start = starts.min_by_key(|&start| field.matrix_of(|x| from(start, x)).weight());
+        move |x| from(start.unwrap_or(0), x)
     }
 }

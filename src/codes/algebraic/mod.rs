@@ -9,6 +9,8 @@ mod inverse;
 mod key_equation;
 pub mod model;
 mod predecode;
+#[cfg(test)]
+pub mod tests;
 
 pub use arithmetic::Arithmetic;
 pub use counting::{at_least_two, count_ones};

@@ -3,14 +3,13 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::{BchCode, double, solved};
-use crate::algebra::BitMatrix;
+use super::{BchCode, double, many, solved};
 use crate::codes::DecoderNets;
-use crate::codes::algebraic::{Arithmetic, KeyEquation, Locator, Predecoded, check_equations};
+use crate::codes::algebraic::{Arithmetic, Predecoded, check_equations};
 use crate::netlist::{Builder, Net};
 
 /// For two errors, the largest field in which testing each position beats solving for the roots.
-const MAX_SEARCH_DEGREE: usize = 7;
+const MAX_SEARCH_DEGREE: usize = 6;
 
 /// What a search makes of the power sums. It does not see the overall parity bit.
 pub struct Located {
@@ -41,9 +40,10 @@ pub fn decoder(code: &BchCode, b: &Builder, word: Net) -> Result<DecoderNets> {
 
     let located = match sums[..] {
         [s1] => single(code, b, s1),
-        [s1, s3] if code.field.degree() > MAX_SEARCH_DEGREE => solved::locate(code, gf, s1, s3)?,
-        [s1, s3] => double::locate(code, gf, s1, s3)?,
-        _ => many(code, gf, &sums)?,
+        [s1, s3] if b.settings().is_textbook() => double::textbook(code, gf, s1, s3)?,
+        [s1, s3] if code.field.degree() <= MAX_SEARCH_DEGREE => double::shared(code, gf, s1, s3)?,
+        [s1, s3] => solved::locate(code, gf, s1, s3)?,
+        _ => many::locate(code, gf, &sums)?,
     };
 
     b.stage("flags", "a word that is neither clean nor fully repaired is uncorrectable.");
@@ -79,45 +79,4 @@ fn single(code: &BchCode, b: &Builder, s1: Net) -> Located {
         odd: b.number(1, 1),
         at_limit: b.number(1, 1),
     }
-}
-
-fn many(code: &BchCode, gf: Arithmetic, odd_sums: &[Net]) -> Result<Located> {
-    let (b, field, t) = (gf.b, gf.field, code.correct);
-    b.stage(
-        "key equation",
-        "Berlekamp-Massey without inversions, a step for each error, gives the error locator \
-         polynomial. The even power sums are squares of others.",
-    );
-    let power_sum = |j: usize| {
-        let squarings = j.trailing_zeros();
-        let sum = gf.map(odd_sums[j >> squarings >> 1], |x| field.pow(x, 1 << squarings))?;
-        anyhow::Ok(b.name(format!("s{j}"), sum))
-    };
-    let syndromes: Vec<Net> = (1..=2 * t).map(power_sum).try_collect()?;
-    let equation = KeyEquation { syndromes: &syndromes, binary: true, correct: t, erasures: &[] };
-    let Locator { polynomial, error_count, in_reach } = equation.solve(gf)?;
-
-    b.stage("root search", "the bit with locator X is in error when 1/X is a root.");
-    let roots = gf.roots_among(&polynomial, &code.locators)?;
-    let errors = b.name("error", b.gate(in_reach, b.concat(&roots)));
-
-    // Newton's identities make Sj the power sums of all the locator's roots, in whatever field, and
-    // none is repeated. If some root was found, fewer than T are missing. By the BCH bound their
-    // power sums below T cannot all be zero.
-    b.stage(
-        "flags",
-        "all roots lie in the word if any does and the errors found give the power sums below ST.",
-    );
-    let checked_bits = t / 2 * field.degree();
-    let powers = BitMatrix::from_fn(checked_bits, roots.len(), |row, position| {
-        let power = field.pow(code.locators[position], row / field.degree() * 2 + 1);
-        power >> (row % field.degree()) & 1 == 1
-    });
-    let found_sums = b.name("sums_of_errors", b.linear_word(&powers, errors)?);
-    Ok(Located {
-        errors: b.bits(errors),
-        complete: b.and(b.any(errors), b.equal(found_sums, b.concat(&odd_sums[..t / 2]))),
-        odd: b.bit(error_count, 0),
-        at_limit: b.equal(error_count, b.number(error_count.width(), t as u64)),
-    })
 }

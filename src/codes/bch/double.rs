@@ -1,10 +1,6 @@
-//! Two errors in a short word: test the locator's equation, with its division cleared, at every
-//! position.
+//! Two errors, by testing the locator's equation at every position, with its division cleared.
 //!
-//! X is an error locator when S1 X^2 + S1^2 X = S1^3 + S3 and S1 is not zero. The left side is
-//! linear in S1, so each bit of the equation compares one shared quadratic term with one XOR of
-//! S1's bits. The equation may be read in any basis, and the one with the fewest distinct
-//! comparisons is taken.
+//! X is an error locator when S1 X^2 + S1^2 X + S1^3 + S3 = 0 and S1 is not zero.
 
 use std::collections::BTreeMap;
 
@@ -17,6 +13,75 @@ use crate::algebra::{BitMatrix, Bits, Element, Field};
 use crate::codes::algebraic::{Arithmetic, at_least_two};
 use crate::netlist::Net;
 
+const SEARCH: &str = "the bit with locator X is in error when S1 X^2 + S1^2 X = S1^3 + S3.";
+
+/// The equation as it stands: a linear function of S1 for each position.
+pub fn textbook(code: &BchCode, gf: Arithmetic, s1: Net, s3: Net) -> Result<Located> {
+    let (b, field) = (gf.b, gf.field);
+    b.stage("cube", "S1^3 + S3, which is zero after a single error.");
+    let cube = b.name("cube", b.xor(s3, gf.multiply(s1, gf.map(s1, |x| field.mul(x, x))?)?));
+
+    b.stage("root search", SEARCH);
+    let sides = gf.maps(s1, code.locators.len(), |at, s1| {
+        field.mul(field.mul(s1, code.locators[at]), s1 ^ code.locators[at])
+    })?;
+    let nonzero = b.name("s1_nonzero", b.any(s1));
+    let errors = sides.iter().map(|&side| b.and(nonzero, b.equal(side, cube))).collect_vec();
+
+    b.stage("flags", "a single error has one root in the word, and a double error two.");
+    let single = b.name("single_error", b.not(b.any(cube)));
+    let complete = b.or(b.and(single, b.or_all(&errors)), at_least_two(b, &errors));
+    Ok(Located { errors, complete, odd: single, at_limit: b.not(single) })
+}
+
+/// The same equation as (S1 + X)^3 = S3 + X^3. Each bit of a cube is a sum of a few products of
+/// linear forms. Adding X to S1 only inverts some of the forms, so all positions share four
+/// gates for each product.
+pub fn shared(code: &BchCode, gf: Arithmetic, s1: Net, s3: Net) -> Result<Located> {
+    let (b, field) = (gf.b, gf.field);
+    let cube = cube_bits(field);
+
+    b.stage("forms", "XORs of the bits of S1, named for their masks, and of S3 with S1.");
+    let masks = cube.iter().flat_map(|bit| bit.products.concat()).sorted().dedup().collect_vec();
+    let nets = b.linear(&matrix_of_forms(field.degree(), masks.iter().copied()), &b.bits(s1))?;
+    let named = |(mask, net): (Form, Net)| match mask.is_power_of_two() {
+        true => (mask, net),
+        false => (mask, b.name(format!("s1_mask_{mask:02x}"), net)),
+    };
+    let forms: BTreeMap<Form, Net> = masks.into_iter().zip(nets).map(named).collect();
+    let rests = cube.iter().map(|bit| bit.coordinate << field.degree() | bit.linear);
+    let rests = matrix_of_forms(2 * field.degree(), rests);
+    let mut rests = b.linear(&rests, &[b.bits(s1), b.bits(s3)].concat())?;
+    // With S1 = 0 the equation reads S3 = 0, which this makes false.
+    let earliest = rests.iter().map(|&rest| b.arrival(rest)).position_min().unwrap_or(0);
+    rests[earliest] = b.or(rests[earliest], b.not(b.any(s1)));
+
+    b.stage("root search", format!("{SEARCH} That is (S1 + X)^3 = S3 + X^3, tested bit by bit."));
+    let is_root = |point: Element| {
+        let inverted_if = |invert: bool, net: Net| if invert { b.not(net) } else { net };
+        let factor = |mask: Form| inverted_if(apply(mask, point), forms[&mask]);
+        let difference = |(bit, &rest): (&CubeBit, &Net)| {
+            let products = bit.products.iter().map(|&[f, g]| b.and(factor(f), factor(g)));
+            let constant = apply(bit.coordinate, field.pow(point, 3)) ^ apply(bit.linear, point);
+            inverted_if(constant, products.fold(rest, |sum, product| b.xor(sum, product)))
+        };
+        b.not(b.or_all(&cube.iter().zip(&rests).map(difference).collect_vec()))
+    };
+    let errors = code.locators.iter().map(|&locator| is_root(locator)).collect_vec();
+
+    b.stage(
+        "flags",
+        "if one root is in the field then so is the other. It must be 0, for a single error, or \
+         the locator of a position that shortening has left.",
+    );
+    let locators = code.locator_set();
+    let absent = (1..field.order()).filter(|&point| !locators.get(point as usize));
+    let outside = b.name("root_outside_word", b.or_all(&absent.map(is_root).collect_vec()));
+    let complete = b.and(b.or_all(&errors), b.not(outside));
+    let single = b.name("single_error", is_root(0));
+    Ok(Located { errors, complete, odd: single, at_limit: b.not(single) })
+}
+
 /// A linear form on the field: the XOR of the bits that are set in it.
 type Form = u32;
 
@@ -28,98 +93,50 @@ fn form_of(field: &Field, function: impl Fn(Element) -> bool) -> Form {
     (0..field.degree()).map(|bit| Form::from(function(1 << bit)) << bit).sum()
 }
 
-/// One bit of the equation: `coordinate` of S3, plus the products, equals `sides[position]`.
-struct Equation {
+fn matrix_of_forms(width: usize, forms: impl Iterator<Item = Form>) -> BitMatrix {
+    BitMatrix::from_rows(width, forms.map(|form| Bits::from_u64(width, form.into())).collect())
+}
+
+/// One coordinate of x^3, in Dickson's normal form: the fewest products of two forms of x, and a
+/// linear term.
+struct CubeBit {
     coordinate: Form,
-    /// Pairs of forms of S1. Their products add up to `coordinate` of S1^3, but for linear terms.
     products: Vec<[Form; 2]>,
-    /// For each point, a form of S1, with those linear terms in it.
-    sides: Vec<Form>,
+    linear: Form,
 }
 
-impl Equation {
-    fn new(field: &Field, coordinate: Form, points: &[Element]) -> Self {
-        let cube = |x| apply(coordinate, field.pow(x, 3));
-        let sum = |products: &[[Form; 2]], x| {
-            products.iter().fold(cube(x), |sum, &[f, g]| sum ^ (apply(f, x) & apply(g, x)))
-        };
-        let polar = |products: &[[Form; 2]], x| {
-            form_of(field, |y| sum(products, x ^ y) ^ sum(products, x) ^ sum(products, y))
-        };
-        // Dickson's normal form: each product lowers the rank of what is left by two.
-        let mut products = Vec::new();
+impl CubeBit {
+    fn new(field: &Field, coordinate: Form) -> Self {
+        let mut products: Vec<[Form; 2]> = Vec::new();
         loop {
-            let forms = (1..field.order()).map(|x| (polar(&products, x), x));
-            let forms = forms.filter(|&(f, _)| f != 0).sorted_by_key(|(f, _)| f.count_ones());
-            let forms = forms.collect_vec();
-            let Some(&(f, _)) = forms.first() else { break };
-            products.extend(forms.iter().find(|&&(_, y)| apply(f, y)).map(|&(g, _)| [f, g]));
+            let rest = |x| {
+                let cube = apply(coordinate, field.pow(x, 3));
+                products.iter().fold(cube, |sum, &[f, g]| sum ^ (apply(f, x) & apply(g, x)))
+            };
+            // Two rows of the bilinear form that are not orthogonal lower its rank by two.
+            let row = |x| (form_of(field, |y| rest(x ^ y) ^ rest(x) ^ rest(y)), x);
+            let rows = (1..field.order()).map(row).sorted_by_key(|(f, _)| f.count_ones());
+            let rows = rows.collect_vec();
+            let mut pairs = rows.iter().cartesian_product(&rows);
+            match pairs.find(|&(&(f, _), &(_, y))| apply(f, y)) {
+                Some((&(f, _), &(g, _))) => products.insert(0, [f, g]),
+                None => break Self { coordinate, linear: form_of(field, rest), products },
+            }
         }
-        let linear = form_of(field, |x| sum(&products, x));
-        let sides = points.iter().map(|&point| polar(&[], point) ^ linear).collect();
-        Self { coordinate, products, sides }
     }
 
-    fn cost(&self) -> usize {
-        let comparisons = self.sides.iter().filter(|&&side| side != 0).unique().count();
-        comparisons + 2 * self.products.len() + self.coordinate.count_ones() as usize
+    /// Each product multiplies the distinct tests by four, so their number counts first.
+    fn cost(&self) -> (usize, u32) {
+        let factors: u32 = self.products.concat().iter().map(|form| form.count_ones().pow(2)).sum();
+        (self.products.len(), factors + self.coordinate.count_ones() + self.linear.count_ones())
     }
 }
 
-/// The cheapest equations whose coordinates are a basis.
-fn equations(field: &Field, points: &[Element]) -> Vec<Equation> {
-    let all = (1..field.order()).map(|coordinate| Equation::new(field, coordinate, points));
-    let all = all.sorted_by_cached_key(Equation::cost).collect_vec();
-    let coordinates = matrix_of_forms(field, all.iter().map(|equation| equation.coordinate));
+/// The cheapest coordinates that make a basis.
+fn cube_bits(field: &Field) -> Vec<CubeBit> {
+    let all = (1..field.order()).map(|coordinate| CubeBit::new(field, coordinate));
+    let all = all.sorted_by_cached_key(CubeBit::cost).collect_vec();
+    let coordinates = matrix_of_forms(field.degree(), all.iter().map(|bit| bit.coordinate));
     let (_, basis) = coordinates.transposed().reduced(0..all.len());
-    all.into_iter().enumerate().filter(|(at, _)| basis.contains(at)).map(|(_, e)| e).collect()
-}
-
-fn matrix_of_forms(field: &Field, forms: impl Iterator<Item = Form>) -> BitMatrix {
-    let rows = forms.map(|form| Bits::from_u64(field.degree(), form.into()));
-    BitMatrix::from_rows(field.degree(), rows.collect())
-}
-
-pub fn locate(code: &BchCode, gf: Arithmetic, s1: Net, s3: Net) -> Result<Located> {
-    let (b, field) = (gf.b, gf.field);
-    // A single error leaves the second root at 0.
-    let points = [&code.locators[..], &[0]].concat();
-    let equations = equations(field, &points);
-
-    b.stage("forms", "XORs of the bits of S1, each named for its mask.");
-    let masks = equations.iter().flat_map(|e| e.products.iter().flatten().chain(&e.sides));
-    let masks = masks.copied().sorted().dedup().collect_vec();
-    let nets = b.linear(&matrix_of_forms(field, masks.iter().copied()), &b.bits(s1))?;
-    let named = |(mask, net): (Form, Net)| match mask.is_power_of_two() {
-        true => (mask, net),
-        false => (mask, b.name(format!("s1_mask_{mask:02x}"), net)),
-    };
-    let forms: BTreeMap<Form, Net> = masks.into_iter().zip(nets).map(named).collect();
-
-    b.stage(
-        "cube",
-        "S1^3 + S3 in a basis that suits the search, less the terms that are linear in S1. One bit \
-         is forced to 1 if S1 is 0, so that no position matches.",
-    );
-    let coordinates = matrix_of_forms(field, equations.iter().map(|e| e.coordinate));
-    let cube_bit = |(equation, s3_bit): (&Equation, Net)| {
-        let products = equation.products.iter().map(|[f, g]| b.and(forms[f], forms[g]));
-        b.xor_all(&products.chain([s3_bit]).collect_vec())
-    };
-    let mut s3_bits = b.linear(&coordinates, &b.bits(s3))?;
-    s3_bits[0] = b.or(s3_bits[0], b.not(b.any(s1)));
-    let cube = equations.iter().zip(s3_bits).map(cube_bit).collect_vec();
-
-    b.stage("root search", "the bit with locator X is in error when S1 X^2 + S1^2 X = S1^3 + S3.");
-    let is_root = |point: usize| {
-        let differences =
-            equations.iter().zip(&cube).map(|(e, &bit)| b.xor(bit, forms[&e.sides[point]]));
-        b.not(b.or_all(&differences.collect_vec()))
-    };
-    let mut roots = (0..points.len()).map(is_root).collect_vec();
-
-    b.stage("flags", "the equation must have two roots among the positions and 0.");
-    let complete = at_least_two(b, &roots);
-    let single = b.name("single_error", roots.remove(code.locators.len()));
-    Ok(Located { errors: roots, complete, odd: single, at_limit: b.not(single) })
+    all.into_iter().enumerate().filter(|(at, _)| basis.contains(at)).map(|(_, bit)| bit).collect()
 }

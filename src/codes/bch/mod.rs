@@ -2,6 +2,7 @@
 
 mod circuit;
 mod double;
+mod many;
 mod model;
 mod solved;
 
@@ -190,3 +191,6 @@ impl Code for BchCode {
         circuit::decoder(self, b, word)
     }
 }
+
+#[cfg(test)]
+mod tests;

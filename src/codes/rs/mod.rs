@@ -182,3 +182,6 @@ impl Code for RsCode {
         classes
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -19,10 +19,11 @@ pub fn locate(checks: &Checks, gf: Arithmetic, syndromes: &[Net]) -> Result<Loca
         "the symbol with locator X is in error when S1 = X S0. They are compared in a basis where \
          neighbouring positions share most bits of X S0.",
     );
+    let window = gf.window();
     let expected = gf.maps(s0, length, |at, x| {
-        over_first(at, x).map_or(x, |value| gf.window(field.mul(value, checks.rows[1][at])))
+        over_first(at, x).map_or(x, |value| window(field.mul(value, checks.rows[1][at])))
     })?;
-    let found = b.name("s1_rebased", gf.map(s1, |x| gf.window(x))?);
+    let found = b.name("s1_rebased", gf.map(s1, &window)?);
     let matches = |at: usize| match (checks.rows[0][at], checks.rows[1][at]) {
         (0, _) => b.not(b.any(s0)),
         (_, 0) => b.not(b.any(s1)),

@@ -1,0 +1,86 @@
+use itertools::Itertools;
+
+use super::*;
+use crate::algebra::Bits;
+use crate::codes::{Code, Decoded, Status, decoder_unit};
+use crate::netlist::{Batch, Builder, Interface, Net, Port, simulate};
+use crate::optimize::Settings;
+
+/// Runs the decoder's circuit and model on a word of every syndrome, under these erasures. They
+/// must agree, and a success must be a codeword that is at most `reach` symbols away, erased ones
+/// aside. Returns how many succeed under each mask.
+pub fn successes_over_all_syndromes(code: &dyn Code, masks: &[(Bits, usize)]) -> Vec<u128> {
+    let shape = code.shape();
+    let netlist = decoder_unit(code, true).build(Settings::default()).unwrap();
+    let mut rng = fastrand::Rng::with_seed(3);
+    let successes = |(erased, reach): &(Bits, usize)| {
+        let (codeword, _) = code.random_clean_word(&mut rng);
+        let word = |check: usize| {
+            let check = Bits::from_u64(shape.syndrome_bits, check as u64);
+            &codeword ^ &Bits::concat([&Bits::zeros(shape.data_bits), &check])
+        };
+        let mut inputs = Batch::new(shape.code_bits + shape.erasure_bits);
+        (0..1 << shape.syndrome_bits).for_each(|check| inputs.push(&[word(check), erased.clone()]));
+        let outputs = simulate(&netlist, &inputs);
+        let succeeds = |&check: &usize| {
+            let word = word(check);
+            let Decoded { data, repaired, syndrome, status } = code.decode(&word, erased);
+            let [corrected, failed] =
+                [Status::Corrected, Status::Uncorrectable].map(|flag| Bits::from(status == flag));
+            let expected = Bits::concat([&data, &syndrome, &corrected, &failed, &repaired]);
+            assert_eq!(outputs.vector(check), expected, "{word:?} with {erased:?} erased");
+            let changed =
+                (&word ^ &repaired).ones().map(|bit| bit / shape.symbol_bits).collect_vec();
+            assert!(changed.iter().dedup().filter(|&&at| !erased.get(at)).count() <= *reach);
+            assert!(status == Status::Uncorrectable || repaired == code.encode(&data));
+            status != Status::Uncorrectable
+        };
+        (0..inputs.count()).filter(succeeds).count() as u128
+    };
+    masks.iter().map(successes).collect()
+}
+
+/// The number of errors of at most `radius` symbols among `length`.
+pub fn ball(length: usize, symbol_bits: usize, radius: usize) -> u128 {
+    let values = (1u128 << symbol_bits) - 1;
+    let shell = |count| crate::algebra::binomial(length, count).unwrap() * values.pow(count as u32);
+    (0..=radius).map(shell).sum()
+}
+
+/// What `circuit` gives for each value of its input, in order.
+fn truth_table(inputs: usize, outputs: usize, circuit: impl Fn(&Builder, Net) -> Net) -> Vec<u32> {
+    let interface = Interface {
+        suffix: "test".into(),
+        summary: String::new(),
+        inputs: vec![Port::new("x_i", inputs, "")],
+        outputs: vec![Port::new("y_o", outputs, "")],
+        pipeline: None,
+    };
+    let netlist = Builder::build(interface, Settings::default(), |b, x| Ok(vec![circuit(b, x[0])]));
+    let mut batch = Batch::new(inputs);
+    (0..1 << inputs).for_each(|value| batch.push(&[Bits::from_u64(inputs, value)]));
+    let results = simulate(&netlist.unwrap(), &batch);
+    (0..batch.count()).map(|index| results.words_of(index)[0] as u32).collect()
+}
+
+#[test]
+fn every_element_of_every_field_is_inverted() {
+    let defaults = (2..=16).map(|degree| Field::new(1 << degree).unwrap());
+    for field in &defaults.chain(Field::with_polynomial(256, 0x187)).collect_vec() {
+        let m = field.degree();
+        let found = truth_table(m, m, |b, x| Arithmetic { b, field }.inverse(x).unwrap());
+        let expected = (0..field.order()).map(|x| field.inverse(x).unwrap_or(0));
+        assert!(expected.eq(found), "GF(2^{m})");
+    }
+}
+
+#[test]
+fn ones_are_counted_in_every_word() {
+    for width in 1..=12 {
+        let weights = (0u32..1 << width).map(u32::count_ones);
+        let counts = truth_table(width, 3, |b, x| count_ones(b, &b.bits(x), 3));
+        assert!(weights.clone().map(|weight| weight % 8).eq(counts));
+        let pairs = truth_table(width, 1, |b, x| at_least_two(b, &b.bits(x)));
+        assert!(weights.map(|weight| u32::from(weight >= 2)).eq(pairs));
+    }
+}
