@@ -108,9 +108,8 @@ impl GtbCode {
             format!(
                 " With erased_i not 0, it regenerates any {erasures} erased {}s, flags more, and \
                  corrects no other error: those are flagged while erasures and errors together \
-                 are at most {}.",
+                 are at most {erasures}.",
                 self.unit(),
-                size - 1
             )
         });
         format!(

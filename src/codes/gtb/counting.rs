@@ -1,4 +1,6 @@
-//! Threshold gates, from sorting networks. What no output reads is dropped with the netlist.
+//! Threshold gates, from sorting networks, and a priority gate.
+//!
+//! What no output reads is dropped with the netlist.
 
 use itertools::{EitherOrBoth, Itertools};
 
@@ -45,6 +47,25 @@ impl Builder {
             sorted.truncate(count);
         }
         sorted.get(count - 1).copied().unwrap_or_else(|| self.zeros(1))
+    }
+
+    /// `word` with only its lowest 1.
+    pub fn lowest_one(&self, word: Net) -> Net {
+        // In each block of twice the span, the lower half's OR spreads over the upper half.
+        let (width, mut seen) = (word.width(), word);
+        for span in (0..).map(|level| 1 << level).take_while(|&span| span < width) {
+            let from_below = |start: usize| {
+                let size = span.min(width - start);
+                match start & span {
+                    0 => self.zeros(size),
+                    _ => self.repeat(self.bit(seen, start - 1), size),
+                }
+            };
+            let spread = self.concat(&(0..width).step_by(span).map(from_below).collect_vec());
+            seen = self.or(seen, spread);
+        }
+        let below = self.slice(self.concat(&[self.zeros(1), seen]), 0, width);
+        self.and(word, self.not(below))
     }
 
     /// The OR of `words`. Any two ones meet at some node of its tree, which joins `pairs`.

@@ -4,8 +4,6 @@
 //! depends on the symbol width. A counting argument rules out the small sizes, and a search goes
 //! on from there for a fixed number of steps. Whatever is returned is a proved lower bound.
 
-use std::ops::Range;
-
 use super::base::BaseCode;
 use super::checks::Checks;
 
@@ -28,29 +26,31 @@ pub enum Sought {
     StoppingSet,
 }
 
-/// Erasures are regenerated in rounds, each by a check that lacks only that symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Regeneration {
+    /// One less than the distance.
     pub erasures: usize,
-    pub rounds: usize,
+    /// The rounds that are enough if each symbol comes from a check that lacks no other. `None`
+    /// if that may get stuck.
+    pub rounds: Option<usize>,
 }
 
 impl Regeneration {
     /// Two columns of a Hamming matrix differ in some row.
-    pub const HAMMING: Self = Self { erasures: 2, rounds: 2 };
+    pub const HAMMING: Self = Self { erasures: 2, rounds: Some(2) };
 
     pub fn of(checks: &Checks, base: &BaseCode, distance: usize) -> Self {
-        let stopping = smallest(checks, base, Sought::StoppingSet, distance - 1);
-        let erasures = stopping.size.min(distance) - 1;
+        let erasures = distance - 1;
+        let never_stuck = smallest(checks, base, Sought::StoppingSet, erasures).size > erasures;
         let rounds = match (base.dimension, base.blocks) {
             // Of five erasures at most three lack a check of their own: a fourth would take
             // a rectangle with parallel diagonals.
-            (2, 3) => 2,
+            (2, 3) if erasures == 5 => 2,
             // Each round regenerates one or more, and the last all of so few that they cannot
             // cover each other's rows.
             _ => erasures + 1 - base.blocks.div_ceil(base.overlap()),
         };
-        Self { erasures, rounds }
+        Self { erasures, rounds: never_stuck.then_some(rounds) }
     }
 }
 
@@ -87,10 +87,11 @@ fn is_possible(base: &BaseCode, sought: Sought, size: usize) -> bool {
 /// Grows a set from one symbol, always by a symbol of a row that is still open.
 struct Search<'a> {
     checks: &'a Checks,
-    blocks: Vec<Range<usize>>,
     sought: Sought,
     /// The chosen symbols in each row.
     counts: Vec<usize>,
+    /// The open rows in each block.
+    open: Vec<usize>,
     /// Chosen, or tried already at this point of the search.
     is_taken: Vec<bool>,
     steps_left: usize,
@@ -100,9 +101,9 @@ impl<'a> Search<'a> {
     fn new(checks: &'a Checks, base: &BaseCode, sought: Sought) -> Self {
         Self {
             checks,
-            blocks: (0..base.blocks).map(|index| checks.block(index)).collect(),
             sought,
             counts: vec![0; checks.rows.len()],
+            open: vec![0; base.blocks],
             is_taken: vec![false; checks.columns.len()],
             steps_left: SEARCH_STEPS,
         }
@@ -113,35 +114,43 @@ impl<'a> Search<'a> {
         self.extend_by_one_of(&(0..self.checks.columns.len()).collect::<Vec<_>>(), size)
     }
 
+    fn is_open(&self, row: usize) -> bool {
+        match self.sought {
+            Sought::Codeword => self.counts[row] % 2 == 1,
+            Sought::StoppingSet => self.counts[row] == 1,
+        }
+    }
+
+    fn count(&mut self, symbol: usize, change: isize) {
+        for (block, &row) in self.checks.columns[symbol].iter().enumerate() {
+            self.open[block] -= usize::from(self.is_open(row));
+            self.counts[row] = self.counts[row].wrapping_add_signed(change);
+            self.open[block] += usize::from(self.is_open(row));
+        }
+    }
+
     fn extend_by_one_of(&mut self, symbols: &[usize], room: usize) -> Option<bool> {
-        let checks = self.checks;
         let untried: Vec<usize> = symbols.iter().copied().filter(|&j| !self.is_taken[j]).collect();
+        let steps = self.counts.len() + 2 * untried.len() * self.open.len();
+        self.steps_left = self.steps_left.checked_sub(steps)?;
         for &symbol in &untried {
             self.is_taken[symbol] = true;
-            checks.columns[symbol].iter().for_each(|&row| self.counts[row] += 1);
-            if self.complete(room - 1)? {
+            self.count(symbol, 1);
+            // Each further symbol closes at most one row in a block.
+            if self.open.iter().all(|&open| open < room) && self.complete(room - 1)? {
                 return Some(true);
             }
-            checks.columns[symbol].iter().for_each(|&row| self.counts[row] -= 1);
+            self.count(symbol, -1);
         }
         untried.iter().for_each(|&symbol| self.is_taken[symbol] = false);
         Some(false)
     }
 
     fn complete(&mut self, room: usize) -> Option<bool> {
-        let checks = self.checks;
-        self.steps_left = self.steps_left.checked_sub(checks.rows.len())?;
-        let is_open = |&row: &usize| match self.sought {
-            Sought::Codeword => self.counts[row] % 2 == 1,
-            Sought::StoppingSet => self.counts[row] == 1,
-        };
-        // A symbol closes at most one row in each block.
-        if self.blocks.iter().any(|rows| rows.clone().filter(is_open).count() > room) {
-            return Some(false);
-        }
-        let open = (0..checks.rows.len()).filter(is_open);
-        match open.min_by_key(|&row| checks.rows[row].len()) {
-            Some(row) => self.extend_by_one_of(&checks.rows[row], room),
+        let rows = &self.checks.rows;
+        let open = (0..rows.len()).filter(|&row| self.is_open(row));
+        match open.min_by_key(|&row| rows[row].len()) {
+            Some(row) => self.extend_by_one_of(&rows[row], room),
             None => Some(true),
         }
     }

@@ -191,4 +191,4 @@ impl Gtb {
 }
 
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;

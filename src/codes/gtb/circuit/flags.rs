@@ -6,7 +6,7 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::{Decoder, no_single_error_in_grid, numbered};
+use super::{Decoder, gated, no_single_error_in_grid, numbered};
 use crate::codes::gtb::locator::Locator;
 use crate::netlist::Net;
 
@@ -27,11 +27,7 @@ impl Decoder<'_> {
             "the word is uncorrectable if the errors found leave a syndrome, or are more than {m}."
         );
         b.stage("flags", description);
-        let explained = b.linear(&self.code.full_rank, errors)?;
-        let left = |(&row, explained): (&usize, Net)| {
-            b.name(format!("left{row}"), b.xor(self.syndromes[row], explained))
-        };
-        let left = self.code.independent_rows.iter().zip(explained).map(left).collect_vec();
+        let left = self.syndromes_left(errors, "left")?;
         let unexplained = b.name("unexplained", b.any(b.or_all(&left)));
         Ok(b.or(unexplained, b.name("too_many", b.weight_at_least(m + 1, located))))
     }
@@ -93,11 +89,12 @@ impl Decoder<'_> {
     /// for the masked case: the values are then equal, and their order does not matter.
     fn values_differ(&self) -> Net {
         let b = self.b;
-        let first_failed = [0, 1, 2].map(|block| self.first_failed(block));
+        let first_failed = [0, 1, 2].map(|block| {
+            b.name(format!("first_failed{block}"), b.lowest_one(self.block_support(block)))
+        });
         let syndromes = |block: usize| &self.syndromes[self.checks.block(block)];
         let first_syndrome = |block: usize| {
-            let terms = b.bits(first_failed[block]).into_iter().zip(syndromes(block));
-            b.or_all(&terms.map(|(bit, &syndrome)| b.gate(bit, syndrome)).collect_vec())
+            b.or_all(&gated(b, b.bits(first_failed[block]), syndromes(block).iter().copied()))
         };
         let firsts = numbered(b, "first_syndrome", (0..3).map(first_syndrome).collect());
         let sum = b.name("error_sum", b.xor_all(syndromes(0)));
@@ -107,6 +104,7 @@ impl Decoder<'_> {
             let vote = self.by_symbol(third, self.block_support(third));
             let leading = b.name(format!("leads{t}_with_vote{third}"), b.and(in_first, vote));
             let meets = self.any_in_check(self.checks.block(s), leading);
+            let meets = b.name(format!("meets{s}{t}"), meets);
             let in_order = b.name(format!("in_order{s}{t}"), b.any(b.and(first_failed[s], meets)));
             let gap = b.name(format!("gap{s}{t}"), b.xor(firsts[s], firsts[t]));
             let differs = b.mux(in_order, b.any(gap), b.any(b.xor(gap, sum)));
@@ -116,13 +114,5 @@ impl Decoder<'_> {
             )
         };
         b.or_all(&[(0, 1, 2), (0, 2, 1), (1, 2, 0)].map(differ))
-    }
-
-    /// The block's support with only its lowest 1.
-    fn first_failed(&self, block: usize) -> Net {
-        let (b, fails) = (self.b, self.b.bits(self.block_support(block)));
-        let is_first = |row: usize| b.and(fails[row], b.not(b.or_all(&fails[..row])));
-        let bits = (0..fails.len()).map(is_first).collect_vec();
-        b.name(format!("first_failed{block}"), b.concat(&bits))
     }
 }

@@ -1,8 +1,6 @@
 //! Stage 4: the checks whose syndrome is the error of one symbol.
 
-use itertools::Itertools;
-
-use super::{Decoder, STAGES, numbered};
+use super::{Decoder, STAGES, gated, numbered};
 use crate::codes::gtb::locator::Locator;
 use crate::netlist::Net;
 
@@ -38,7 +36,6 @@ impl Decoder<'_> {
                 b.bits(b.name("magnitude_row", b.not(two)))
             }
         };
-        let gated = usable.iter().zip(&self.syndromes).map(|(&bit, &word)| b.gate(bit, word));
-        numbered(b, "magnitude", gated.collect_vec())
+        numbered(b, "magnitude", gated(b, usable, self.syndromes.iter().copied()))
     }
 }

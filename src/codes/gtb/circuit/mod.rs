@@ -82,6 +82,20 @@ fn numbered(b: &Builder, stem: &str, nets: Vec<Net>) -> Vec<Net> {
     nets.into_iter().enumerate().map(|(index, net)| b.name(format!("{stem}{index}"), net)).collect()
 }
 
+/// Whether `word` has a 1 at any of the `positions`.
+fn any_of(b: &Builder, word: Net, positions: &[usize]) -> Net {
+    b.any(b.concat(&positions.iter().map(|&position| b.bit(word, position)).collect_vec()))
+}
+
+/// Each word if its bit is 1, else zero.
+fn gated(
+    b: &Builder,
+    bits: impl IntoIterator<Item = Net>,
+    words: impl IntoIterator<Item = Net>,
+) -> Vec<Net> {
+    bits.into_iter().zip(words).map(|(bit, word)| b.gate(bit, word)).collect()
+}
+
 impl Decoder<'_> {
     /// The support of one block's checks.
     fn block_support(&self, block: usize) -> Net {
@@ -104,11 +118,8 @@ impl Decoder<'_> {
 
     /// From a bit for each symbol, a bit for each of `rows`: whether it has a marked symbol.
     fn any_in_check(&self, rows: Range<usize>, marked: Net) -> Net {
-        let b = self.b;
-        let any = |row: &Vec<usize>| {
-            b.any(b.concat(&row.iter().map(|&j| b.bit(marked, j)).collect_vec()))
-        };
-        b.concat(&self.checks.rows[rows].iter().map(any).collect_vec())
+        let any = |row: &Vec<usize>| any_of(self.b, marked, row);
+        self.b.concat(&self.checks.rows[rows].iter().map(any).collect_vec())
     }
 
     /// The same for two or more marked symbols. Vector `stem`k has the k-th symbol of each check.
@@ -120,6 +131,15 @@ impl Decoder<'_> {
         };
         let longest = rows.iter().map(Vec::len).max().unwrap_or(0);
         b.at_least(2, &numbered(b, stem, (0..longest).map(members).collect()))
+    }
+
+    /// What `errors` leave of the independent checks' syndromes: zeros if they make a codeword.
+    fn syndromes_left(&self, errors: &[Net], stem: &str) -> Result<Vec<Net>> {
+        let (b, explained) = (self.b, self.b.linear(&self.code.full_rank, errors)?);
+        let left = |(&row, explained): (&usize, Net)| {
+            b.name(format!("{stem}{row}"), b.xor(self.syndromes[row], explained))
+        };
+        Ok(self.code.independent_rows.iter().zip(explained).map(left).collect())
     }
 
     /// For each marked symbol, the OR of the `magnitudes` of its first `offers` checks.
