@@ -2,7 +2,8 @@
 //
 // A request is a Request, then `count` stimuli. The reply is `count` responses. Stimuli and
 // responses are 32-bit words in the machine's byte order, the low word first.
-// With the argument +trace, a build that has tracing writes trace.vcd, one step a vector.
+// With the argument +trace, a build that has tracing writes trace.vcd.
+// Where CLOCKED is 1, a rising edge of the clock follows each response.
 
 #include <cstdint>
 #include <cstdio>
@@ -36,6 +37,15 @@ int main(int argc, char** argv) {
   }
 #endif
 
+  const auto settle = [&](bool clock) {
+    top.clk_i = clock;
+    top.eval();
+#if VM_TRACE
+    if (trace.isOpen()) trace.dump(context.time());
+#endif
+    context.timeInc(1);
+  };
+
   Request request;
   while (fread(&request, sizeof request, 1, stdin) == 1) {
     const size_t stimulus_bytes = 4 * size_t{request.stimulus_words};
@@ -44,19 +54,16 @@ int main(int argc, char** argv) {
     top.unit_i = request.unit;
     for (uint32_t index = 0; index < request.count; ++index) {
       if (fread(top.stimulus_i.data(), stimulus_bytes, 1, stdin) != 1) return 1;
-      top.eval();
+      settle(0);
       fwrite(top.response_o.data(), response_bytes, 1, replies);
-#if VM_TRACE
-      if (trace.isOpen()) trace.dump(context.time());
-#endif
-      context.timeInc(1);
+      if (CLOCKED) settle(1);
     }
     fflush(replies);
   }
 
-#if VM_TRACE
   // One more step, so that viewers give the last vector a width.
-  if (trace.isOpen()) trace.dump(context.time());
+  settle(0);
+#if VM_TRACE
   trace.close();
 #endif
   top.final();

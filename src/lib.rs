@@ -25,6 +25,7 @@ mod linear_map;
 mod netlist;
 mod optimize;
 mod progress;
+mod ram;
 mod report;
 mod spec;
 mod synth;

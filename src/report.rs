@@ -40,13 +40,25 @@ pub fn by_stage(modules: &[ModuleCost]) -> Table {
     Table::new("stages", "Two-input gates by stage", &columns, rows)
 }
 
+/// `None` without a pipeline. Stage 0 is the logic before the first registers.
+pub fn by_pipeline_stage(modules: &[ModuleCost]) -> Option<Table> {
+    let rows = modules.iter().flat_map(|ModuleCost { module, pipeline, .. }| {
+        let stages = pipeline.iter().enumerate();
+        stages
+            .map(move |(stage, cost)| row![module, stage, cost.gates, cost.depth, cost.flip_flops])
+    });
+    let columns = ["module", "stage", "gates", "depth", "flip-flops"];
+    Some(Table::new("pipeline", "Pipeline stages", &columns, rows))
+        .filter(|table| !table.rows.is_empty())
+}
+
 pub fn after_synthesis(figures: &[(&str, Figures)]) -> Table {
     let columns = ["module", "area", "delay ps", "LUT4", "LUT4 levels", "LUT6", "LUT6 levels"];
     let rows = figures.iter().map(|(module, Figures { cells, lut4, lut6 })| {
         let (area, delay) = cells.map(|cells| (cells.size, cells.delay.round() as u64)).unzip();
-        let luts =
-            [lut4.size, lut4.delay, lut6.size, lut6.delay].map(|count| (count as u64).into());
-        [row![module, area, delay], luts.to_vec()].concat()
+        let [lut4, lut6] =
+            [lut4, lut6].map(|luts| luts.map(|luts| (luts.size as u64, luts.delay as u64)).unzip());
+        row![module, area, delay, lut4.0, lut4.1, lut6.0, lut6.1]
     });
     Table::new("synthesis", "After synthesis by Yosys", &columns, rows)
 }

@@ -6,6 +6,7 @@ use anyhow::{Context, Result};
 use rayon::prelude::*;
 
 use crate::error::refusal;
+use crate::optimize::Target;
 use crate::progress::Progress;
 use crate::tool::{Tool, Workspace};
 
@@ -34,16 +35,16 @@ pub struct Mapped {
     pub delay: f64,
 }
 
+/// The figures of one module, for the targets that were asked for.
 pub struct Figures {
     pub cells: Option<Mapped>,
-    pub lut4: Mapped,
-    pub lut6: Mapped,
+    pub lut4: Option<Mapped>,
+    pub lut6: Option<Mapped>,
 }
 
 pub struct Synthesis<'a> {
     workspace: Workspace,
     sources: &'a [String],
-    has_library: bool,
 }
 
 impl<'a> Synthesis<'a> {
@@ -64,12 +65,20 @@ impl<'a> Synthesis<'a> {
                 ));
             }
         }
-        Ok(Self { workspace, sources, has_library: liberty.is_some() })
+        Ok(Self { workspace, sources })
     }
 
-    /// The figures of `module`, with the outputs in `unconnected` left open.
-    pub fn measure(&self, module: &str, unconnected: &[&str]) -> Result<Figures> {
-        let runs = 2 * LUT_MAPPINGS.len() + if self.has_library { CELL_MAPPINGS.len() } else { 0 };
+    /// The figures of `module`, with the outputs in `unconnected` left open. The ASIC target
+    /// needs a library.
+    pub fn measure(
+        &self,
+        module: &str,
+        unconnected: &[&str],
+        targets: &[Target],
+    ) -> Result<Figures> {
+        let mappings =
+            |target| if target == Target::Asic { &CELL_MAPPINGS[..] } else { &LUT_MAPPINGS };
+        let runs: usize = targets.iter().map(|&target| mappings(target).len()).sum();
         let progress = Progress::new(format!("synthesising {module}"), runs as u64);
         let deletions: String =
             unconnected.iter().map(|port| format!("delete -port {module}/{port}; ")).collect();
@@ -79,13 +88,17 @@ impl<'a> Synthesis<'a> {
             self.sources.join(" ")
         ))?;
 
-        let luts =
-            |inputs| best(&LUT_MAPPINGS, &progress, |mapping| self.map_to_luts(inputs, mapping));
-        let cells = || best(&CELL_MAPPINGS, &progress, |mapping| self.map_to_cells(mapping));
+        let figure = |target: Target| {
+            let map = |mapping: &str| match target {
+                Target::Asic => self.map_to_cells(mapping),
+                lut => self.map_to_luts(lut.fan_in(), mapping),
+            };
+            targets.contains(&target).then(|| best(mappings(target), &progress, map)).transpose()
+        };
         Ok(Figures {
-            cells: self.has_library.then(cells).transpose()?,
-            lut4: luts(4)?,
-            lut6: luts(6)?,
+            cells: figure(Target::Asic)?,
+            lut4: figure(Target::Lut4)?,
+            lut6: figure(Target::Lut6)?,
         })
     }
 

@@ -18,7 +18,19 @@ pub struct Unit<'a> {
 
 impl Unit<'_> {
     pub fn build(&self, settings: Settings) -> Result<Netlist> {
-        Builder::build(self.interface.clone(), settings, &self.circuit)
+        let netlist = self.build_combinational(settings)?;
+        match self.interface.pipeline {
+            Some(pipeline) => netlist.pipelined(pipeline, settings),
+            None => Ok(netlist),
+        }
+    }
+
+    pub fn build_combinational(&self, settings: Settings) -> Result<Netlist> {
+        Builder::build(
+            Interface { pipeline: None, ..self.interface.clone() },
+            settings,
+            &self.circuit,
+        )
     }
 }
 

@@ -3,11 +3,12 @@
 module {{ top.name }}_driver;
   localparam STDIN = 32'h8000_0000;
 
+  reg  clk = 0;
   reg  [31:0] unit, count;
   reg  [{{ top.stimulus_bits - 1 }}:0] stimulus, next;
   wire [{{ top.response_bits - 1 }}:0] response;
 
-  {{ top.name }} top (.unit_i(unit), .stimulus_i(stimulus), .response_o(response));
+  {{ top.name }} top (.clk_i(clk), .unit_i(unit), .stimulus_i(stimulus), .response_o(response));
 
   initial begin
     if ($test$plusargs("trace")) begin
@@ -19,6 +20,10 @@ module {{ top.name }}_driver;
         if ($fscanf(STDIN, "%h", next) != 1) $finish;
         stimulus = next;
         #1 $display("=%b", response);
+{%- if top.is_clocked %}
+        clk = 1;
+        #1 clk = 0;
+{%- endif %}
       end
       $fflush;
     end

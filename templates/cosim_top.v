@@ -1,5 +1,6 @@
 // Routes a vector to the module that unit_i selects, and that module's outputs back.
 module {{ name }} (
+  input  wire clk_i,
   input  wire [31:0] unit_i,
   input  wire [{{ stimulus_bits - 1 }}:0] stimulus_i,
   output wire [{{ response_bits - 1 }}:0] response_o

@@ -3,6 +3,9 @@
 module {{ name }} (
   {{ ports|join(",\n  ") }}
 );
+{% if let Some(control) = control %}
+{{ control }}
+{% endif -%}
 {% for section in sections %}
 {{ section.comment }}
 {% for line in section.declarations -%}

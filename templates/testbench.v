@@ -5,7 +5,8 @@
 // Run it in this folder, with either of:
 //   $ iverilog -o tb.vvp -f {{ design }}.f \
 //       {{ design }}_tb.v && vvp tb.vvp
-//   $ verilator --binary -o tb -f {{ design }}.f \
+//   $ verilator --binary -o tb --top-module {{ design }}_tb \
+//       -f {{ design }}.f \
 //       {{ design }}_tb.v && obj_dir/tb
 // Define TRACE to get a waveform in tb.vcd.
 //
@@ -13,6 +14,9 @@
 {%- for view in units %}
 //
 // {{ view.unit.vector_file }}, from seed {{ seed }}:
+{%- if view.clock.is_some() %}
+//   A line is a clock cycle. There are bubbles, stalls where the handshake has them, and a reset.
+{%- endif %}
 {%- for case in view.unit.cases %}
 //   {{ loop.index }}. {{ case }}
 {%- endfor %}
@@ -29,6 +33,9 @@ module {{ design }}_tb;
   // {{ view.module }}
   reg  [{{ view.width - 1 }}:0] {{ view.prefix }}_vectors [0:{{ view.unit.vector_count - 1 }}];
   reg  [{{ view.width - 1 }}:0] {{ view.prefix }}_vector;
+{%- if view.clock.is_some() %}
+  reg  {{ view.prefix }}_clk_i;
+{%- endif %}
 {%- for port in view.inputs %}
   reg  {{ port.range }}{{ port.signal }};
 {%- endfor %}
@@ -37,6 +44,9 @@ module {{ design }}_tb;
 {%- endfor %}
 
   {{ view.module }} u_{{ view.prefix }} (
+{%- if view.clock.is_some() %}
+    .clk_i({{ view.prefix }}_clk_i),
+{%- endif %}
 {%- for port in view.inputs %}
     .{{ port.name }}({{ port.signal }}),
 {%- endfor %}
@@ -68,26 +78,47 @@ module {{ design }}_tb;
       $write("\n");
     end
   endtask
+{%- if view.clock.is_some() %}
+
+  task tick_{{ view.prefix }};
+    begin
+      {{ view.prefix }}_clk_i = 1'b1;
+      #1 {{ view.prefix }}_clk_i = 1'b0;
+    end
+  endtask
+{%- endif %}
 
   task test_{{ view.prefix }};
     begin
       $readmemh("{{ view.unit.vector_file }}", {{ view.prefix }}_vectors);
+{%- if let Some(clock) = view.clock %}
+      {{ view.prefix }}_clk_i = 1'b0;
+      {{ clock.reset }} = 1'b{{ clock.reset_level }};
+      #1 tick_{{ view.prefix }};
+{%- endif %}
       for (index = 0; index < {{ view.unit.vector_count }}; index = index + 1) begin
         {{ view.prefix }}_vector = {{ view.prefix }}_vectors[index];
 {%- for port in view.inputs %}
+{%- if let Some(clock) = view.clock && !port.is_control %}
+        {{ port.signal }} = {{ clock.offered }} ? {{ port.field }} : {{ port.width }}'bx;
+{%- else %}
         {{ port.signal }} = {{ port.field }};
+{%- endif %}
 {%- endfor %}
         #1;
         // A vector that was not read from the file has no case number.
         if ({{ view.case }} != 0 && ^{{ view.prefix }}_vector !== 1'bx) begin
           checked = checked + 1;
 {%- for port in view.outputs %}
-          {% if loop.first %}if ({% else %}    {% endif %}{{ port.signal }} !== {{ port.field }}{% if loop.last %}) begin{% else %} ||{% endif %}
+          {% if loop.first %}if ({% else %}    {% endif %}{% if let Some(clock) = view.clock && !port.is_control %}{{ clock.shown }} && {% endif %}{{ port.signal }} !== {{ port.field }}{% if loop.last %}) begin{% else %} ||{% endif %}
 {%- endfor %}
             if (failures < MAX_REPORTS) report_{{ view.prefix }};
             failures = failures + 1;
           end
         end
+{%- if view.clock.is_some() %}
+        tick_{{ view.prefix }};
+{%- endif %}
       end
     end
   endtask

@@ -80,6 +80,7 @@ impl Destination {
 
         let mut document = describe_design(&design.manifest);
         document.tables.push(report::summary(&design.manifest.modules));
+        document.tables.extend(report::by_pipeline_stage(&design.manifest.modules));
         document.facts["folder"] = shown.to_string().into();
         document.facts["checked_vectors"] = design.checked_vectors.into();
         document.facts["stale"] = stale.clone().into();
@@ -101,7 +102,11 @@ impl Destination {
         if !self.check {
             let notes =
                 design.subject.code().map(|code| code.datasheet().notes).unwrap_or_default();
-            notes.iter().for_each(|note| eprintln!("note: {note}"));
+            notes
+                .iter()
+                .map(String::as_str)
+                .chain(spec.options.idle_flag_note())
+                .for_each(|note| eprintln!("note: {note}"));
         }
         Ok(Answer::positive_if(!self.check || stale.is_empty()))
     }

@@ -3,15 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use clap::Args;
+use clap::{Args, ValueEnum};
 use itertools::Itertools;
 
 use super::Answer;
 use super::output::{Document, Format, describe_design};
 use crate::design::Stored;
 use crate::error::refusal;
+use crate::optimize::Target;
 use crate::report;
 use crate::synth::{DEFAULT_LIBERTY, Synthesis};
+
+const NO_LIBRARY: &str = "give --liberty FILE, or install Debian's qflow-tech-osu018";
 
 /// Show gates, depth and fan-out by module and stage, and with --synth Yosys's figures
 #[derive(Args)]
@@ -32,6 +35,10 @@ pub struct Report {
     #[arg(long, value_name = "PORT")]
     drop: Vec<String>,
 
+    /// Synthesise only for this target; implies --synth
+    #[arg(long, value_enum)]
+    target: Option<Target>,
+
     /// How to print the report
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -48,10 +55,11 @@ impl Report {
         let modules = &design.manifest.modules;
         let mut document = describe_design(&design.manifest);
         document.tables = vec![report::by_module(modules), report::by_stage(modules)];
+        document.tables.extend(report::by_pipeline_stage(modules));
         document
             .tables
             .extend(design.subject.code().into_iter().flat_map(|code| code.report_tables(modules)));
-        if self.synth || self.liberty.is_some() || !self.drop.is_empty() {
+        if self.synth || self.liberty.is_some() || !self.drop.is_empty() || self.target.is_some() {
             self.add_synthesis(&design, &mut document)?;
         }
         document.print(self.format)?;
@@ -59,7 +67,7 @@ impl Report {
     }
 
     fn add_synthesis(&self, design: &Stored, document: &mut Document) -> Result<()> {
-        let units = design.subject.units();
+        let units = design.units();
         let outputs = units
             .iter()
             .map(|unit| unit.interface.outputs.iter().map(|port| port.name).collect_vec());
@@ -73,18 +81,30 @@ impl Report {
 
         let installed = Some(Path::new(DEFAULT_LIBERTY)).filter(|path| path.is_file());
         let liberty = self.liberty.as_deref().or(installed);
+        let mut targets =
+            self.target.map_or(Target::value_variants().to_vec(), |target| vec![target]);
+        targets.retain(|&target| target != Target::Asic || liberty.is_some());
+        if targets.is_empty() {
+            return Err(refusal("--target asic needs a cell library", NO_LIBRARY));
+        }
+        let liberty = liberty.filter(|_| targets.contains(&Target::Asic));
         let synthesis = Synthesis::new(&design.folder, &design.manifest.sources, liberty)?;
         let mut figures = Vec::new();
         for (module, mut ports) in design.manifest.modules.iter().zip(outputs) {
             ports.retain(|port| self.drop.iter().any(|dropped| dropped == port));
-            figures.push((module.module.as_str(), synthesis.measure(&module.module, &ports)?));
+            figures.push((
+                module.module.as_str(),
+                synthesis.measure(&module.module, &ports, &targets)?,
+            ));
         }
 
         document.tables.push(report::after_synthesis(&figures));
         let library = liberty.and_then(Path::file_name).map(|name| name.display().to_string());
-        document.conclusion.push(match &library {
-            Some(library) => format!("Area and delay are for {library}, with area in its unit."),
-            None => "For area and delay, give --liberty FILE or install qflow-tech-osu018.".into(),
+        document.conclusion.extend(match &library {
+            Some(library) => {
+                Some(format!("Area and delay are for {library}, with area in its unit."))
+            }
+            None => self.target.is_none().then(|| format!("For area and delay, {NO_LIBRARY}.")),
         });
         document.facts["liberty"] = library.into();
         Ok(())

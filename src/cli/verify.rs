@@ -45,6 +45,10 @@ pub struct Verify {
     #[arg(long, value_name = "FILE", require_equals = true)]
     trace: Option<Option<PathBuf>>,
 
+    /// Show the simulator's own time for each case, without the model's
+    #[arg(long)]
+    time: bool,
+
     /// How to print the result
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -76,7 +80,7 @@ impl Sim {
 impl Verify {
     pub(super) fn run(self) -> Result<Answer> {
         let design = Stored::open(&self.dir)?;
-        let (name, units) = (&design.manifest.name, design.subject.units());
+        let (name, units) = (&design.manifest.name, design.units());
         let budget = |unit: usize| match self.vectors {
             Some(vectors) => Budget::exactly(vectors, &units[unit].interface),
             None => work_budget(self.sim.allowance(), &units[unit], &design.manifest.modules[unit]),
@@ -116,14 +120,14 @@ impl Verify {
             }
         };
 
-        document.tables.push(campaign.coverage(&outcome));
+        document.tables.push(campaign.coverage(&outcome, self.time));
         document.conclusion.push(match &outcome.mismatch {
             None => format!("PASS {} vectors: {name} equals the reference model.", outcome.vectors),
             Some(mismatch) => format!("FAIL {mismatch}"),
         });
         document.facts["passed"] = outcome.mismatch.is_none().into();
         document.facts["vectors"] = outcome.vectors.into();
-        document.facts["simulator_seconds"] = outcome.simulator_time.as_secs_f64().into();
+
         document.facts["mismatch"] = json!(outcome.mismatch);
         document.print(self.format)?;
         Ok(Answer::positive_if(outcome.mismatch.is_none()))

@@ -10,7 +10,7 @@ use super::generate::Destination;
 use crate::input::MatrixFile;
 use crate::linear_map::LinearMap;
 use crate::optimize::Settings;
-use crate::spec::{Options, Spec};
+use crate::spec::{Options, Spec, Timing};
 
 /// Write an optimised XOR network for any GF(2) matrix
 #[derive(Args)]
@@ -32,12 +32,20 @@ pub struct Xor {
 
     #[command(flatten)]
     settings: Settings,
+
+    #[command(flatten)]
+    timing: Timing,
 }
 
 impl Xor {
     pub(super) fn run(self) -> Result<Answer> {
         let map = LinearMap { matrix: MatrixFile::read(&self.matrix)?, max_depth: self.max_depth };
-        let options = Options { name: self.name, settings: self.settings, ..Options::default() };
+        let options = Options {
+            name: self.name,
+            settings: self.settings,
+            timing: self.timing,
+            ..Options::default()
+        };
         self.destination.generate(&Spec::of_linear_map(&map, options)?)
     }
 }

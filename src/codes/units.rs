@@ -73,10 +73,9 @@ fn decoder_interface(code: &dyn Code, corrected_code: bool) -> Interface {
     let mut outputs = vec![
         Port::new("data_o", shape.read_data_bits, data),
         Port::new("syndrome_o", shape.syndrome_bits, datasheet.syndrome),
-        Port::new("corrected_o", 1, "an error was found and repaired, in data or check bits"),
-        Port::new(
+        Port::flag("corrected_o", "an error was found and repaired, in data or check bits"),
+        Port::flag(
             "uncorrectable_o",
-            1,
             "an error was found and not repaired; never with corrected_o",
         ),
     ];

@@ -12,11 +12,14 @@ use sha2::{Digest, Sha256};
 use super::File;
 use crate::algebra::Bits;
 use crate::codes::{Code, Codec, Guarantee, Shape};
+use crate::emit::{BusMap, ram_latency};
 use crate::error::refusal;
 use crate::identifier::check_design_name;
 use crate::input::read_text;
 use crate::netlist::ModuleCost;
+use crate::ram::Ram;
 use crate::spec::{Spec, Subject};
+use crate::unit::Unit;
 
 const FORMAT: u64 = 1;
 pub(super) const REGENERATE: &str =
@@ -41,7 +44,9 @@ pub struct Manifest {
     /// In hex, what each address bit XORs onto the stored word.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub address_masks: Option<Vec<String>>,
-    /// The top-level modules.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ram: Option<RamFacts>,
+    /// The top-level modules, apart from the RAM.
     pub modules: Vec<ModuleCost>,
     /// The synthesizable files, as in NAME.f.
     pub sources: Vec<String>,
@@ -49,11 +54,40 @@ pub struct Manifest {
     pub files: BTreeMap<String, String>,
 }
 
-/// Clock cycles from input to output.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+/// Clock cycles from input to output. An XOR network's are under `decoder`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Latency {
     pub encoder: usize,
     pub decoder: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct RamFacts {
+    /// The outermost module.
+    pub module: String,
+    pub depth: usize,
+    pub address_bits: usize,
+    /// Clock cycles from a request to its response.
+    pub latency: usize,
+    /// On the bus, word i is at the byte address `bus_base + i * bus_stride`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bus_base: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bus_stride: Option<u64>,
+}
+
+impl RamFacts {
+    pub(super) fn new(name: &str, ram: &Ram, units: &[Unit]) -> Self {
+        let map = ram.bus.map(|_| BusMap::of(ram));
+        Self {
+            module: format!("{name}_{}", if map.is_some() { "ram_axi" } else { "ram" }),
+            depth: ram.depth,
+            address_bits: ram.address_bits(),
+            latency: ram_latency(&units[0].interface, &units[1].interface),
+            bus_base: map.map(|map| map.base),
+            bus_stride: map.map(|map| map.stride),
+        }
+    }
 }
 
 impl Manifest {
@@ -72,10 +106,14 @@ impl Manifest {
             title: subject.title(),
             spec: spec.to_json(),
             shape: subject.code().map(|code| code.shape()),
-            latency: Latency::default(),
+            latency: Latency {
+                encoder: spec.options.enc_pipeline,
+                decoder: spec.options.timing.pipeline,
+            },
             guarantee: subject.codec().map(Codec::guarantee),
             invert_mask: subject.code().and_then(Code::inversion).map(|mask| mask.to_hex()),
             address_masks: address.map(|fold| fold.columns().iter().map(Bits::to_hex).collect()),
+            ram: None,
             modules,
             sources: sources.iter().map(|file| file.name.clone()).collect(),
             files: BTreeMap::new(),

@@ -14,9 +14,11 @@ pub use folder::{File, Update, hold_interrupts_while_writing};
 pub use manifest::Manifest;
 pub use stored::Stored;
 
+use self::manifest::RamFacts;
 use crate::identifier::check_design_name;
 use crate::netlist::{ModuleCost, Netlist};
 use crate::optimize::Settings;
+use crate::ram::Ram;
 use crate::spec::{Spec, Subject};
 use crate::unit::Unit;
 use crate::verify::{Budget, Builtin, Campaign};
@@ -39,7 +41,8 @@ impl Design {
         let name = spec.options.name.clone().unwrap_or_else(|| subject.default_name());
         check_design_name(&name)?;
 
-        let units = subject.units();
+        let ram = subject.codec().map_or(Ok(None), |codec| Ram::new(&spec.options.ram, codec))?;
+        let units = spec.units(&subject);
         let settings = spec.options.settings;
         let netlists = build_all(&units, settings)?;
         let costs = costs(&name, &units, &netlists, settings)?;
@@ -53,8 +56,12 @@ impl Design {
         }
 
         let header = render::header(&name, spec, &subject);
-        let sources = render::sources(&header, &netlists)?;
+        let mut sources = render::sources(&header, &netlists)?;
+        if let Some(ram) = &ram {
+            sources.extend(render::ram_sources(&header, ram, spec.options.timing.reset, &units)?);
+        }
         let mut manifest = Manifest::new(&name, spec, &subject, costs, &sources);
+        manifest.ram = ram.map(|ram| RamFacts::new(&name, &ram, &units));
         let mut files = sources;
         files.extend(render::companions(&header, &subject, &units, &manifest.sources)?);
         files.push(manifest.seal(&files)?);
@@ -95,12 +102,18 @@ fn costs(
 ) -> Result<Vec<ModuleCost>> {
     let module_cost = |(unit, netlist): (&Unit, &Netlist)| {
         let cost = netlist.cost();
-        let textbook = match settings.is_textbook() {
+        let textbook = match settings.is_textbook() && unit.interface.pipeline.is_none() {
             true => cost,
-            false => unit.build(Settings { effort: 0, ..settings })?.cost(),
+            false => unit.build_combinational(Settings { effort: 0, ..settings })?.cost(),
         };
         let module = netlist.interface.module_name(name);
-        Ok(ModuleCost { module, cost, stages: netlist.stage_costs(), textbook })
+        Ok(ModuleCost {
+            module,
+            cost,
+            stages: netlist.stage_costs(),
+            textbook,
+            pipeline: netlist.pipeline_costs(),
+        })
     };
     units.iter().zip(netlists).map(module_cost).collect()
 }

@@ -4,14 +4,20 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::File;
-use crate::emit::{Header, TestbenchUnit, render_module, render_testbench, vector_line};
-use crate::netlist::Netlist;
+use crate::emit::{
+    Header, TestbenchUnit, render_axi, render_module, render_ram, render_storage, render_testbench,
+    vector_line,
+};
+use crate::netlist::{Netlist, Reset};
+use crate::ram::{Bus, Ram};
 use crate::spec::{Spec, Subject, matrix_file};
-use crate::unit::Unit;
-use crate::verify::{Budget, Plan};
+use crate::unit::{Unit, Vector};
+use crate::verify::{Budget, Plan, steps};
 
 /// Bytes of vector file for each case. It is enough for every double error in 72 bits.
 const VECTOR_ALLOWANCE: u64 = 1 << 17;
+/// Single errors may take more, up to words of about 4000 bits: their bytes grow with its square.
+const MAX_CASE_BYTES: u64 = 9 << 20;
 const VECTOR_SEED: u64 = 1;
 
 pub fn header(name: &str, spec: &Spec, subject: &Subject) -> Header {
@@ -27,14 +33,28 @@ pub fn header(name: &str, spec: &Spec, subject: &Subject) -> Header {
         }));
         sections.extend([("Guarantee", vec![codec.guarantee().statement]), ("Layout", layout)]);
     }
-    sections.push(("Timing", vec!["Combinational: no clock, and a latency of 0.".into()]));
-    Header { design: name.into(), sections, command: spec.command(name) }
+
+    Header { design: name.into(), title: subject.title(), sections, command: spec.command(name) }
 }
 
 /// The synthesizable files, each module after those that it uses.
 pub fn sources(header: &Header, netlists: &[Netlist]) -> Result<Vec<File>> {
     let mut files = Vec::new();
     netlists.iter().try_for_each(|netlist| add_module(header, netlist, false, &mut files))?;
+    Ok(files)
+}
+
+/// The RAM's files, from the inside out. `units` start with the encoder and the decoder.
+pub fn ram_sources(header: &Header, ram: &Ram, reset: Reset, units: &[Unit]) -> Result<Vec<File>> {
+    let file =
+        |suffix: &str, contents| File { name: format!("{}_{suffix}.v", header.design), contents };
+    let mut files = vec![
+        file("ram_storage", render_storage(header, ram)?),
+        file("ram", render_ram(header, ram, reset, [&units[0].interface, &units[1].interface])?),
+    ];
+    if let Some(Bus::Axi4Lite) = ram.bus {
+        files.push(file("ram_axi", render_axi(header, ram, reset)?));
+    }
     Ok(files)
 }
 
@@ -82,21 +102,28 @@ pub fn testbench_file(design: &str) -> String {
 fn vectors<'a>(design: &str, unit: &'a Unit<'a>) -> (File, TestbenchUnit<'a>) {
     let interface = &unit.interface;
     let line_bytes = (interface.input_bits() + interface.output_bits()) / 4 + 10;
-    let plans = Plan::for_unit(
-        unit,
-        Budget::afforded(VECTOR_ALLOWANCE, line_bytes, interface),
-        VECTOR_SEED,
-    );
-    let mut contents = String::new();
-    for (case, plan) in plans.iter().enumerate() {
-        for vector in plan.generate(0..plan.vectors) {
-            contents += &vector_line(case, &vector.inputs, &vector.outputs);
-        }
-    }
+    let budget = Budget::afforded(VECTOR_ALLOWANCE, line_bytes, interface);
+    let plans =
+        Plan::for_unit(unit, budget.capped(MAX_CASE_BYTES / line_bytes as u64), VECTOR_SEED);
+    let (cases, vectors): (Vec<usize>, Vec<Vector>) = plans
+        .iter()
+        .enumerate()
+        .flat_map(|(case, plan)| {
+            plan.generate(0..plan.vectors).into_iter().map(move |vector| (case, vector))
+        })
+        .unzip();
+    let steps = steps(interface, &vectors, VECTOR_SEED);
+    // An idle cycle counts for the case of the last word before it.
+    let mut case = 0;
+    let lines = steps.iter().map(|step| {
+        case = step.vector.map_or(case, |vector| cases[vector]);
+        vector_line(case, &step.inputs, &step.outputs)
+    });
+    let contents = lines.collect();
     let bench = TestbenchUnit {
         interface,
         vector_file: format!("{}.hex", interface.module_name(design)),
-        vector_count: plans.iter().map(|plan| plan.vectors).sum(),
+        vector_count: steps.len() as u64,
         cases: plans.iter().map(|plan| format!("{}: {plan}", plan.case.label)).collect(),
     };
     (File { name: bench.vector_file.clone(), contents }, bench)

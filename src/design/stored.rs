@@ -12,6 +12,7 @@ use crate::codes::{Code, Codec};
 use crate::error::refusal;
 use crate::netlist::Netlist;
 use crate::spec::{Spec, Subject};
+use crate::unit::Unit;
 
 pub struct Stored {
     pub folder: PathBuf,
@@ -44,6 +45,11 @@ impl Stored {
         }
         let folder = file.parent().unwrap_or(Path::new("")).to_owned();
         Ok(Self { folder, manifest, spec, subject })
+    }
+
+    /// The top-level modules.
+    pub fn units(&self) -> Vec<Unit<'_>> {
+        self.spec.units(&self.subject)
     }
 
     pub fn codec(&self) -> Result<&Codec> {

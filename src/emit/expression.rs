@@ -40,8 +40,9 @@ impl Wires<'_> {
             Cell::Sub => infix("-"),
             Cell::Equal => infix("=="),
             Cell::Less => infix("<"),
-            Cell::Input(_) | Cell::Instance(_) | Cell::InstanceOutput(_) => {
-                unreachable!("ports and instances are named, and have no expression")
+            Cell::Valid => "valid_o".into(),
+            Cell::Input(_) | Cell::Instance(_) | Cell::InstanceOutput(_) | Cell::Register => {
+                unreachable!("ports, instances and registers are named, and have no expression")
             }
         }
     }
@@ -64,9 +65,14 @@ impl Wires<'_> {
     fn operand(&self, id: NodeId) -> String {
         match self.inline_cell(id) {
             None
-            | Some(Cell::Const(_) | Cell::Slice(_) | Cell::Concat | Cell::Repeat | Cell::Not) => {
-                self.reference(id)
-            }
+            | Some(
+                Cell::Const(_)
+                | Cell::Valid
+                | Cell::Slice(_)
+                | Cell::Concat
+                | Cell::Repeat
+                | Cell::Not,
+            ) => self.reference(id),
             Some(_) => format!("({})", self.definition(id)),
         }
     }

@@ -1,13 +1,18 @@
 //! Verilog text from netlists and vectors. Knows no code family.
 
+mod axi;
+mod clocking;
 mod expression;
 mod header;
 mod module;
+mod ram;
 mod testbench;
 mod text;
 mod wires;
 
+pub use axi::{BusMap, render_axi};
 pub use header::{BANNER, Header};
 pub use module::render_module;
+pub use ram::{ram_latency, render_ram, render_storage};
 pub use testbench::{TestbenchUnit, render_testbench, vector_line};
 pub use text::{part_select, wrap_code};

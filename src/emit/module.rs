@@ -5,12 +5,13 @@ use askama::Template;
 use itertools::Itertools;
 
 use super::Header;
+use super::clocking::{pipeline_control, register_process};
 use super::expression::concatenation;
-use super::text::{COLUMNS, part_select, range, wrap, wrap_code};
+use super::text::{COLUMNS, part_select, port_declarations, range, wrap, wrap_code};
 use super::wires::{Home, Wires};
 use crate::algebra::Bits;
 use crate::error::refusal;
-use crate::netlist::{Cell, Interface, Netlist, NodeId};
+use crate::netlist::{Cell, Netlist, NodeId};
 
 #[derive(Template)]
 #[template(path = "module.v", escape = "none")]
@@ -18,6 +19,7 @@ struct ModuleView {
     comment: String,
     name: String,
     ports: Vec<String>,
+    control: Option<String>,
     sections: Vec<Section>,
 }
 
@@ -30,7 +32,8 @@ struct Section {
 pub fn render_module(netlist: &Netlist, header: &Header, is_helper: bool) -> Result<String> {
     let name = netlist.interface.module_name(&header.design);
     let wires = Wires::new(netlist);
-    let is_port = netlist.interface.outputs.iter().any(|port| port.name == name);
+    let interface = netlist.interface.with_all_ports();
+    let is_port = interface.inputs.iter().chain(&interface.outputs).any(|port| port.name == name);
     if is_port || netlist.nodes().any(|id| matches!(wires.home(id), Home::Wire(w) if *w == name)) {
         let cause = format!("module {name} would have a signal of the same name");
         return Err(refusal(cause, "choose another --name"));
@@ -49,18 +52,9 @@ pub fn render_module(netlist: &Netlist, header: &Header, is_helper: bool) -> Res
     sections.extend(unused_section(&wires));
 
     let comment = header.module_comment(&netlist.interface, is_helper);
-    let ports = port_declarations(&netlist.interface);
-    Ok(ModuleView { comment, name, ports, sections }.render()? + "\n")
-}
-
-fn port_declarations(interface: &Interface) -> Vec<String> {
-    let inputs = interface.inputs.iter().map(|port| ("input ", port));
-    let ports = inputs.chain(interface.outputs.iter().map(|port| ("output", port))).collect_vec();
-    let widest = ports.iter().map(|(_, port)| range(port.width).len()).max().unwrap_or(0);
-    let lines = ports
-        .iter()
-        .map(|(way, port)| format!("{way} wire {:widest$}{}", range(port.width), port.name));
-    lines.collect()
+    let ports = port_declarations(&interface);
+    let control = interface.pipeline.map(pipeline_control).transpose()?;
+    Ok(ModuleView { comment, name, ports, control, sections }.render()? + "\n")
 }
 
 fn comment(text: &str) -> String {
@@ -69,13 +63,18 @@ fn comment(text: &str) -> String {
 
 fn stage_section(wires: &Wires, design: &str, stage: usize, nodes: &[NodeId]) -> Section {
     let netlist = wires.netlist;
-    let (mut declared, mut statements) = (Vec::new(), Vec::new());
+    let (mut declared, mut statements, mut updates) = (Vec::new(), Vec::new(), Vec::new());
     for &id in nodes {
         let node = netlist.node(id);
         match (wires.home(id), &node.cell) {
             (_, &Cell::Instance(module)) => statements.push(instance(wires, design, id, module)),
+            (Home::Wire(name), Cell::Register) => {
+                declared.push((("reg", node.width), name));
+                let update = format!("{name} <= {};", wires.reference(netlist.operands(id)[0]));
+                updates.push(wrap(&update, COLUMNS, "    ", "        ").join("\n"));
+            }
             (Home::Wire(name), cell) => {
-                declared.push((node.width, name));
+                declared.push((("wire", node.width), name));
                 if !matches!(cell, Cell::InstanceOutput(_)) {
                     statements.extend(assignments(wires, name, id));
                 }
@@ -86,10 +85,13 @@ fn stage_section(wires: &Wires, design: &str, stage: usize, nodes: &[NodeId]) ->
             (Home::Inline(_), _) => {}
         }
     }
-    declared.sort_by_key(|&(width, _)| width);
+    let pipeline = netlist.interface.pipeline.filter(|_| !updates.is_empty());
+    statements.extend(pipeline.map(|pipeline| register_process(pipeline, &updates)));
+    declared.sort_by_key(|&(kind, _)| kind);
     let declarations = declared.chunk_by(|a, b| a.0 == b.0).map(|alike| {
         let names = alike.iter().map(|(_, name)| name).join(", ");
-        wrap_code(&format!("wire {}{names};", range(alike[0].0)))
+        let (kind, width) = alike[0].0;
+        wrap_code(&format!("{kind} {}{names};", range(width)))
     });
 
     let stage = &netlist.stages[stage];

@@ -41,12 +41,24 @@ struct UnitView<'a> {
     prefix: &'a str,
     width: usize,
     case: String,
+    clock: Option<Clock>,
     inputs: Vec<PortView>,
     outputs: Vec<PortView>,
 }
 
+/// What a pipelined unit adds: its signals and fields by name.
+struct Clock {
+    reset: String,
+    reset_level: u8,
+    offered: String,
+    shown: String,
+}
+
 struct PortView {
     name: &'static str,
+    /// Whether the port has a meaning in a cycle without a word.
+    is_control: bool,
+    width: usize,
     signal: String,
     range: String,
     /// The port's field in a vector.
@@ -74,12 +86,14 @@ pub fn render_testbench(header: &Header, units: &[TestbenchUnit], seed: u64) -> 
 }
 
 fn unit_view<'a>(design: &str, unit: &'a TestbenchUnit) -> UnitView<'a> {
-    let interface = unit.interface;
-    let prefix = if interface.suffix.is_empty() { "dut" } else { &interface.suffix };
+    let interface = unit.interface.with_control_ports();
+    let prefix = if interface.suffix.is_empty() { "dut" } else { &unit.interface.suffix };
     let vector = format!("{prefix}_vector");
     let padded = |port: &Port| port.width.next_multiple_of(4);
     let fields: usize = interface.inputs.iter().chain(&interface.outputs).map(padded).sum();
 
+    let own = || unit.interface.inputs.iter().chain(&unit.interface.outputs);
+    let is_data = |port: &Port| own().any(|own| own.name == port.name);
     let mut offset = fields;
     let mut view = |port: &Port| {
         offset -= padded(port);
@@ -90,6 +104,8 @@ fn unit_view<'a>(design: &str, unit: &'a TestbenchUnit) -> UnitView<'a> {
         };
         PortView {
             name: port.name,
+            is_control: port.is_flag || !is_data(port),
+            width: port.width,
             signal,
             range: range(port.width),
             field: part_select(&vector, offset, port.width),
@@ -97,14 +113,23 @@ fn unit_view<'a>(design: &str, unit: &'a TestbenchUnit) -> UnitView<'a> {
             printed_field: printable(&vector, offset, port.width),
         }
     };
+    let inputs: Vec<PortView> = interface.inputs.iter().map(&mut view).collect();
+    let outputs: Vec<PortView> = interface.outputs.iter().map(&mut view).collect();
+    let clock = interface.pipeline.map(|pipeline| Clock {
+        reset: inputs[0].signal.clone(),
+        reset_level: pipeline.reset.active_level().into(),
+        offered: inputs[1].field.clone(),
+        shown: outputs[0].field.clone(),
+    });
     UnitView {
         unit,
         module: interface.module_name(design),
         prefix,
         width: CASE_BITS + fields,
         case: part_select(&vector, fields, CASE_BITS),
-        inputs: interface.inputs.iter().map(&mut view).collect(),
-        outputs: interface.outputs.iter().map(&mut view).collect(),
+        clock,
+        inputs,
+        outputs,
     }
 }
 

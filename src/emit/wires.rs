@@ -81,7 +81,7 @@ impl<'a> Wires<'a> {
             Cell::Repeat => false,
             // A long concatenation is assigned part by part, so each part has a statement.
             Cell::Concat => node.cell != Cell::Concat || terms <= MAX_INLINE_TERMS,
-            Cell::Reduce(_) => is_list || terms <= MAX_INLINE_TERMS,
+            Cell::Reduce(_) | Cell::Register => is_list || terms <= MAX_INLINE_TERMS,
             _ => terms <= MAX_INLINE_TERMS,
         };
         // Gates stay in the section of their stage.
@@ -93,7 +93,7 @@ impl<'a> Wires<'a> {
         let node = self.netlist.node(id);
         match &node.cell {
             Cell::Const(value) => node.width <= MAX_REPEATED_CONSTANT || value.is_zero(),
-            Cell::Slice(_) | Cell::Repeat => true,
+            Cell::Slice(_) | Cell::Repeat | Cell::Valid => true,
             Cell::Not => self.is_name(self.netlist.operands(id)[0]),
             _ => false,
         }

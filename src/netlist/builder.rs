@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use petgraph::visit::{Dfs, Reversed, VisitMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::gates::{Bit, FIRST_INPUT, Gates};
+use super::gates::{Bit, DEAD, FIRST_INPUT, Gates, Literal, ONE, ZERO};
 use super::graph::{self, Graph, Node, Stage};
 use super::linear::NetworkCache;
 use super::{Cell, Interface, Netlist, NodeId};
@@ -77,9 +77,10 @@ impl Builder {
     /// Starts a stage, to which the cells that follow belong. `name` is a few lower-case words,
     /// and `description` says in a sentence or two what the stage computes.
     pub fn stage(&self, name: &str, description: impl Into<String>) {
-        let mut state = self.state.borrow_mut();
-        state.gates.stage = state.stages.len() as u32;
-        state.stages.push(Stage { name: name.into(), description: description.into() });
+        self.state
+            .borrow_mut()
+            .stages
+            .push(Stage { name: name.into(), description: description.into() });
     }
 
     /// Makes `net` a wire of this name in the Verilog, unless it is a constant or has a name.
@@ -170,12 +171,14 @@ fn bits_of<'a>(bits: &'a [Box<[Bit]>], nets: &[Net]) -> Vec<&'a [Bit]> {
 
 impl State {
     fn new(interface: &Interface) -> Self {
+        let control = ["valid_q", "unused_bits"];
+        let reserved = interface.outputs.iter().map(|port| port.name).chain(control);
         Self {
             graph: Graph::new(),
             gates: Gates::new(interface.input_bits()),
             bits: Vec::new(),
             known: FxHashMap::default(),
-            names: interface.outputs.iter().map(|port| port.name.into()).collect(),
+            names: reserved.map(Box::from).collect(),
             stages: vec![Stage { name: "inputs".into(), description: String::new() }],
             submodules: Vec::new(),
         }
@@ -188,6 +191,8 @@ impl State {
             self.graph.add_edge(operand.id, id, position as u32);
         }
         self.bits.push(bits.into());
+        // A node's gates are made just before it.
+        self.gates.owner = self.bits.len() as u32;
         Net { id, width }
     }
 
@@ -202,8 +207,8 @@ impl State {
 
     fn finish(self, interface: Interface, inputs: &[Net], outputs: &[Net]) -> Netlist {
         let State { graph, gates, bits, known, stages, submodules, .. } = self;
-        let gates = gates.cone(&bits_of(&bits, outputs).concat());
-        drop((bits, known));
+        drop(known);
+        let (mut cone, copies) = gates.cone(&bits_of(&bits, outputs).concat());
 
         let mut search = Dfs::empty(Reversed(&graph));
         search.stack.extend(inputs.iter().chain(outputs).map(|net| net.id));
@@ -216,9 +221,24 @@ impl State {
         let is_live = |id: &NodeId| search.discovered.is_visited(id);
 
         let kept: Vec<NodeId> = graph.node_indices().filter(is_live).collect();
-        let renumbered = |net: &Net| NodeId::new(kept.partition_point(|&id| id < net.id));
+        let renumbered = |index: usize| kept.partition_point(|id| id.index() < index);
+        cone.list
+            .iter_mut()
+            .for_each(|placed| placed.owner = renumbered(placed.owner as usize) as u32);
+        let literal = |&bit: &Bit| {
+            let old = gates.literal(bit);
+            let new = Some(copies[old.bit as usize])
+                .filter(|&bit| bit != DEAD)
+                .map(|bit| cone.literal(bit))?;
+            Some(match new.bit {
+                ZERO | ONE => Literal { bit: new.bit ^ Bit::from(old.inverted), inverted: false },
+                bit => Literal { bit, inverted: old.inverted ^ new.inverted },
+            })
+        };
+        let literals =
+            kept.iter().map(|id| bits[id.index()].iter().map(literal).collect()).collect();
         let graph = graph.filter_map_owned(|id, node| is_live(&id).then_some(node), |_, e| Some(e));
-        let outputs = outputs.iter().map(renumbered).collect();
-        Netlist { interface, stages, submodules, outputs, graph, gates }
+        let outputs = outputs.iter().map(|net| NodeId::new(renumbered(net.id.index()))).collect();
+        Netlist { interface, stages, submodules, outputs, graph, gates: cone, literals }
     }
 }

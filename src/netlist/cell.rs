@@ -38,6 +38,10 @@ pub enum Cell {
     Instance(usize),
     /// The output port with this index of the operand, which is an instance.
     InstanceOutput(usize),
+    /// The operand, one pipeline stage later.
+    Register,
+    /// A pipeline's `valid_o`.
+    Valid,
 }
 
 impl Cell {
@@ -48,7 +52,8 @@ impl Cell {
             (Cell::Const(value), []) => value.width() == width,
             (Cell::Slice(offset), &[whole]) => offset + width <= whole,
             (Cell::Concat, parts) => parts.iter().sum::<usize>() == width,
-            (Cell::Not, &[a]) => a == width,
+            (Cell::Valid, []) => width == 1,
+            (Cell::Not | Cell::Register, &[a]) => a == width,
             (Cell::Bitwise(_) | Cell::Add | Cell::Sub, &[a, b]) | (Cell::Mux, &[1, a, b]) => {
                 a == width && b == width
             }

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::gates::{FIRST_INPUT, Gate, Placed};
-use super::{Logic, Netlist};
+use super::gates::{FIRST_INPUT, Gate};
+use super::{Logic, Netlist, NodeId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Cost {
@@ -35,8 +35,11 @@ pub struct ModuleCost {
     #[serde(flatten)]
     pub cost: Cost,
     pub stages: Vec<StageCost>,
-    /// The cost of the same module at effort 0.
+    /// The cost of the same module at effort 0, without registers.
     pub textbook: Cost,
+    /// For a pipeline, the logic before each register stage and after the last.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pipeline: Vec<Cost>,
 }
 
 impl Netlist {
@@ -44,6 +47,7 @@ impl Netlist {
     pub fn cost(&self) -> Cost {
         let fanouts = self.fanouts();
         let mut cost = self.cost_of(&fanouts, |_| true);
+        cost.flip_flops += self.register_stages();
         let of_inputs = fanouts.iter().skip(FIRST_INPUT as usize).take(self.gates.input_count);
         cost.max_fanout = of_inputs.fold(cost.max_fanout, |most, &fanout| most.max(fanout));
         cost
@@ -54,13 +58,40 @@ impl Netlist {
         let fanouts = self.fanouts();
         let row = |name: &String| {
             let in_stage: Vec<bool> = self.stages.iter().map(|stage| stage.name == *name).collect();
-            let cost = self.cost_of(&fanouts, |placed| in_stage[placed.stage as usize]);
+            let stage_of =
+                |bit: usize| self.node(NodeId::new(self.gates.list[bit].owner as usize)).stage;
+            let cost = self.cost_of(&fanouts, |bit| in_stage[stage_of(bit)]);
             StageCost { stage: name.clone(), cost }
         };
         let names = self.stages.iter().map(|stage| &stage.name).unique();
         // The first stage holds the ports, and only by oversight any gates.
         let is_shown = |(index, row): &(usize, StageCost)| *index > 0 || row.cost.gates > 0;
         names.map(row).enumerate().filter(is_shown).map(|(_, row)| row).collect()
+    }
+
+    /// The cost of each pipeline stage, with the registers that end it and their valid bit.
+    pub fn pipeline_costs(&self) -> Vec<Cost> {
+        let (fanouts, stages) = (self.fanouts(), self.register_stages());
+        let mut latencies: Vec<usize> = Vec::new();
+        for placed in &self.gates.list {
+            let latest = placed.gate.operands().map(|bit| latencies[bit as usize]).max();
+            latencies.push(match placed.gate {
+                Gate::Valid => stages,
+                Gate::Register(_) => latest.unwrap_or(0) + 1,
+                _ => latest.unwrap_or(0),
+            });
+        }
+        let is_register = |bit: usize| matches!(self.gates.list[bit].gate, Gate::Register(_));
+        let row = |stage| {
+            let cost = self
+                .cost_of(&fanouts, |bit| latencies[bit] == stage + usize::from(is_register(bit)));
+            Cost { flip_flops: cost.flip_flops + usize::from(stage < stages), ..cost }
+        };
+        if stages == 0 { Vec::new() } else { (0..=stages).map(row).collect() }
+    }
+
+    fn register_stages(&self) -> usize {
+        self.interface.pipeline.map_or(0, |pipeline| pipeline.stages)
     }
 
     fn fanouts(&self) -> Vec<u32> {
@@ -71,19 +102,19 @@ impl Netlist {
         fanouts
     }
 
-    fn cost_of(&self, fanouts: &[u32], counts: impl Fn(&Placed) -> bool) -> Cost {
+    fn cost_of(&self, fanouts: &[u32], counts: impl Fn(usize) -> bool) -> Cost {
         let mut cost = Cost::default();
         let mut depths = vec![0; self.gates.list.len()];
-        for (index, placed) in self.gates.list.iter().enumerate().filter(|(_, p)| counts(p)) {
+        for (index, placed) in self.gates.list.iter().enumerate().filter(|&(bit, _)| counts(bit)) {
             match placed.gate {
-                Gate::Source => continue,
+                Gate::Source | Gate::Valid => continue,
+                Gate::Register(_) => cost.flip_flops += 1,
                 Gate::Not(_) => cost.not += 1,
                 Gate::Binary(Logic::And, ..) => cost.and += 1,
                 Gate::Binary(Logic::Or, ..) => cost.or += 1,
                 Gate::Binary(Logic::Xor, ..) => cost.xor += 1,
             }
-            let latest = placed.gate.operands().map(|bit| depths[bit as usize]).max();
-            depths[index] = latest.unwrap_or(0) + placed.gate.levels();
+            depths[index] = placed.gate.depth(|bit| depths[bit as usize]);
             cost.depth = cost.depth.max(depths[index]);
             cost.max_fanout = cost.max_fanout.max(fanouts[index]);
         }

@@ -11,6 +11,7 @@ pub type Bit = u32;
 pub const ZERO: Bit = 0;
 pub const ONE: Bit = 1;
 pub const FIRST_INPUT: Bit = 2;
+pub const DEAD: Bit = Bit::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Gate {
@@ -18,21 +19,36 @@ pub enum Gate {
     Source,
     Not(Bit),
     Binary(Logic, Bit, Bit),
+    Register(Bit),
+    /// A pipeline's `valid_o`.
+    Valid,
+}
+
+/// A bit that is no inverter's output, or its inverse.
+#[derive(Clone, Copy)]
+pub struct Literal {
+    pub bit: Bit,
+    pub inverted: bool,
 }
 
 impl Gate {
     pub fn operands(self) -> impl Iterator<Item = Bit> {
         let (first, second) = match self {
-            Gate::Source => (None, None),
-            Gate::Not(a) => (Some(a), None),
+            Gate::Source | Gate::Valid => (None, None),
+            Gate::Not(a) | Gate::Register(a) => (Some(a), None),
             Gate::Binary(_, a, b) => (Some(a), Some(b)),
         };
         first.into_iter().chain(second)
     }
 
-    /// Inverters add no level: a cell library folds them into NAND, NOR and XNOR.
-    pub fn levels(self) -> u32 {
-        matches!(self, Gate::Binary(..)).into()
+    /// The gate's depth, given that of other bits. Inverters add no level: a cell library folds
+    /// them into NAND, NOR and XNOR.
+    pub fn depth(self, depth_of: impl Fn(Bit) -> u32) -> u32 {
+        match self {
+            Gate::Source | Gate::Register(_) | Gate::Valid => 0,
+            Gate::Not(a) => depth_of(a),
+            Gate::Binary(_, a, b) => depth_of(a).max(depth_of(b)) + 1,
+        }
     }
 }
 
@@ -40,7 +56,8 @@ impl Gate {
 pub struct Placed {
     pub gate: Gate,
     pub depth: u32,
-    pub stage: u32,
+    /// The index of the node that it was lowered from.
+    pub owner: u32,
 }
 
 /// The constants, then the input bits, then each gate after its operands.
@@ -51,24 +68,31 @@ pub struct Gates {
     /// The bits of all output ports, side by side.
     pub outputs: Vec<Bit>,
     pub input_count: usize,
-    /// The stage that new gates go to.
-    pub stage: u32,
+    /// The owner of new gates.
+    pub owner: u32,
 }
 
 impl Gates {
     pub fn new(input_count: usize) -> Self {
-        let source = Placed { gate: Gate::Source, depth: 0, stage: 0 };
+        let source = Placed { gate: Gate::Source, depth: 0, owner: 0 };
         let list = vec![source; FIRST_INPUT as usize + input_count];
-        Self { list, outputs: Vec::new(), input_count, stage: 0 }
+        Self { list, outputs: Vec::new(), input_count, owner: 0 }
     }
 
     pub fn depth(&self, bit: Bit) -> u32 {
         self.list[bit as usize].depth
     }
 
-    fn push(&mut self, gate: Gate) -> Bit {
-        let depth = gate.operands().map(|bit| self.depth(bit)).max().unwrap_or(0) + gate.levels();
-        self.list.push(Placed { gate, depth, stage: self.stage });
+    pub fn literal(&self, bit: Bit) -> Literal {
+        match self.list[bit as usize].gate {
+            Gate::Not(bit) => Literal { bit, inverted: true },
+            _ => Literal { bit, inverted: false },
+        }
+    }
+
+    pub fn push(&mut self, gate: Gate) -> Bit {
+        let depth = gate.depth(|bit| self.depth(bit));
+        self.list.push(Placed { gate, depth, owner: self.owner });
         (self.list.len() - 1) as Bit
     }
 
@@ -115,12 +139,15 @@ impl Gates {
         match gate {
             Gate::Source => unreachable!("sources come before all gates"),
             Gate::Not(a) => self.not(copies[a as usize]),
+            Gate::Register(a) => self.push(Gate::Register(copies[a as usize])),
+            Gate::Valid => self.push(gate),
             Gate::Binary(logic, a, b) => self.binary(logic, copies[a as usize], copies[b as usize]),
         }
     }
 
     /// Only the gates that `outputs` depend on, with one inverter for each inverted bit.
-    pub fn cone(&self, outputs: &[Bit]) -> Gates {
+    /// Also returns what each bit has become, or `DEAD`.
+    pub fn cone(&self, outputs: &[Bit]) -> (Gates, Vec<Bit>) {
         let mut live = vec![false; self.list.len()];
         outputs.iter().for_each(|&bit| live[bit as usize] = true);
         for (index, placed) in self.list.iter().enumerate().rev() {
@@ -132,9 +159,9 @@ impl Gates {
         let mut copies: Vec<Bit> = (0..cone.list.len() as Bit).collect();
         let mut inverters = vec![None; self.list.len()];
         for (index, placed) in self.list.iter().enumerate().skip(copies.len()) {
-            cone.stage = placed.stage;
+            cone.owner = placed.owner;
             copies.push(match placed.gate {
-                _ if !live[index] => ZERO,
+                _ if !live[index] => DEAD,
                 gate @ Gate::Not(a) => {
                     *inverters[a as usize].get_or_insert_with(|| cone.copy(gate, &copies))
                 }
@@ -142,7 +169,7 @@ impl Gates {
             });
         }
         cone.outputs = outputs.iter().map(|&bit| copies[bit as usize]).collect();
-        cone
+        (cone, copies)
     }
 }
 

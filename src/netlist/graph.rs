@@ -8,7 +8,7 @@ use petgraph::Direction;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
-use super::gates::Gates;
+use super::gates::{Gates, Literal};
 use super::{Cell, Pipeline};
 use crate::identifier;
 
@@ -39,11 +39,17 @@ pub struct Port {
     pub width: usize,
     /// A phrase for the module's header.
     pub meaning: String,
+    /// An output that a pipeline holds low while it has no word.
+    pub is_flag: bool,
 }
 
 impl Port {
     pub fn new(name: &'static str, width: usize, meaning: impl Into<String>) -> Self {
-        Self { name, width, meaning: meaning.into() }
+        Self { name, width, meaning: meaning.into(), is_flag: false }
+    }
+
+    pub fn flag(name: &'static str, meaning: &str) -> Self {
+        Self { is_flag: true, ..Self::new(name, 1, meaning) }
     }
 }
 
@@ -83,6 +89,8 @@ pub struct Netlist {
     pub outputs: Vec<NodeId>,
     pub(super) graph: Graph,
     pub(super) gates: Gates,
+    /// The bits of each node among the gates; `None` where no output depends on one.
+    pub(super) literals: Vec<Box<[Option<Literal>]>>,
 }
 
 impl Netlist {
@@ -122,7 +130,7 @@ impl Netlist {
             let width = self.node(driver).width;
             ensure!(width == port.width, "{} is driven by {width} bits", port.name);
         }
-        Ok(())
+        self.validate_latency()
     }
 }
 

@@ -1,7 +1,7 @@
 //! The gates that each word-wide cell comes to.
 
 use super::Logic::{And, Or, Xor};
-use super::gates::{Bit, Gates, ONE, ZERO};
+use super::gates::{Bit, Gate, Gates, ONE, ZERO};
 use super::{Cell, Logic};
 
 impl Gates {
@@ -15,6 +15,8 @@ impl Gates {
             (&Cell::Slice(offset), [whole]) => whole[offset..offset + width].to_vec(),
             (Cell::Concat, parts) => parts.concat(),
             (Cell::Repeat, [bit]) => bit.repeat(width),
+            (Cell::Register, [a]) => a.iter().map(|&bit| self.push(Gate::Register(bit))).collect(),
+            (Cell::Valid, []) => vec![self.push(Gate::Valid)],
             (Cell::Not, [a]) => self.invert(a),
             (&Cell::Bitwise(logic), [a, b]) => self.bitwise(logic, a, b),
             (&Cell::Reduce(logic), [a]) => vec![self.reduce(logic, a)],

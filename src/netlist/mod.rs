@@ -8,16 +8,17 @@ mod graph;
 mod linear;
 mod logic;
 mod lower;
+mod pipeline;
 mod simulate;
-mod timing;
+
 mod wiring;
 
 pub use builder::{Builder, Net};
 pub use cell::{Cell, Logic};
 pub use cost::{Cost, ModuleCost};
 pub use graph::{Interface, Netlist, NodeId, Port};
+pub use pipeline::{Handshake, Pipeline, Reset};
 pub use simulate::{Batch, simulate};
-pub use timing::{Handshake, Pipeline, Reset};
 
 #[cfg(test)]
 mod tests;

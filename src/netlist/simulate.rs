@@ -50,6 +50,8 @@ impl Batch {
 }
 
 /// The outputs for each input vector. A vector holds all ports side by side, the first lowest.
+///
+/// A pipeline is simulated as the function that it computes: its registers are taken for wires.
 pub fn simulate(netlist: &Netlist, inputs: &Batch) -> Batch {
     let gates = &netlist.gates;
     assert_eq!(inputs.width, gates.input_count, "the vectors do not fit the module");
@@ -74,6 +76,8 @@ pub fn simulate(netlist: &Netlist, inputs: &Batch) -> Batch {
             let value = |bit: u32| &values[bit as usize];
             values[index] = match placed.gate {
                 Gate::Source => continue,
+                Gate::Register(a) => *value(a),
+                Gate::Valid => *value(ONE),
                 Gate::Not(a) => value(a).map(|bits| !bits),
                 Gate::Binary(Logic::And, a, b) => zip(value(a), value(b), |a, b| a & b),
                 Gate::Binary(Logic::Or, a, b) => zip(value(a), value(b), |a, b| a | b),

@@ -60,35 +60,35 @@ impl Builder {
         (0..net.width() / width).map(|index| self.slice(net, index * width, width)).collect()
     }
 
-    /// The parts side by side, the first lowest.
+    /// The parts side by side, the first lowest. Neighbouring constants merge, and so do
+    /// neighbouring slices of one word.
     pub fn concat(&self, parts: &[Net]) -> Net {
-        let mut merged: Vec<Net> = Vec::with_capacity(parts.len());
-        for &part in parts {
-            let joined = merged.last().and_then(|&below| self.adjoin(below, part));
-            if joined.is_some() {
-                merged.pop();
+        let may_merge = |cell: &Cell| matches!(cell, Cell::Const(_) | Cell::Slice(_));
+        let seen: Vec<_> =
+            parts.iter().map(|&part| (part, self.look_into(part, may_merge))).collect();
+        let runs = seen.chunk_by(|(low, below), (_, above)| match (below, above) {
+            (Some((Cell::Const(_), _)), Some((Cell::Const(_), _))) => true,
+            (Some((Cell::Slice(offset), whole)), Some((Cell::Slice(next), other))) => {
+                whole == other && *next == offset + low.width()
             }
-            merged.push(joined.unwrap_or(part));
-        }
-        match merged[..] {
+            _ => false,
+        });
+        let merged = runs.map(|run| match run {
+            [(part, _)] => *part,
+            [(_, Some((Cell::Slice(offset), whole))), ..] => {
+                self.slice(whole[0], *offset, run.iter().map(|(part, _)| part.width()).sum())
+            }
+            _ => {
+                let values: Vec<Bits> =
+                    run.iter().filter_map(|&(part, _)| self.value(part)).collect();
+                self.constant(Bits::concat(&values))
+            }
+        });
+        match merged.collect::<Vec<_>>()[..] {
             [only] => only,
-            _ => self.cell(Cell::Concat, parts.iter().map(|part| part.width()).sum(), &merged),
-        }
-    }
-
-    /// Two constants, or two neighbouring slices of one word, as a single net.
-    fn adjoin(&self, low: Net, high: Net) -> Option<Net> {
-        let may_join = |cell: &Cell| matches!(cell, Cell::Const(_) | Cell::Slice(_));
-        match (self.look_into(low, may_join)?, self.look_into(high, may_join)?) {
-            ((Cell::Const(low), _), (Cell::Const(high), _)) => {
-                Some(self.constant(Bits::concat([&*low, &*high])))
+            ref merged => {
+                self.cell(Cell::Concat, parts.iter().map(|part| part.width()).sum(), merged)
             }
-            ((Cell::Slice(offset), whole), (Cell::Slice(next), other))
-                if whole == other && next == offset + low.width() =>
-            {
-                Some(self.slice(whole[0], offset, low.width() + high.width()))
-            }
-            _ => None,
         }
     }
 

@@ -9,12 +9,13 @@ use itertools::Itertools;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-pub use options::Options;
+pub use options::{Options, Timing};
 pub use subject::Subject;
 
 use crate::codes::{Codec, Family, families};
 use crate::error::refusal;
 use crate::linear_map::LinearMap;
+use crate::unit::Unit;
 
 /// A design's family, parameters and options: all that is needed to regenerate it.
 #[derive(Clone, Debug)]
@@ -108,6 +109,15 @@ impl Spec {
             number => Some(format!("--{key} {number}")),
         });
         std::iter::once(format!("parityforge {verb}")).chain(flags).collect()
+    }
+
+    /// The top-level modules of `subject`, each with its pipeline.
+    pub fn units<'a>(&self, subject: &'a Subject) -> Vec<Unit<'a>> {
+        let mut units = subject.units();
+        for unit in &mut units {
+            unit.interface.pipeline = self.options.pipeline_of(&unit.interface.suffix);
+        }
+        units
     }
 
     /// Checks the parameters and constructs what they describe.

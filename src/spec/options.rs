@@ -5,7 +5,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::codes::MemoryOptions;
+use crate::netlist::{Handshake, Pipeline, Reset};
 use crate::optimize::Settings;
+use crate::ram::RamOptions;
 
 #[derive(Args, Clone, Debug, Default, Serialize, Deserialize)]
 #[group(skip)]
@@ -20,10 +22,62 @@ pub struct Options {
 
     #[command(flatten)]
     #[serde(flatten)]
+    pub timing: Timing,
+
+    /// Register stages in the encoder
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Pipelining")]
+    #[serde(default, rename = "enc-pipeline")]
+    pub enc_pipeline: usize,
+
+    #[command(flatten)]
+    #[serde(flatten)]
     pub memory: MemoryOptions,
+
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub ram: RamOptions,
+}
+
+#[derive(Args, Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[command(next_help_heading = "Pipelining")]
+#[serde(default)]
+pub struct Timing {
+    /// Register stages in the decoder, or in an XOR network
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub pipeline: usize,
+
+    /// The handshake of pipelined modules
+    #[arg(long, value_enum, default_value_t)]
+    pub handshake: Handshake,
+
+    /// The reset of clocked modules
+    #[arg(long, value_enum, default_value_t)]
+    pub reset: Reset,
 }
 
 impl Options {
+    /// The pipeline of the top-level module with this suffix.
+    pub fn pipeline_of(&self, suffix: &str) -> Option<Pipeline> {
+        let Timing { pipeline, handshake, reset } = self.timing;
+        let stages = match suffix {
+            "enc" => self.enc_pipeline,
+            "dec" | "" => pipeline,
+            _ => 0,
+        };
+        (stages > 0).then_some(Pipeline { stages, handshake, reset })
+    }
+
+    /// A remark on a flag that was given and has nothing to act on.
+    pub fn idle_flag_note(&self) -> Option<&'static str> {
+        let is_pipelined = self.timing.pipeline > 0 || self.enc_pipeline > 0;
+        if !is_pipelined && self.timing.handshake != Handshake::default() {
+            return Some("--handshake has no effect without --pipeline or --enc-pipeline");
+        }
+        let is_clocked = is_pipelined || self.ram.ram.is_some();
+        (!is_clocked && self.timing.reset != Reset::default())
+            .then_some("--reset has no effect, since no module has a clock")
+    }
+
     pub(super) fn entries(&self) -> impl Iterator<Item = (String, Value)> + use<> {
         super::entries(&serde_json::json!(self))
     }

@@ -7,9 +7,10 @@ use anyhow::{Result, ensure};
 
 use super::mismatch::{Mismatch, input_values, output_values};
 use super::simulator::Response;
+use super::stream::{Step, reset_inputs, steps};
 use super::{Budget, Plan, Simulator};
 use crate::algebra::Bits;
-use crate::netlist::Batch;
+use crate::netlist::{Batch, Interface};
 use crate::progress::Progress;
 use crate::table::{Table, row};
 use crate::unit::{Unit, Vector};
@@ -33,11 +34,12 @@ pub struct Campaign<'a> {
 pub struct Outcome {
     /// The vectors that passed.
     pub vectors: u64,
-    /// The cases that passed in full. After a mismatch, the next one is the one that failed.
-    cases: usize,
+    /// For each case that passed in full, the time spent waiting for the simulator. After a
+    /// mismatch, the next case is the one that failed.
+    cases: Vec<Duration>,
     pub mismatch: Option<Mismatch>,
-    /// The time spent waiting for the simulator, without the model's.
-    pub simulator_time: Duration,
+    /// That time so far, for the case under way.
+    simulator_time: Duration,
 }
 
 impl<'a> Campaign<'a> {
@@ -63,9 +65,7 @@ impl<'a> Campaign<'a> {
         let progress = Progress::new(format!("checking {}", self.design), self.vectors());
         let mut outcome = Outcome::default();
         for (unit, plan) in &self.plans {
-            let interface = &self.units[*unit].interface;
-            let bits = interface.input_bits() + interface.output_bits();
-            let size = (BATCH_BITS / bits).clamp(1, MAX_BATCH_VECTORS);
+            let size = batch_size(&self.units[*unit].interface);
             for first in (0..plan.vectors).step_by(size) {
                 let indices = first..plan.vectors.min(first + size as u64);
                 self.check(simulator, *unit, plan, indices.clone(), &mut outcome)?;
@@ -74,7 +74,7 @@ impl<'a> Campaign<'a> {
                 }
                 progress.advance(indices.end - first);
             }
-            outcome.cases += 1;
+            outcome.cases.push(std::mem::take(&mut outcome.simulator_time));
         }
         Ok(outcome)
     }
@@ -83,11 +83,17 @@ impl<'a> Campaign<'a> {
     /// first ones of each case.
     pub fn replay(&self, simulator: &mut dyn Simulator, outcome: &Outcome) -> Result<()> {
         let mut apply = |(unit, plan): &(usize, Plan), end: u64| {
-            let indices = end.saturating_sub(TRACED_VECTORS)..end;
+            // A pipeline's stalls depend on the whole batch, so a failure needs all of it again.
+            let interface = &self.units[*unit].interface;
+            let (size, last) = (batch_size(interface) as u64, end - 1);
+            let indices = match interface.pipeline.and(outcome.mismatch.as_ref()) {
+                Some(_) => last / size * size..plan.vectors.min((last / size + 1) * size),
+                None => end.saturating_sub(TRACED_VECTORS)..end,
+            };
             self.check(simulator, *unit, plan, indices, &mut Outcome::default())
         };
         match &outcome.mismatch {
-            Some(mismatch) => apply(&self.plans[outcome.cases], mismatch.vector + 1),
+            Some(mismatch) => apply(&self.plans[outcome.cases.len()], mismatch.vector + 1),
             None => self
                 .plans
                 .iter()
@@ -103,66 +109,96 @@ impl<'a> Campaign<'a> {
         indices: Range<u64>,
         outcome: &mut Outcome,
     ) -> Result<()> {
-        let interface = &self.units[unit].interface;
-        let vectors = plan.generate(indices.clone());
-        let mut inputs = Batch::new(interface.input_bits());
-        let mut expected = Batch::new(interface.output_bits());
-        for vector in &vectors {
-            inputs.push(&vector.inputs);
-            expected.push(&vector.outputs);
+        let mut interface = self.units[unit].interface.clone();
+        interface.pipeline.take_if(|_| !simulator.has_clock());
+        let ports = interface.with_control_ports();
+        if let Some(pipeline) = interface.pipeline {
+            let mut reset = Batch::new(ports.input_bits());
+            reset.push(&reset_inputs(&interface, pipeline));
+            simulator.respond(unit, &reset)?;
         }
 
+        let vectors = plan.generate(indices.clone());
+        let steps = steps(&interface, &vectors, self.seed ^ indices.start);
+        let mut inputs = Batch::new(ports.input_bits());
+        steps.iter().for_each(|step| inputs.push(&step.inputs));
         let start = Instant::now();
         let response = simulator.respond(unit, &inputs)?;
         outcome.simulator_time += start.elapsed();
-        ensure!(response.values.count() == vectors.len(), "the simulator skipped vectors");
+        ensure!(response.values.count() == steps.len(), "the simulator skipped vectors");
 
-        let failure = first_failure(&vectors, &expected, &response);
-        outcome.vectors += failure.as_ref().map_or(vectors.len(), |(index, _)| *index) as u64;
-        outcome.mismatch = failure.map(|(index, problem)| {
-            let circuit = response.values.vector(index);
-            let unknown =
-                response.unknown.map_or(Bits::zeros(circuit.width()), |all| all.vector(index));
-            Mismatch {
-                module: interface.module_name(self.design),
-                case: plan.case.label.clone(),
-                vector: indices.start + index as u64,
-                seed: self.seed,
-                problem,
-                inputs: input_values(interface, &vectors[index]),
-                outputs: output_values(interface, &vectors[index], &circuit, &unknown),
-            }
+        let Some((failed, problem)) = first_failure(&ports, &steps, &vectors, &response) else {
+            outcome.vectors += vectors.len() as u64;
+            return Ok(());
+        };
+        let last_vector = steps[..=failed].iter().rev().find_map(|step| step.vector).unwrap_or(0);
+        let (step, circuit) = (&steps[failed], response.values.vector(failed));
+        let unknown =
+            response.unknown.map_or(Bits::zeros(circuit.width()), |all| all.vector(failed));
+        outcome.vectors += last_vector as u64;
+        outcome.mismatch = Some(Mismatch {
+            module: interface.module_name(self.design),
+            case: plan.case.label.clone(),
+            vector: indices.start + last_vector as u64,
+            seed: self.seed,
+            problem,
+            inputs: match step.vector {
+                Some(vector) => input_values(&interface, &vectors[vector].inputs),
+                None => input_values(&ports, &step.inputs),
+            },
+            outputs: output_values(&ports, step, &circuit, &unknown),
         });
         Ok(())
     }
 
     /// What the run covered, for the cases that passed.
-    pub fn coverage(&self, outcome: &Outcome) -> Table {
-        let rows = self.plans[..outcome.cases].iter().map(|(unit, plan)| {
+    pub fn coverage(&self, outcome: &Outcome, timed: bool) -> Table {
+        let rows = self.plans.iter().zip(&outcome.cases).map(|((unit, plan), time)| {
             let module = self.units[*unit].interface.module_name(self.design);
             let coverage = if plan.is_exhaustive() { "exhaustive" } else { "sampled" };
             let patterns = plan.patterns.and_then(|patterns| u64::try_from(patterns).ok());
-            row![module, plan.case.label, plan.vectors, patterns, coverage]
+            let mut row = row![module, plan.case.label, plan.vectors, patterns, coverage];
+            row.extend(timed.then(|| time.as_secs_f64().into()));
+            row
         });
-        let columns = ["module", "case", "vectors", "patterns", "coverage"];
+        let mut columns = vec!["module", "case", "vectors", "patterns", "coverage"];
+        columns.extend(timed.then_some("simulator seconds"));
         Table::new("cases", format!("Cases that passed (seed {})", self.seed), &columns, rows)
     }
 }
 
+fn batch_size(interface: &Interface) -> usize {
+    (BATCH_BITS / (interface.input_bits() + interface.output_bits())).clamp(1, MAX_BATCH_VECTORS)
+}
+
+/// The first step that went wrong, and how.
 fn first_failure(
+    ports: &Interface,
+    steps: &[Step],
     vectors: &[Vector],
-    expected: &Batch,
     response: &Response,
 ) -> Option<(usize, String)> {
-    let has_unknown =
-        |index| response.unknown.as_ref().is_some_and(|all| !all.vector(index).is_zero());
-    vectors.iter().enumerate().find_map(|(index, vector)| {
-        let problem = if expected.words_of(index) != response.values.words_of(index) {
-            "the circuit differs from the reference model".into()
-        } else if has_unknown(index) {
+    let mut expected = Batch::new(ports.output_bits());
+    steps.iter().for_each(|step| expected.push(&step.outputs));
+    let is_flag = ports.outputs.iter().map(|port| Bits::from_fn(port.width, |_| port.is_flag));
+    let mut flags = Batch::new(ports.output_bits());
+    flags.push(&is_flag.collect::<Vec<_>>());
+
+    steps.iter().enumerate().find_map(|(index, step)| {
+        let counts = |(word, bits): (usize, u64)| {
+            bits & step.vector.map_or(flags.words[word], |_| u64::MAX) != 0
+        };
+        let pairs = expected.words_of(index).iter().zip(response.values.words_of(index));
+        let unknown = response.unknown.as_ref().map_or(&[][..], |all| all.words_of(index));
+        let problem = if unknown.iter().copied().enumerate().any(counts) {
             "the circuit has unknown (X or Z) outputs".into()
+        } else if pairs.map(|(model, circuit)| model ^ circuit).enumerate().any(counts) {
+            "the circuit differs from the reference model".into()
         } else {
-            format!("the guarantee is broken: this word should {}", vector.broken_promise?)
+            format!(
+                "the guarantee is broken: this word should {}",
+                vectors[step.vector?].broken_promise?
+            )
         };
         Some((index, problem))
     })

@@ -7,6 +7,7 @@ use std::{fs, thread};
 
 use anyhow::{Context, Result};
 use askama::Template;
+use itertools::Itertools;
 
 use super::Simulator;
 use super::simulator::Response;
@@ -53,6 +54,8 @@ pub struct Top {
     pub(super) name: String,
     pub(super) stimulus_bits: usize,
     pub(super) response_bits: usize,
+    /// Whether any module is pipelined. A clock edge then follows each vector.
+    pub(super) is_clocked: bool,
     instances: Vec<String>,
 }
 
@@ -60,34 +63,58 @@ impl Top {
     fn new(design: &str, interfaces: &[Interface]) -> Self {
         // Above 64 bits, Verilator makes a port an array of words, which is what the harness takes.
         let widest = |bits: fn(&Interface) -> usize| {
-            interfaces.iter().map(bits).fold(128, usize::max).next_multiple_of(64)
+            let widths = interfaces.iter().map(|interface| bits(&interface.with_control_ports()));
+            widths.fold(128, usize::max).next_multiple_of(64)
         };
-        let instance = |(unit, interface): (usize, &Interface)| {
-            let inputs = connections(&interface.inputs, &format!("stimulus[{unit}]"));
-            let outputs = connections(&interface.outputs, &format!("response[{unit}]"));
-            let module = interface.module_name(design);
-            let (used, all) = (interface.output_bits(), widest(Interface::output_bits));
-            let spare = part_select(&format!("response[{unit}]"), used, (all - used).max(1));
-            let filler =
-                if used < all { format!("\n  assign {spare} = 0;") } else { String::new() };
-            wrap_code(&format!("{module} u_{module} ({inputs}, {outputs});")) + &filler
-        };
+        let (stimulus_bits, response_bits) =
+            (widest(Interface::input_bits), widest(Interface::output_bits));
+        let instances = interfaces.iter().enumerate();
+        let instances =
+            instances.map(|(unit, interface)| instance(design, unit, interface, response_bits));
         Self {
             name: format!("{design}_cosim"),
-            stimulus_bits: widest(Interface::input_bits),
-            response_bits: widest(Interface::output_bits),
-            instances: interfaces.iter().enumerate().map(instance).collect(),
+            stimulus_bits,
+            response_bits,
+            is_clocked: interfaces.iter().any(|unit| unit.pipeline.is_some()),
+            instances: instances.collect(),
         }
     }
 }
 
-fn connections(ports: &[Port], bus: &str) -> String {
+fn instance(design: &str, unit: usize, interface: &Interface, response_bits: usize) -> String {
+    let ports = interface.with_control_ports();
+    let (stimulus, response) = (format!("stimulus[{unit}]"), format!("response[{unit}]"));
+    let (mut inputs, outputs) =
+        (fields(&ports.inputs, &stimulus), fields(&ports.outputs, &response));
+    if interface.pipeline.is_some() {
+        // Without a word the data is unknown, and must not reach a flag.
+        let (control, valid) = (inputs.len() - interface.inputs.len(), inputs[1].clone());
+        for (field, port) in inputs[control..].iter_mut().zip(&interface.inputs) {
+            *field = format!("{valid} ? {field} : {}'bx", port.width);
+        }
+        inputs.insert(0, "clk_i".into());
+    }
+
+    let all = interface.with_all_ports();
+    let connections = all.inputs.iter().chain(&all.outputs).zip(inputs.iter().chain(&outputs));
+    let connections =
+        connections.map(|(port, field)| format!(".{}({field})", port.name)).join(", ");
+    let (module, used) = (interface.module_name(design), ports.output_bits());
+    let mut text = wrap_code(&format!("{module} u_{module} ({connections});"));
+    if used < response_bits {
+        text += &format!("\n  assign {} = 0;", part_select(&response, used, response_bits - used));
+    }
+    text
+}
+
+/// The part of `bus` that each port has.
+fn fields(ports: &[Port], bus: &str) -> Vec<String> {
     let mut offset = 0;
-    let connections = ports.iter().map(|port| {
+    let fields = ports.iter().map(|port| {
         offset += port.width;
-        format!(".{}({})", port.name, part_select(bus, offset - port.width, port.width))
+        part_select(bus, offset - port.width, port.width)
     });
-    connections.collect::<Vec<_>>().join(", ")
+    fields.collect()
 }
 
 pub struct External {
@@ -113,7 +140,8 @@ impl External {
         let files: Vec<&str> = sources.iter().map(String::as_str).chain([TOP_FILE]).collect();
         engine.compile(&workspace, &top, &files)?;
         let process = Process::start(&workspace, engine.command(&workspace))?;
-        let output_bits = interfaces.iter().map(Interface::output_bits).collect();
+        let output_bits =
+            interfaces.iter().map(|unit| unit.with_control_ports().output_bits()).collect();
         Ok(Self { engine, output_bits, process, workspace })
     }
 
@@ -137,6 +165,10 @@ impl External {
 }
 
 impl Simulator for External {
+    fn has_clock(&self) -> bool {
+        true
+    }
+
     fn respond(&mut self, unit: usize, inputs: &Batch) -> Result<Response> {
         let (engine, output_bits) = (&*self.engine, self.output_bits[unit]);
         let Process { child, answers } = &mut self.process;

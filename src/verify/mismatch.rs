@@ -4,9 +4,9 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::stream::Step;
 use crate::algebra::Bits;
 use crate::netlist::Interface;
-use crate::unit::Vector;
 
 #[derive(Debug, Serialize)]
 pub struct Mismatch {
@@ -32,27 +32,28 @@ pub struct OutputValue {
     circuit: String,
 }
 
-pub(super) fn input_values(interface: &Interface, vector: &Vector) -> Vec<InputValue> {
-    let ports = interface.inputs.iter().zip(&vector.inputs);
+pub(super) fn input_values(interface: &Interface, inputs: &[Bits]) -> Vec<InputValue> {
+    let ports = interface.inputs.iter().zip(inputs);
     ports.map(|(port, value)| InputValue { port: port.name, value: value.to_hex() }).collect()
 }
 
 /// `circuit` and `unknown` hold all output ports side by side.
 pub(super) fn output_values(
     interface: &Interface,
-    vector: &Vector,
+    step: &Step,
     circuit: &Bits,
     unknown: &Bits,
 ) -> Vec<OutputValue> {
     let mut offset = 0;
-    let values = interface.outputs.iter().zip(&vector.outputs).map(|(port, model)| {
+    let values = interface.outputs.iter().zip(&step.outputs).map(|(port, model)| {
         let [value, unknown] = [circuit, unknown].map(|all| all.slice(offset, port.width).to_hex());
         offset += port.width;
         let digits = value.chars().zip(unknown.chars());
         let circuit = digits.map(|(digit, mask)| if mask == '0' { digit } else { 'x' }).collect();
-        OutputValue { port: port.name, model: model.to_hex(), circuit }
+        let has_meaning = step.vector.is_some() || port.is_flag;
+        has_meaning.then(|| OutputValue { port: port.name, model: model.to_hex(), circuit })
     });
-    values.collect()
+    values.flatten().collect()
 }
 
 impl fmt::Display for Mismatch {

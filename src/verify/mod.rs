@@ -6,6 +6,7 @@ mod icarus;
 mod mismatch;
 mod plan;
 mod simulator;
+mod stream;
 mod verilator;
 
 pub use campaign::{Campaign, Outcome};
@@ -13,6 +14,7 @@ pub use external::{Engine, External};
 pub use icarus::Icarus;
 pub use plan::{Budget, Plan};
 pub use simulator::{Builtin, Simulator};
+pub use stream::steps;
 pub use verilator::Verilator;
 
 #[cfg(test)]

@@ -30,6 +30,11 @@ impl Budget {
         Self { samples: (vectors / 16).max(MIN_SAMPLES), ..Self::exactly(vectors, interface) }
     }
 
+    /// The same budget, with no more than `vectors` even for an essential case.
+    pub fn capped(self, vectors: u64) -> Self {
+        Self { essential: self.essential.min(vectors), ..self }
+    }
+
     /// `vectors` for each case. However few, each input bit still gets its single error.
     pub fn exactly(vectors: u64, interface: &Interface) -> Self {
         let essential = vectors.saturating_mul(8).max(interface.input_bits() as u64);

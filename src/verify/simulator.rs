@@ -5,6 +5,9 @@ use anyhow::Result;
 use crate::netlist::{Batch, Netlist, simulate};
 
 pub trait Simulator {
+    /// Whether a pipeline takes a vector for each clock cycle, with its control ports.
+    fn has_clock(&self) -> bool;
+
     /// The outputs of the design's top-level module number `unit`, for each input vector.
     fn respond(&mut self, unit: usize, inputs: &Batch) -> Result<Response>;
 }
@@ -19,6 +22,10 @@ pub struct Response {
 pub struct Builtin<'a>(pub &'a [Netlist]);
 
 impl Simulator for Builtin<'_> {
+    fn has_clock(&self) -> bool {
+        false
+    }
+
     fn respond(&mut self, unit: usize, inputs: &Batch) -> Result<Response> {
         Ok(Response { values: simulate(&self.0[unit], inputs), unknown: None })
     }

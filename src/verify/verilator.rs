@@ -34,6 +34,7 @@ impl Engine for Verilator {
         let mut arguments = vec!["--cc", "--exe", "--prefix", "Vcosim", "--top-module", &top.name];
         arguments.extend(["-Wno-fatal", "-Wno-lint", "--output-split-cfuncs", "2000"]);
         arguments.extend(self.traced.then_some("--trace"));
+        arguments.extend(["-CFLAGS", if top.is_clocked { "-DCLOCKED=1" } else { "-DCLOCKED=0" }]);
         workspace.run(VERILATOR, &[&arguments, sources, &["harness.cpp"]].concat())?;
 
         workspace.run(COMPILER, &["--version"])?;
