@@ -21,7 +21,7 @@ pub fn sandbox_with_matrix() -> Sandbox {
     sandbox
 }
 
-fn generate_example(example: &str, options: &str) -> Design {
+pub fn generate_example(example: &str, options: &str) -> Design {
     println!("gen {example} {options}");
     sandbox_with_matrix().design(&format!("gen {example} {options}"))
 }

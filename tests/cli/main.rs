@@ -5,6 +5,9 @@ mod support;
 mod commands;
 mod families;
 mod folders;
+mod memory;
+mod pipelines;
+mod ram;
 mod simulators;
 mod xor;
 

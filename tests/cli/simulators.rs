@@ -1,1 +1,150 @@
-//! simulators
+//! `verify` and the testbench: they pass what is right, and fail what is wrong.
+
+use std::fs;
+
+use crate::support::{Design, Run, generate, refusals};
+
+fn with_one_wrong_gate(file: &str) -> Design {
+    let design = generate("hsiao --data-bits 16 --effort 0 --name demo");
+    match file {
+        "_enc.v" => design.edit(file, "check[3] = ^", "check[3] = |"),
+        _ => design.edit(file, "syndrome[5] = ^", "syndrome[5] = ~^"),
+    }
+    design
+}
+
+fn testbench_under_verilator(design: &Design) -> Run {
+    let build = format!(
+        "--binary -o tb --top-module {0}_tb -f {0}.f {0}_tb.v -MAKEFLAGS OPT_FAST=-O0",
+        design.name
+    );
+    assert_eq!(design.tool("verilator", &build).exits(0).stderr, "");
+    rerun_under_verilator(design)
+}
+
+fn rerun_under_verilator(design: &Design) -> Run {
+    design.tool(design.sandbox.path(&design.folder).join("obj_dir/tb").to_str().unwrap(), "")
+}
+
+#[test]
+fn each_simulator_fails_one_wrong_gate_and_traces_it() {
+    for (simulator, file) in [
+        ("icarus", "_enc.v"),
+        ("icarus", "_dec.v"),
+        ("verilator", "_enc.v"),
+        ("verilator", "_dec.v"),
+    ] {
+        let design = with_one_wrong_gate(file);
+        let run = design
+            .run("verify", &format!("--sim {simulator} --seed 7 --vectors 10 --trace"))
+            .exits(1);
+        let report = &run.stdout[run.stdout.find("FAIL").unwrap()..];
+        insta::allow_duplicates! { insta::assert_snapshot!(format!("wrong_gate_in{file}"), report) }
+        let waveform = design.read(".vcd");
+        assert!(waveform.contains("syndrome_o") && waveform.contains("\n#1"), "{waveform}");
+    }
+}
+
+#[test]
+fn the_builtin_simulator_does_not_vouch_for_edited_verilog() {
+    let run = with_one_wrong_gate("_dec.v").run("verify", "").exits(1);
+    assert!(run.stdout.starts_with("FAIL demo_dec.v is missing or was edited"));
+}
+
+#[test]
+fn icarus_fails_an_undriven_output() {
+    let design = generate("hsiao --data-bits 4");
+    design.edit("_dec.v", "assign uncorrectable_o =", "wire lost =");
+    let result = design.run("verify", "--sim icarus --format json").exits(1).json();
+    assert_eq!(result["mismatch"]["outputs"][3]["circuit"], "x");
+    assert!(design.testbench().exits(1).stdout.contains("\nFAIL "));
+}
+
+#[test]
+fn the_testbench_fails_a_wrong_gate_under_both_simulators() {
+    let design = with_one_wrong_gate("_dec.v");
+    for run in [design.testbench(), testbench_under_verilator(&design)] {
+        assert!(run.status != 0 && run.stdout.contains("\nFAIL ") && !run.stdout.contains("PASS"));
+        assert!(
+            run.stdout.starts_with("MISMATCH in demo_dec at vector 0 (case 1, seed 1)\n  code_i ")
+        );
+    }
+}
+
+#[test]
+fn the_testbench_passes_with_its_vectors_and_fails_without() {
+    let design = generate("hsiao --data-bits 8 --pipeline 1");
+    let lines = design.read("_enc.hex").lines().count() + design.read("_dec.hex").lines().count();
+    for run in [design.testbench(), testbench_under_verilator(&design)] {
+        assert!(run.exits(0).stdout.starts_with(&format!("PASS {lines} vectors\n")));
+    }
+    fs::remove_file(design.file("_enc.hex")).unwrap();
+    for run in [design.testbench(), rerun_under_verilator(&design)] {
+        assert!(run.status != 0 && !run.stdout.contains("PASS"), "{}", run.stdout);
+    }
+}
+
+#[test]
+fn the_verilog_compiles_between_files_with_any_directives() {
+    let design = generate("hsiao --data-bits 8 --name d --ram 4 --ram-bus axi4-lite --pipeline 1");
+    design.sandbox.write(
+        "strict.v",
+        "`default_nettype none\n`timescale 1ns/1ps\nmodule strict;\nendmodule\n",
+    );
+    design
+        .sandbox
+        .write("implicit.v", "module implicit;\n  assign undeclared = 1'b0;\nendmodule\n");
+    for files in ["../../strict.v -f d.f", "-f d.f ../../implicit.v"] {
+        design
+            .tool("verilator", &format!("--lint-only -Wno-IMPLICIT --top-module d_ram_axi {files}"))
+            .exits(0);
+    }
+    let sources = design.read(".f").replace('\n', " ");
+    for files in
+        [format!("../../strict.v {sources}"), format!("{sources} ../../implicit.v ../../strict.v")]
+    {
+        design.tool("iverilog", &format!("-o tb.vvp {files} d_tb.v")).exits(0);
+        assert!(design.tool("vvp", "-n tb.vvp").stdout.starts_with("PASS "));
+    }
+}
+
+#[test]
+fn a_missing_tool_is_named_with_its_package() {
+    let design = generate("hsiao --data-bits 4");
+    let commands = [
+        ("verify --sim icarus", "iverilog"),
+        ("verify --sim verilator", "verilator"),
+        ("report --synth", "yosys"),
+    ];
+    for (command, tool) in commands {
+        let run =
+            Run::of(design.sandbox.command(command).arg(&design.folder).env("PATH", "")).exits(2);
+        let expected = format!(
+            "error: {tool} was not found on PATH\nhelp: install it, on Debian or Ubuntu with `sudo apt-get install {tool}`\n"
+        );
+        assert_eq!(run.stderr, expected);
+    }
+}
+
+#[test]
+fn verilog_that_does_not_compile_is_an_error_and_no_failure() {
+    let design = generate("hsiao --data-bits 4 --name d");
+    design.edit("_dec.v", "endmodule", "endmodul");
+    for command in [
+        "verify rtl_out/d --sim icarus",
+        "verify rtl_out/d --sim verilator",
+        "report rtl_out/d --synth",
+    ] {
+        let run = design.sandbox.run(command).exits(2);
+        assert!(
+            run.stderr.contains(" failed: ") && run.stderr.contains("d_dec.v"),
+            "{}",
+            run.stderr
+        );
+    }
+    fs::remove_file(design.file("_enc.v")).unwrap();
+    insta::assert_snapshot!(refusals(
+        &design.sandbox,
+        &["verify rtl_out/d --sim icarus", "verify rtl_out/d --trace"]
+    ));
+}

@@ -99,6 +99,14 @@ fn command_in(folder: &Path, program: &str, arguments: &str) -> assert_cmd::Comm
     command
 }
 
+/// A script in tests/python, under the interpreter that `make tools` sets up.
+pub fn python(script: &str) -> assert_cmd::Command {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let mut command = assert_cmd::Command::new(root.join(".venv/bin/python"));
+    command.arg(root.join("tests/python").join(script));
+    command
+}
+
 /// `gen ARGUMENTS` in a sandbox of its own.
 #[track_caller]
 pub fn generate(arguments: &str) -> Design {
@@ -126,6 +134,14 @@ impl Design {
 
     pub fn read(&self, suffix: &str) -> String {
         fs::read_to_string(self.file(suffix)).unwrap()
+    }
+
+    /// Replaces the first `old` in a file, as a hand edit would.
+    #[track_caller]
+    pub fn edit(&self, suffix: &str, old: &str, new: &str) {
+        let text = self.read(suffix);
+        assert!(text.contains(old), "{old:?} is not in\n{text}");
+        fs::write(self.file(suffix), text.replacen(old, new, 1)).unwrap();
     }
 
     pub fn manifest(&self) -> Value {
@@ -178,8 +194,8 @@ impl Design {
             assert!(text.is_ascii(), "{file} is not ASCII");
             assert_eq!(text.lines().find(|line| line.len() > 100 || line.ends_with(' ')), None);
         }
-        for module in manifest["modules"].as_array().unwrap() {
-            let top = module["module"].as_str().unwrap();
+        let modules = manifest["modules"].as_array().unwrap().iter().chain([&manifest["ram"]]);
+        for top in modules.filter_map(|module| module["module"].as_str()) {
             let verilator = format!("--lint-only -Wall --top-module {top} -f {name}.f");
             let icarus = format!("-g2005 -Wall -t null -s {top} -f {name}.f");
             for run in [self.tool("verilator", &verilator), self.tool("iverilog", &icarus)] {
