@@ -1,0 +1,49 @@
+#!/bin/sh
+# Installs what the tests need, and with the argument `bench` what the benchmarks need too.
+# Where it may not use apt, it says what to install and fails.
+set -eu
+cd "$(dirname "$0")/.."
+
+missing=
+want() {
+  package=$1
+  shift
+  "$@" >/dev/null 2>&1 || missing="$missing $package"
+}
+want iverilog command -v iverilog
+want verilator command -v verilator
+want yosys command -v yosys
+want g++ command -v c++
+want qflow-tech-osu018 test -f /usr/share/qflow/tech/osu018/osu018_stdcells.lib
+want python3-venv python3 -c 'import ensurepip, venv'
+requirements="tests/python/requirements.txt"
+if [ "${1:-}" = bench ]; then
+  want nextpnr-ice40 command -v nextpnr-ice40
+  want time test -x /usr/bin/time
+  requirements="$requirements benches/requirements.txt"
+fi
+
+if [ -n "$missing" ]; then
+  # Not needed, but with it the tests compile Verilator's runtime only once.
+  want ccache command -v ccache
+  if [ "$(id -u)" = 0 ]; then as_root=; else as_root="sudo -n"; fi
+  if ! command -v apt-get >/dev/null || ! $as_root true 2>/dev/null; then
+    echo "error: these are missing, and cannot be installed from here:$missing" >&2
+    echo "help: on Debian or Ubuntu, run: sudo apt-get install$missing" >&2
+    exit 2
+  fi
+  echo "Installing$missing"
+  $as_root apt-get update -qq
+  # shellcheck disable=SC2086 # a list of words
+  $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
+fi
+
+[ -x .venv/bin/pip ] || python3 -m venv .venv
+for list in $requirements; do
+  installed=".venv/$(echo "$list" | tr / -)"
+  if ! cmp -s "$list" "$installed"; then
+    echo "Installing $list into .venv"
+    .venv/bin/pip install --quiet --disable-pip-version-check -r "$list"
+    cp "$list" "$installed"
+  fi
+done
