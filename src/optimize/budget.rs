@@ -70,22 +70,21 @@ impl Budget {
         if rows.min(columns) > LONGEST_SHORT_SIDE {
             return 0;
         }
-        self.restarts((4 * rows.max(columns) as u64) << rows.min(columns), matrix.weight() / 2)
+        self.restarts((2 * rows.max(columns) as u64) << rows.min(columns), matrix.weight() / 2)
     }
 
-    /// The number of annealing chains and the work of each, for a network of `edges` operands.
-    pub fn chains(self, edges: usize) -> (usize, u64) {
-        let edges = edges as u64;
+    /// The number of annealing chains and the work of each, for a network of `size` two-input XORs.
+    pub fn chains(self, size: u64) -> (usize, u64) {
         // A small network has few ways to be rewritten.
-        let per_edge = (edges * edges).saturating_mul(self.by_effort([1, 200, 1600]));
-        let per_edge = per_edge.min(self.by_effort([12_000, 12_000_000, 96_000_000]));
+        let per_gate = (size * size).saturating_mul(self.by_effort([1, 200, 1600]));
+        let per_gate = per_gate.min(self.by_effort([12_000, 12_000_000, 96_000_000]));
         let most = self.by_effort([60_000_000, 3_000_000_000, 24_000_000_000]);
-        let total = (per_edge * edges).min(most) / self.parts;
-        if total < 20 * edges {
+        let total = (per_gate * size).min(most) / self.parts;
+        if total <= 20 * size {
             return (0, 0);
         }
         // Beyond this a chain has settled, and another start does more.
-        let settled = self.by_effort([1, 1, 4]) * 1_000_000 * edges.max(1);
+        let settled = self.by_effort([1, 1, 4]) * 1_000_000 * size;
         let count = 2 * (total / settled / 2).max(self.by_effort([1, 2, 2]));
         (count as usize, total / count)
     }

@@ -70,11 +70,15 @@ impl Pool {
         self.candidates.is_empty()
     }
 
-    /// The candidates within `bound`, the smallest first.
-    pub fn smallest(&self, bound: Option<u32>) -> Vec<&Candidate> {
+    /// The candidates within `bound`, in the order of `key`.
+    pub fn best_by<K: Ord>(
+        &self,
+        bound: Option<u32>,
+        key: impl Fn(&Candidate) -> K,
+    ) -> Vec<&Candidate> {
         let mut within: Vec<&Candidate> = self.candidates.iter().collect();
         within.retain(|candidate| bound.is_none_or(|bound| candidate.depth <= bound));
-        within.sort_by_key(|candidate| (candidate.cells, candidate.delay));
+        within.sort_by_key(|candidate| key(candidate));
         within
     }
 

@@ -1,6 +1,7 @@
 //! Which methods run, in what order, and under which depth bounds.
 
 use fastrand::Rng;
+use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::anneal::Chain;
@@ -17,8 +18,7 @@ use crate::algebra::BitMatrix;
 use crate::progress::Progress;
 
 /// First temperatures of the chains, in turn. Small networks do best hot, and large ones cold.
-const HEATS: [i64; 4] = [400, 120, 550, 280];
-const DELAY_HEATS: [i64; 2] = [150, 60];
+const HEATS: [i64; 4] = [450, 120, 550, 280];
 /// So many spare levels bind nothing that a search without a bound finds in practice.
 const LOOSE_LEVELS: u32 = 32;
 /// With fewer levels, one more would have to save more than annealing does.
@@ -71,7 +71,9 @@ struct Search<'a> {
     seed: u64,
 }
 
-/// The methods, as part of the seed of each run.
+/// A method, its depth bound and its budget, which together seed its runs.
+type Pass = (Method, Option<u32>, Budget);
+
 #[derive(Clone, Copy)]
 enum Method {
     Sharing,
@@ -120,7 +122,7 @@ impl Search<'_> {
     /// Runs `count` jobs on all cores. Each has a seed of its own and a fixed place in the result.
     fn run(
         &self,
-        (method, bound, budget): (Method, Option<u32>, Budget),
+        (method, bound, budget): Pass,
         count: usize,
         job: impl Fn(usize, &mut Rng) -> Option<XorNetwork> + Sync,
     ) -> Vec<Candidate> {
@@ -169,15 +171,20 @@ impl Search<'_> {
 
     /// Anneals the smallest networks within `bound`, for fewer cells.
     fn shrink(&mut self, bound: Option<u32>, budget: Budget) {
-        // A LUT's price moves in far smaller steps than a gate's.
-        let cooling = if self.pool.timing.fan_in > 2 { 4 } else { 1 };
-        self.anneal(Method::Shrinking, bound, budget, &HEATS.map(|heat| heat / cooling));
+        let smallest = self.pool.best_by(bound, |found| (found.cells, found.delay));
+        let starts: Vec<&Candidate> = smallest.iter().flat_map(|&start| [start; 2]).collect();
+        let found = self.anneal((Method::Shrinking, bound, budget), &starts);
+        self.pool.extend(found);
     }
 
-    /// Anneals for area x delay at the leader's depth.
+    /// Anneals for area x delay at the leader's depth, from the best by that and by area.
     fn speed_up(&mut self, budget: Budget) {
         let bound = self.pool.leader().map(|leader| leader.depth);
-        self.anneal(Method::SpeedingUp, bound, budget.part(2), &DELAY_HEATS);
+        let smallest = self.pool.best_by(bound, |found| (found.cells, found.delay));
+        let best = self.pool.best_by(bound, |found| found.cells * u64::from(found.delay));
+        let starts: Vec<&Candidate> = smallest.into_iter().interleave(best).collect();
+        let found = self.anneal((Method::SpeedingUp, bound, budget.part(2)), &starts);
+        self.pool.extend(found);
     }
 
     /// A level more pays when it saves its share of the cells, which a short search shows.
@@ -195,18 +202,20 @@ impl Search<'_> {
         }
     }
 
-    fn anneal(&mut self, method: Method, bound: Option<u32>, budget: Budget, heats: &[i64]) {
-        let starts = self.pool.smallest(bound);
-        let Some(smallest) = starts.first() else { return };
-        let timing = &self.pool.timing;
-        let (count, work) = budget.chains(smallest.cells as usize * (timing.fan_in - 1));
+    /// A chain from each of the first `starts`, at several temperatures.
+    fn anneal(&self, pass: Pass, starts: &[&Candidate]) -> Vec<Candidate> {
+        let ((method, bound, budget), timing) = (pass, &self.pool.timing);
+        let size = starts.first().map_or(0, |start| start.cells) * (timing.fan_in as u64 - 1);
+        let (count, work) = budget.chains(size);
         let weighs_delay = matches!(method, Method::SpeedingUp);
+        // A short chain has no time to cool, and a LUT's price and a delay move in small steps.
+        let cooling = if budget.effort == 1 { 2 } else { 1 }
+            * if timing.fan_in > 2 || weighs_delay { 3 } else { 1 };
         let progress = Progress::new("Rewriting XORs", count as u64 * work);
-        let found = self.run((method, bound, budget), count, |at, rng| {
-            let start = starts[at / 2 % starts.len()].network.flattened();
-            let chain = Chain { timing, bound, heat: heats[at % heats.len()], work, weighs_delay };
-            Some(chain.run(&start, rng, &progress))
-        });
-        self.pool.extend(found);
+        self.run(pass, count, |at, rng| {
+            let heat = HEATS[at % HEATS.len()] / cooling;
+            let chain = Chain { timing, bound, heat, work, weighs_delay };
+            Some(chain.run(&starts[at % starts.len()].network.flattened(), rng, &progress))
+        })
     }
 }
