@@ -74,11 +74,13 @@ impl Budget {
     }
 
     /// The number of annealing chains and the work of each, for a network of `size` two-input XORs.
-    pub fn chains(self, size: u64) -> (usize, u64) {
-        // A small network has few ways to be rewritten.
-        let per_gate = (size * size).saturating_mul(self.by_effort([1, 200, 1600]));
-        let per_gate = per_gate.min(self.by_effort([12_000, 12_000_000, 96_000_000]));
-        let most = self.by_effort([60_000_000, 3_000_000_000, 24_000_000_000]);
+    pub fn chains(self, size: u64, fan_in: usize) -> (usize, u64) {
+        // A small network has few ways to be rewritten, and a design may have hundreds of them.
+        let per_gate = size.min(1000).pow(3) * self.by_effort([1, 256, 2048]) / 8;
+        // LUTs get one pass where gates get three, and each step does less.
+        let first = if fan_in == 2 { 12_000 } else { 60_000 };
+        let per_gate = per_gate.min(self.by_effort([first, 12_000_000, 96_000_000]));
+        let most = self.by_effort([60_000_000, 2_400_000_000, 20_000_000_000]);
         let total = (per_gate * size).min(most) / self.parts;
         if total <= 20 * size {
             return (0, 0);

@@ -41,6 +41,11 @@ impl XorNetwork {
         self.input_count + self.gates.len()
     }
 
+    /// The size in two-input gates.
+    pub fn xor_count(&self) -> usize {
+        self.gates.iter().map(|gate| gate.len() - 1).sum()
+    }
+
     /// The operands of a gate's signal; none for an input.
     pub fn operands(&self, signal: Signal) -> &[Signal] {
         signal.checked_sub(self.input_count).map_or(&[], |gate| &self.gates[gate])

@@ -205,12 +205,14 @@ impl Search<'_> {
     /// A chain from each of the first `starts`, at several temperatures.
     fn anneal(&self, pass: Pass, starts: &[&Candidate]) -> Vec<Candidate> {
         let ((method, bound, budget), timing) = (pass, &self.pool.timing);
-        let size = starts.first().map_or(0, |start| start.cells) * (timing.fan_in as u64 - 1);
-        let (count, work) = budget.chains(size);
+        let size = starts.first().map_or(0, |start| start.network.xor_count());
+        let (count, work) = budget.chains(size as u64, timing.fan_in);
         let weighs_delay = matches!(method, Method::SpeedingUp);
-        // A short chain has no time to cool, and a LUT's price and a delay move in small steps.
-        let cooling = if budget.effort == 1 { 2 } else { 1 }
-            * if timing.fan_in > 2 || weighs_delay { 3 } else { 1 };
+        // A LUT's price and a delay move in small steps, and a short chain has no time to cool.
+        let mut cooling = if timing.fan_in > 2 || weighs_delay { 3 } else { 1 };
+        if budget.effort == 1 && timing.fan_in == 2 {
+            cooling *= 2;
+        }
         let progress = Progress::new("Rewriting XORs", count as u64 * work);
         self.run(pass, count, |at, rng| {
             let heat = HEATS[at % HEATS.len()] / cooling;

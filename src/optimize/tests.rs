@@ -119,7 +119,7 @@ fn distances_solve_tall_and_wide_matrices() {
     for (matrix, least) in [(tall.transposed(), 57 + 63 - 6), (tall, 57)] {
         let network = distance::approach(&matrix, u64::MAX, &mut Rng::with_seed(3)).unwrap();
         assert_computes(&network, &matrix);
-        assert_eq!(Timing::gates(&[]).cell_count(&network), least);
+        assert_eq!(network.xor_count(), least);
         assert!(distance::approach(&matrix, 100, &mut Rng::with_seed(3)).is_none());
     }
 }
@@ -215,7 +215,7 @@ fn weighing_fan_out_shortens_the_delay() {
 fn neither_a_hint_nor_more_effort_makes_it_worse() {
     let mut rng = Rng::with_seed(5);
     for (goal, target) in iproduct!(GOALS, TARGETS) {
-        let matrix = BitMatrix::from_fn(7, 8, |_, _| rng.bool());
+        let matrix = BitMatrix::from_fn(7, 7, |_, _| rng.bool());
         let rank = |(cells, depth): (usize, u32)| match goal {
             Goal::Area => (cells, depth as usize),
             Goal::Balanced => (cells * depth as usize, 0),

@@ -118,10 +118,10 @@ impl Graph {
         for id in order {
             let operands = self[id].operands.iter().filter_map(|&operand| names[operand as usize]);
             names[id as usize] = network.sum(operands.collect());
-            self.work += 16 + self[id].operands.len() as u64;
+            self.work += 32 + 4 * self[id].operands.len() as u64;
         }
         network.outputs = self.outputs.iter().map(|output| names[(*output)? as usize]).collect();
-        network
+        network.flattened()
     }
 
     /// The ids after the inputs': sums and free slots.

@@ -17,7 +17,7 @@ use graph::{CELL, Graph};
 use lateness::Lateness;
 use moves::Mover;
 
-/// Each stage cools a little and starts from the best network of the one before.
+/// Each stage is a little colder. The last quarter of them start again from the best network.
 const MOST_STAGES: u64 = 32;
 /// A stage must be long enough to be worth building its graph.
 const STAGE_WORK_PER_SIGNAL: u64 = 2000;
@@ -36,6 +36,13 @@ pub struct Chain<'a> {
     pub weighs_delay: bool,
 }
 
+/// A network, and its energy above that of the chain's start.
+#[derive(Clone)]
+struct Visit {
+    network: XorNetwork,
+    energy: i64,
+}
+
 impl Chain<'_> {
     /// Takes and returns a flattened network.
     pub fn run(&self, start: &XorNetwork, rng: &mut Rng, progress: &Progress) -> XorNetwork {
@@ -44,28 +51,38 @@ impl Chain<'_> {
         // The transposed network has the same cost and other coincidences of value to find.
         let transposes = self.bound.is_none() && self.timing.fan_in == 2;
         let reversed = Timing::gates(&vec![0; start.outputs.len()]);
-        let mut network = start.clone();
+        let mut best = Visit { network: start.clone(), energy: 0 };
+        let mut last = best.clone();
         for stage in 0..stages {
+            if stage == stages * 3 / 4 {
+                last = best.clone();
+            }
             let heat = self.heat - self.heat * 3 * stage as i64 / (4 * stages as i64);
             let part = Chain { heat, work: self.work / stages, ..*self };
-            network = if transposes && stage % 2 == 1 {
-                transposed(&Chain { timing: &reversed, ..part }.stage(transposed(&network), rng))
+            let [lowest, end] = if transposes && stage % 2 == 1 {
+                let turn = |visit: Visit| Visit { network: transposed(&visit.network), ..visit };
+                Chain { timing: &reversed, ..part }.stage(turn(last), rng).map(turn)
             } else {
-                part.stage(network, rng)
+                part.stage(last, rng)
             };
+            if lowest.energy <= best.energy {
+                best = lowest;
+            }
+            last = end;
             progress.advance(part.work);
         }
-        network
+        best.network
     }
 
-    /// Walks at one temperature, and returns the best network met.
-    fn stage(&self, start: XorNetwork, rng: &mut Rng) -> XorNetwork {
-        let graph = Graph::new(&start, self.timing, self.bound, rng);
-        let Some(graph) = graph.filter(|graph| !graph.slots().is_empty()) else { return start };
+    /// Walks at one temperature, and returns the best network met and the last.
+    fn stage(&self, start: Visit, rng: &mut Rng) -> [Visit; 2] {
+        let graph = Graph::new(&start.network, self.timing, self.bound, rng);
+        let Some(graph) = graph.filter(|graph| !graph.slots().is_empty()) else {
+            return [start.clone(), start];
+        };
         let mut lateness = self.weighs_delay.then(|| Lateness::new(&graph, &self.timing.arrival));
         let mut mover = Mover::new(graph, self.timing.fan_in, rng.fork());
-        // Energies count from the start's.
-        let (mut best, mut saved, mut current) = (start, 0, 0);
+        let (mut current, mut best) = (start.energy, start);
         while mover.graph.work < self.work {
             let before = mover.graph.energy;
             if !mover.kick() {
@@ -80,7 +97,7 @@ impl Chain<'_> {
             let mut timed = lateness.as_mut().filter(|_| loss <= DEAREST_TIMED);
             loss += timed.as_mut().map_or(0, |lateness| lateness.update(&mut mover.graph));
             // A new best is copied only when the walk is about to leave it.
-            let leaves_best = loss > 0 && current < saved;
+            let leaves_best = loss > 0 && current < best.energy;
             if loss <= allowance.min(DEAREST_TIMED) && !leaves_best {
                 mover.graph.commit();
                 current += loss;
@@ -89,10 +106,11 @@ impl Chain<'_> {
             mover.graph.roll_back();
             timed.into_iter().for_each(Lateness::roll_back);
             if leaves_best && loss <= allowance {
-                (best, saved) = (mover.graph.network(), current);
+                best = Visit { network: mover.graph.network(), energy: current };
             }
         }
-        if current <= saved { mover.graph.network() } else { best }.flattened()
+        let last = Visit { network: mover.graph.network(), energy: current };
+        [if current <= best.energy { last.clone() } else { best }, last]
     }
 }
 

@@ -7,10 +7,15 @@ use fastrand::Rng;
 
 use super::graph::{CELL, Graph, Id};
 
+/// The most cells that one rewrite of a kick may cost, drawn for each kick.
+const DEAREST_IN_GATES: [i64; 4] = [2, 2, 4, 16];
+const DEAREST_IN_LUTS: [i64; 4] = [1, 1, 1, 2];
 /// How many sums one repair looks at. Some repairs gain nothing and could go round for ever.
 const REPAIR_STEPS: usize = 30;
 /// How many of the sums that overlap it a sum is tried against.
 const OVERLAPS_TRIED: usize = 4;
+/// How many shifts are tried to save a LUT.
+const SHIFTS_TRIED: usize = 12;
 /// Longer sums have too many pairs to look up.
 const LONGEST_LOOKED_UP: usize = 6;
 
@@ -22,6 +27,12 @@ pub struct Mover {
     changed: Vec<Id>,
     overlapping: Vec<Id>,
     common: Vec<Id>,
+}
+
+/// Which of a sum's operands a rewrite keeps.
+enum Rest<'a> {
+    Only(&'a [Id]),
+    AllBut([Id; 2]),
 }
 
 /// A random index. `Rng::usize` would differ between 32-bit and 64-bit machines.
@@ -43,7 +54,8 @@ impl Mover {
     /// Makes a few random rewrites in one place. False if none took.
     pub fn kick(&mut self) -> bool {
         self.changed.clear();
-        let dearest = CELL * [2, 2, 4, 16][index_below(4, &mut self.rng)];
+        let limits = if self.fan_in == 2 { DEAREST_IN_GATES } else { DEAREST_IN_LUTS };
+        let dearest = CELL * limits[index_below(limits.len(), &mut self.rng)];
         let mut sum = self.rng.u32(self.graph.slots());
         loop {
             self.graph.work += 4;
@@ -51,7 +63,9 @@ impl Mover {
                 if self.rng.bool() {
                     self.substitute_neighbour(sum, dearest);
                 } else {
-                    self.shift_operand(sum, dearest);
+                    let holder = self.any_sum_at(sum);
+                    let shifted = self.any_operand(holder);
+                    self.shift(sum, shifted, dearest);
                 }
             }
             if self.changed.is_empty() || index_below(3, &mut self.rng) == 0 {
@@ -65,7 +79,10 @@ impl Mover {
     pub fn repair(&mut self) {
         for _ in 0..REPAIR_STEPS {
             let Some(sum) = take_any(&mut self.changed, &mut self.rng) else { return };
-            if self.graph[sum].operands.len() > 1 && !self.reuse_known_values(sum) {
+            if self.graph[sum].operands.len() > 1
+                && !self.shed(sum)
+                && !self.reuse_known_values(sum)
+            {
                 self.share_with_neighbour(sum);
             }
         }
@@ -103,25 +120,36 @@ impl Mover {
 
     /// Adds a node to an inner sum and to each of its readers, where the two cancel. This is
     /// `substitute_neighbour` as the transposed network sees it.
-    fn shift_operand(&mut self, sum: Id, dearest: i64) {
-        if self.graph[sum].is_output {
-            return;
-        }
-        let holder = self.any_sum_at(sum);
-        let shifted = self.any_operand(holder);
+    fn shift(&mut self, sum: Id, shifted: Id, dearest: i64) -> bool {
         let graph = &mut self.graph;
+        graph.work += 2;
+        if graph[sum].is_output || graph[sum].operands.is_empty() {
+            return false;
+        }
         let price = |&id: &Id| graph.price_of_growth(id, 1 - 2 * graph.reads(id, shifted) as isize);
         let price: i64 = graph[sum].readers.iter().chain([&sum]).map(price).sum();
         graph.work += 4 + 2 * graph[sum].readers.len() as u64;
-        if price <= dearest && !graph.depends(shifted, sum) {
-            let limit = graph.energy + dearest;
-            graph.set_value(sum, graph[sum].value ^ graph[shifted].value);
-            graph.toggle(sum, shifted);
-            for at in 0..graph[sum].readers.len() {
-                graph.toggle(graph[sum].readers[at], shifted);
-            }
-            graph.end_edit(limit, &mut self.changed);
+        if price > dearest || graph.depends(shifted, sum) {
+            return false;
         }
+        let limit = graph.energy + dearest;
+        graph.set_value(sum, graph[sum].value ^ graph[shifted].value);
+        graph.toggle(sum, shifted);
+        for at in 0..graph[sum].readers.len() {
+            graph.toggle(graph[sum].readers[at], shifted);
+        }
+        graph.end_edit(limit, &mut self.changed)
+    }
+
+    /// Saves the LUT that `sum` needs for just one operand, by moving an operand to LUTs with room.
+    fn shed(&mut self, sum: Id) -> bool {
+        let count = self.graph[sum].operands.len();
+        let spills = self.fan_in > 2 && count > 2 && (count - 1) % (self.fan_in - 1) == 1;
+        spills
+            && (0..SHIFTS_TRIED).any(|_| {
+                let (shifted, inner) = (self.any_operand(sum), self.any_operand(sum));
+                self.shift(sum, shifted, -1) || self.shift(inner, shifted, -1)
+            })
     }
 
     /// Looks for a node anywhere that equals the whole of `sum`, all but one of its operands, or
@@ -131,7 +159,7 @@ impl Mover {
         self.graph.work += 4;
         if let Some(twin) = self.graph.find(value)
             && twin != sum
-            && self.rewrite(sum, twin, &[], true)
+            && self.rewrite(sum, twin, Rest::Only(&[]))
         {
             return true;
         }
@@ -142,15 +170,17 @@ impl Mover {
         self.graph.work += (count * count) as u64 / 2;
         for at in 0..count {
             let a = self.graph[sum].operands[at];
-            if let Some(rest) = self.graph.find(value ^ self.graph[a].value)
-                && self.rewrite(sum, rest, &[a], true)
+            if let Some(others) = self.find_indirect(value ^ self.graph[a].value, sum)
+                && self.rewrite(sum, others, Rest::Only(&[a]))
             {
                 return true;
             }
-            for other in 0..if count > 3 { at } else { 0 } {
+            // Of three operands, each pair has just been tried.
+            for other in (0..at).filter(|_| count > 3) {
                 let b = self.graph[sum].operands[other];
-                if let Some(pair) = self.graph.find(self.graph[a].value ^ self.graph[b].value)
-                    && self.rewrite(sum, pair, &[a, b], false)
+                if let Some(pair) =
+                    self.find_indirect(self.graph[a].value ^ self.graph[b].value, sum)
+                    && self.rewrite(sum, pair, Rest::AllBut([a, b]))
                 {
                     return true;
                 }
@@ -159,22 +189,32 @@ impl Mover {
         false
     }
 
-    /// Toggles `known` and `others` in `sum`, after emptying it if `afresh`.
-    fn rewrite(&mut self, sum: Id, known: Id, others: &[Id], afresh: bool) -> bool {
+    /// A node with `value`, unless it is just a pair of `sum`'s operands. That case is left to
+    /// `share_with_neighbour`, since taking it first would favour undoing the kick.
+    #[inline]
+    fn find_indirect(&self, value: u64, sum: Id) -> Option<Id> {
+        let graph = &self.graph;
+        graph.find(value).filter(|&known| match graph[known].operands[..] {
+            [a, b] => !graph.reads(sum, a) || !graph.reads(sum, b),
+            _ => true,
+        })
+    }
+
+    /// Makes `sum` of `known` and `rest`.
+    fn rewrite(&mut self, sum: Id, known: Id, rest: Rest) -> bool {
         let graph = &mut self.graph;
-        // A node made of these very operands is left to `share_with_neighbour`. Taking it here
-        // would favour undoing the kick.
-        let is_plain = !others.is_empty()
-            && matches!(graph[known].operands[..], [a, b] if graph.reads(sum, a) && graph.reads(sum, b));
-        if is_plain || graph.depends(known, sum) {
+        if graph.depends(known, sum) {
             return false;
         }
         let limit = graph.energy;
-        if afresh {
-            graph.clear(sum);
+        match rest {
+            Rest::Only(kept) => {
+                graph.clear(sum);
+                kept.iter().for_each(|&operand| graph.toggle(sum, operand));
+            }
+            Rest::AllBut(dropped) => dropped.into_iter().for_each(|id| graph.toggle(sum, id)),
         }
         graph.toggle(sum, known);
-        others.iter().for_each(|&other| graph.toggle(sum, other));
         graph.end_edit(limit, &mut self.changed)
     }
 
