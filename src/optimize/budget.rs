@@ -12,7 +12,7 @@ const NARROWEST_STRIP: usize = 16;
 pub struct Budget {
     /// From 1 to 3.
     pub effort: u8,
-    /// Annealing gets one part in so many of its usual work.
+    /// A method gets one part in so many of its usual work.
     parts: u64,
 }
 
@@ -31,7 +31,7 @@ impl Budget {
 
     /// The most that one run of a constructive method may take.
     pub fn construction(self) -> u64 {
-        self.by_effort([400_000_000, 2_000_000_000, 8_000_000_000])
+        self.by_effort([400_000_000, 1_500_000_000, 8_000_000_000]) / self.parts
     }
 
     /// How often to run a constructive method that takes `work`, on a matrix of `ones` ones.
@@ -125,7 +125,7 @@ impl Shape {
         // Equal columns merge first, and leave a few of each pattern.
         let distinct = self.columns.min(fan_in << tile.height.min(20));
         let part = |whole: u64, columns: usize| whole * columns as u64 / self.columns as u64;
-        let scan = 8 + part(self.row_weight, tile.width.min(distinct));
+        let scan = 16 + part(self.row_weight, tile.width.min(distinct));
         let scans = 2 + self.column_weight * tile.height as u64 / self.rows as u64 / 8;
         part(self.ones as u64, distinct) * scan * scans * fan_in as u64 / 2
     }

@@ -190,7 +190,7 @@ impl Search<'_> {
     /// A level more pays when it saves its share of the cells, which a short search shows.
     fn try_a_level_more(&mut self, least: u32, budget: Budget) {
         if budget.effort == 1 {
-            self.construct(Some(least + 1), budget);
+            self.construct(Some(least + 1), budget.part(4));
         }
         if least >= FEWEST_LEVELS_TRADED {
             self.shrink(Some(least + 1), budget.part(4));
