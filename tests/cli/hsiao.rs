@@ -1,6 +1,10 @@
 //! The hsiao family.
 
-use crate::support::{Sandbox, covers_all, generate, refusals};
+use std::collections::HashSet;
+
+use crate::support::{Design, Sandbox, covers_all, generate, refusals};
+
+const TUNED: &str = "hsiao --construction tuned-v1";
 
 #[test]
 fn both_sides_of_each_check_bit_step_lint_and_simulate() {
@@ -19,8 +23,8 @@ fn both_sides_of_each_check_bit_step_lint_and_simulate() {
         (121, 130),
     ];
     for (k, n) in steps {
-        for flags in ["strict", "fast"] {
-            let design = generate(&format!("hsiao --data-bits {k} --flags {flags}"));
+        for options in ["--flags strict", "--flags fast --construction tuned-v1"] {
+            let design = generate(&format!("hsiao --data-bits {k} {options}"));
             assert_eq!(design.name, format!("hsiao_{n}_{k}"));
             design.check_quickly();
         }
@@ -50,6 +54,54 @@ fn the_textbook_encoder_shares_nothing_and_the_default_one_much() {
         let found = (design.cost("enc", "xor"), design.cost("enc", "depth"));
         assert!(found.0 <= most && found.1 == depth, "{k} bits: {found:?}");
     }
+}
+
+#[test]
+fn tuned_encoders_keep_their_xors_and_depth() {
+    for (k, most, depth) in [(32, 66, 4), (64, 133, 5), (128, 266, 6), (256, 532, 7)] {
+        let design = generate(&format!("{TUNED} --data-bits {k} --goal delay"));
+        let found = (design.cost("enc", "xor"), design.cost("enc", "depth"));
+        assert!(found.0 <= most && found.1 == depth, "{k} bits: {found:?}");
+    }
+}
+
+#[test]
+fn tuned_decoders_keep_their_gates_and_depth() {
+    for (k, flags, most, depth) in [
+        (32, "fast", 160, 8),
+        (64, "fast", 324, 9),
+        (64, "strict", 358, 14),
+        (128, "fast", 596, 10),
+    ] {
+        let design = generate(&format!("{TUNED} --data-bits {k} --flags {flags}"));
+        let found = (design.cost("dec", "gates"), design.cost("dec", "depth"));
+        assert!(found.0 <= most && found.1 <= depth, "{k} bits, {flags}: {found:?}");
+    }
+}
+
+#[test]
+fn goal_target_and_effort_change_the_circuit_but_no_output() {
+    let options = ["", "--goal area", "--target lut4", "--target lut6", "--effort 0"];
+    let designs =
+        options.map(|with| generate(&format!("{TUNED} --data-bits 40 --flags fast {with}")));
+    let body = |design: &Design| design.read("_dec.v").split_once("\nmodule").unwrap().1.to_owned();
+    assert_eq!(designs.iter().map(body).collect::<HashSet<_>>().len(), options.len());
+    for design in &designs {
+        design.verify("--sim builtin");
+        // Errors in check bits 0 and 1: outside row 6, that is the column of a data bit.
+        assert_eq!(
+            design.run("decode", "030000000000").exits(1).stdout,
+            "0000200000 uncorrectable\n"
+        );
+    }
+}
+
+#[test]
+fn only_the_recursive_construction_points_to_the_other() {
+    let says =
+        |options| Sandbox::new().run(&format!("gen {options} --data-bits 8")).exits(0).stderr;
+    assert!(says("hsiao").contains("--construction tuned-v1"));
+    assert_eq!(says(TUNED), "");
 }
 
 #[test]

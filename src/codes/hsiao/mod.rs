@@ -1,6 +1,7 @@
 //! Hsiao's odd-weight-column SEC-DED codes.
 
 mod recursive;
+mod tuned;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
@@ -14,6 +15,9 @@ use crate::error::require_range;
 pub const FAMILIES: &[Family] = &[Family::of::<Hsiao>()];
 
 const MAX_DATA_BITS: usize = 8192;
+
+const TUNED_NOTE: &str = "for a new design, try --construction tuned-v1: its strict decoder is \
+    smaller and faster at most widths. Its codewords differ.";
 
 #[derive(Args, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -37,6 +41,8 @@ pub enum Construction {
     /// Hsiao's own conditions: fewest ones, evenly spread over the rows
     #[default]
     Recursive,
+    /// The same conditions, with the columns chosen for a smaller and faster strict decoder
+    TunedV1,
 }
 
 impl Parameters for Hsiao {
@@ -50,7 +56,11 @@ impl Parameters for Hsiao {
         let matrix = check_matrix(self.data_bits, self.construction);
         let (n, k) = (matrix.column_count(), self.data_bits);
         let (name, title) = (format!("hsiao_{n}_{k}"), format!("({n},{k}) Hsiao SEC-DED code"));
-        Ok(Box::new(SingleErrorCode::new(name, title, matrix, self.flags)?))
+        let mut code = SingleErrorCode::new(name, title, matrix, self.flags)?;
+        if self.construction == Construction::Recursive {
+            code.notes.push(TUNED_NOTE.into());
+        }
+        Ok(Box::new(code))
     }
 }
 
@@ -64,6 +74,7 @@ fn check_matrix(data_bits: usize, construction: Construction) -> BitMatrix {
     let rows = check_bits(data_bits);
     let data_columns = match construction {
         Construction::Recursive => recursive::data_columns(data_bits, rows),
+        Construction::TunedV1 => tuned::data_columns(data_bits, rows),
     };
     let columns = data_columns.into_iter().chain((0..rows).map(|row| 1 << row));
     BitMatrix::from_columns(rows, columns.map(|column| Bits::from_u64(rows, column)).collect())

@@ -9,10 +9,19 @@ fn recursive(data_bits: usize) -> BitMatrix {
 
 #[test]
 fn recursive_matrices_meet_hsiaos_four_conditions() {
+    check_conditions(Construction::Recursive);
+}
+
+#[test]
+fn tuned_matrices_meet_hsiaos_four_conditions() {
+    check_conditions(Construction::TunedV1);
+}
+
+fn check_conditions(construction: Construction) {
     for k in (1..=1024).chain([2036, 2037, 4083, 4084, 8178, 8179, 8192]) {
-        let matrix = recursive(k);
+        let matrix = check_matrix(k, construction);
         let (rows, columns) = (matrix.row_count(), matrix.columns());
-        assert_eq!(columns.len(), k + rows);
+        assert!(columns[k..].iter().cloned().eq((0..rows).map(|row| Bits::from_ones(rows, [row]))));
         assert!(k + rows - 1 > 1 << (rows - 2), "{k}: a check bit too many");
         assert!(columns.iter().all(|column| column.weight() % 2 == 1), "{k}: even column");
         assert!(columns.iter().all_unique(), "{k}: repeated column");
@@ -50,11 +59,22 @@ fn recursive_matrices_have_the_weights_found_by_brute_force() {
 /// These are storage formats. If this fails, mend the code: never accept a new snapshot.
 #[test]
 fn recursive_matrices_are_pinned() {
-    let shown = [1, 2, 4, 5, 8, 16, 32, 64].map(|k| format!("{k} data bits\n{}", recursive(k)));
+    insta::assert_snapshot!(pins(Construction::Recursive));
+}
+
+/// As are these.
+#[test]
+fn tuned_matrices_are_pinned() {
+    insta::assert_snapshot!(pins(Construction::TunedV1));
+}
+
+fn pins(construction: Construction) -> String {
+    let matrix = |k| check_matrix(k, construction);
+    let shown = [1, 2, 4, 5, 8, 16, 32, 64].map(|k| format!("{k} data bits\n{}", matrix(k)));
     let mut digest = Sha256::new();
     for k in (1..=1024).chain((1025..=8192).rev().step_by(97)) {
-        digest.update(recursive(k).to_string());
+        digest.update(matrix(k).to_string());
     }
     let digest = digest.finalize().iter().map(|byte| format!("{byte:02x}")).join("");
-    insta::assert_snapshot!(format!("{}\nSHA-256 over many widths\n{digest}", shown.join("\n")));
+    format!("{}\nSHA-256 over many widths\n{digest}", shown.join("\n"))
 }

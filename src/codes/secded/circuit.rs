@@ -3,67 +3,110 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::{Flags, SingleErrorCode};
-use crate::algebra::Bits;
+use super::predecode::Predecoder;
+use super::sums::Sums;
+use super::{Flags, Match, SingleErrorCode};
+use crate::algebra::{BitMatrix, Bits};
 use crate::codes::DecoderNets;
 use crate::netlist::{Builder, Net};
+use crate::optimize::{Goal, Target};
 
 pub fn encoder(code: &SingleErrorCode, b: &Builder, data: Net) -> Result<Net> {
     b.stage("parity", "check bit i is the XOR of the data bits in row i of the check matrix.");
-    let check = b.name("check", b.linear_word(&code.check_equations, data)?);
+    let sums = Sums { matrix: &code.check_equations, is_syndrome: false, ends_in_parity: false };
+    let check = b.name("check", b.concat(&sums.build(b, data)?));
     Ok(b.concat(&[data, check]))
 }
 
 pub fn decoder(code: &SingleErrorCode, b: &Builder, word: Net) -> Result<DecoderNets> {
-    b.stage("syndrome", "bit i is the XOR of the word's bits in row i of the check matrix.");
-    let syndrome = b.name("syndrome", b.linear_word(&code.matrix, word)?);
+    let (syndrome, parity) = syndrome(code, b, word)?;
+    let (columns, k) = (code.matrix.columns(), code.data_bits());
+    let all_rows = (0..syndrome.len()).collect_vec();
+    let whole = Predecoder::new(b, &syndrome, &all_rows);
+    let rows = code.rows_but_spare();
+    let partial = Predecoder::new(b, &syndrome, &rows);
 
-    b.stage("match", "a bit is in error when the syndrome equals its column.");
-    let matches =
-        code.matrix.columns().iter().map(|column| matches(b, syndrome, column)).collect_vec();
-    let k = code.data_bits();
-    let data_error = b.name("data_error", b.concat(&matches[..k]));
-    let check_error = b.name("check_error", b.concat(&matches[k..]));
+    b.stage("match", format!("a data bit is in error when the syndrome {}.", code.matching.rule()));
+    let matches = |column| match code.matching {
+        Match::Equal => whole.equals(column),
+        Match::Ones => whole.covers(column),
+        Match::AllBut(_) => partial.equals(column),
+    };
+    let data_error =
+        b.name("data_error", b.concat(&columns[..k].iter().map(matches).collect_vec()));
 
-    b.stage("correction", "flip the bit in error.");
-    let data = b.xor(b.slice(word, 0, k), data_error);
-    let check = b.xor(b.slice(word, k, check_error.width()), check_error);
-    let repaired = b.concat(&[data, check]);
-
-    let corrected = match (code.flags, &code.parity_rows) {
-        (Flags::Fast, Some(rows)) => {
-            b.stage("flags", "an odd number of errors is taken for one.");
-            b.xor_all(&rows.ones().map(|row| b.bit(syndrome, row)).collect_vec())
+    let flags = match code.flags {
+        Flags::Fast => "an odd number of errors is taken for one.",
+        Flags::Strict => "a syndrome that is not zero and matches no column is uncorrectable.",
+    };
+    b.stage("flags", flags);
+    let pick = |rows: &[usize]| rows.iter().map(|&row| syndrome[row]).collect_vec();
+    let sum = |rows: &Bits| b.xor_all(&pick(&rows.ones().collect_vec()));
+    let odd = parity.or_else(|| code.parity_rows.as_ref().map(sum)).map(|net| b.name("odd", net));
+    let nonzero = b.or_all(&pick(&rows));
+    let (corrected, uncorrectable) = match (code.flags, odd) {
+        // Under even parity the spare row is the XOR of others, so it is never the only one set.
+        (Flags::Fast, Some(odd)) => (odd, b.and(b.not(odd), nonzero)),
+        (Flags::Strict, Some(odd)) if !b.settings().is_textbook() => {
+            let known = b.name("column_if_odd", partial.equals_any(&columns));
+            (b.and(odd, known), b.mux(odd, b.not(known), nonzero))
         }
         _ => {
-            b.stage("flags", "a syndrome that is not zero and matches no column is uncorrectable.");
-            b.or(b.any(data_error), b.any(check_error))
+            let known = b.name("single_error", whole.equals_any(&columns));
+            (known, b.and(b.or_all(&syndrome), b.not(known)))
         }
     };
-    let corrected = b.name("single_error", corrected);
-    let uncorrectable = b.and(b.any(syndrome), b.not(corrected));
+
+    b.stage("correction", "flip the bit in error.");
+    let check_matches = |column| match (code.matching, odd) {
+        (Match::AllBut(_), Some(odd)) => b.and(partial.equals(column), odd),
+        _ => whole.equals(column),
+    };
+    let check_error = b.concat(&columns[k..].iter().map(check_matches).collect_vec());
+    let check_error = b.name("check_error", check_error);
+    let data = b.xor(b.slice(word, 0, k), data_error);
+    let check = b.xor(b.slice(word, k, check_error.width()), check_error);
+    let (repaired, syndrome) = (b.concat(&[data, check]), b.concat(&syndrome));
     Ok(DecoderNets { data, repaired, syndrome, corrected, uncorrectable })
 }
 
-fn matches(b: &Builder, syndrome: Net, column: &Bits) -> Net {
-    if b.settings().is_textbook() {
-        return b.equal(syndrome, b.constant(column.clone()));
+/// The syndrome's bits, and the word's parity if that comes from the same XOR network.
+fn syndrome(code: &SingleErrorCode, b: &Builder, word: Net) -> Result<(Vec<Net>, Option<Net>)> {
+    b.stage("syndrome", "s<i> is the XOR of the word's bits in row i of the check matrix.");
+    let ends_in_parity = sums_parity(code, b);
+    let derived_row = match code.matching {
+        Match::AllBut(spare) if ends_in_parity => Some(spare),
+        _ => None,
+    };
+    let mut rows = code.matrix.rows().to_vec();
+    if let Some(row) = derived_row {
+        rows.remove(row);
     }
-    predecoded(b, syndrome, column, 0, column.width())
+    rows.extend(ends_in_parity.then(|| Bits::all_ones(word.width())));
+    let matrix = &BitMatrix::from_rows(word.width(), rows);
+    let mut bits = Sums { matrix, is_syndrome: true, ends_in_parity }.build(b, word)?;
+
+    let parity = bits.pop_if(|_| ends_in_parity).map(|net| b.name("odd", net));
+    if let (Some(spare), Some(parity), Some(rows)) = (derived_row, parity, &code.parity_rows) {
+        // With the parity in its place, the spare row is the XOR of the same rows as the parity.
+        bits.insert(spare, parity);
+        bits[spare] = b.xor_all(&rows.ones().map(|row| bits[row]).collect_vec());
+    }
+    let named = bits.into_iter().enumerate().map(|(row, bit)| b.name(format!("s{row}"), bit));
+    Ok((named.collect(), parity))
 }
 
-/// Whether `width` syndrome bits from `offset` equal the column's. It is one AND of two halves,
-/// and columns that agree in a half share its gates.
-fn predecoded(b: &Builder, syndrome: Net, column: &Bits, offset: usize, width: usize) -> Net {
-    if width == 1 {
-        let bit = b.bit(syndrome, offset);
-        return if column.get(offset) { bit } else { b.not(bit) };
+/// Whether to take the parity from the word's partial sums, rather than from the syndrome.
+fn sums_parity(code: &SingleErrorCode, b: &Builder) -> bool {
+    let settings = b.settings();
+    if settings.is_textbook() || code.parity_rows.is_none() {
+        false
+    } else if settings.target == Target::Asic && settings.goal != Goal::Area {
+        // A tree over the syndrome loads its bits and ends after the data. With eight rows the
+        // tree is full, and measures better.
+        code.matrix.row_count() != 8
+    } else {
+        // It is free when it takes the place of the spare row.
+        matches!(code.matching, Match::AllBut(_))
     }
-    let half = |offset: usize, width: usize| {
-        let net = predecoded(b, syndrome, column, offset, width);
-        let (top, value) = (offset + width - 1, column.field(offset, width));
-        if width == 1 { net } else { b.name(format!("s{top}_{offset}_is_{value:0width$b}"), net) }
-    };
-    let low = width / 2;
-    b.and(half(offset, low), half(offset + low, width - low))
 }

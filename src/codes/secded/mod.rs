@@ -1,7 +1,10 @@
 //! Any binary code that corrects one error, given by its check matrix.
 
 mod circuit;
+mod matching;
 mod model;
+mod predecode;
+mod sums;
 
 use std::collections::HashMap;
 
@@ -13,6 +16,7 @@ use super::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape};
 use crate::algebra::{BitMatrix, Bits};
 use crate::error::refusal;
 use crate::netlist::{Builder, Net};
+use matching::Match;
 
 #[derive(ValueEnum, Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -31,6 +35,7 @@ pub struct SingleErrorCode {
     pub notes: Vec<String>,
     matrix: BitMatrix,
     flags: Flags,
+    matching: Match,
     /// Row i lists the data bits whose XOR is check bit i.
     check_equations: BitMatrix,
     /// The position that has each column.
@@ -59,13 +64,38 @@ impl SingleErrorCode {
             let cause = format!("the {title} has no overall parity check for --flags fast to use");
             return Err(refusal(cause, "use --flags strict, or a SEC-DED code"));
         }
+        let matching = match spare_row(parity_rows.as_ref()) {
+            Some(spare) if flags == Flags::Fast => Match::cheapest(&matrix, spare),
+            _ => Match::Equal,
+        };
         let notes = Vec::new();
-        Ok(Self { name, title, notes, matrix, flags, check_equations, positions, parity_rows })
+        Ok(Self {
+            name,
+            title,
+            notes,
+            matrix,
+            flags,
+            matching,
+            check_equations,
+            positions,
+            parity_rows,
+        })
+    }
+
+    /// The rows that tell the columns apart.
+    fn rows_but_spare(&self) -> Vec<usize> {
+        let spare = spare_row(self.parity_rows.as_ref());
+        (0..self.matrix.row_count()).filter(|&row| Some(row) != spare).collect()
     }
 
     fn data_bits(&self) -> usize {
         self.check_equations.column_count()
     }
+}
+
+/// A row that follows from the others once the parity is known.
+fn spare_row(parity_rows: Option<&Bits>) -> Option<usize> {
+    parity_rows?.ones().last()
 }
 
 /// The rows of a full-rank `matrix` whose XOR is all ones, if there are any.
@@ -110,7 +140,13 @@ impl Code for SingleErrorCode {
             )],
             syndrome: "0 for a codeword; after one error, that bit's column of the check matrix"
                 .into(),
-            data_on_failure: "the data bits as they were read".into(),
+            data_on_failure: match self.matching {
+                Match::Equal => "the data bits as they were read".into(),
+                partial => format!(
+                    "the data bits as they were read, each flipped if the syndrome {}",
+                    partial.rule()
+                ),
+            },
             notes: self.notes.clone(),
         }
     }
@@ -135,3 +171,6 @@ impl Code for SingleErrorCode {
         circuit::decoder(self, b, word)
     }
 }
+
+#[cfg(test)]
+mod tests;
