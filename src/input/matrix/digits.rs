@@ -41,7 +41,7 @@ pub fn entries(token: &str) -> Option<Vec<bool>> {
         return Some(vec![truth]);
     }
     // Without its point or sign, `1e0` could be a hex mask.
-    let value: f64 = token.parse().ok().filter(|_| token.contains(['.', '+']))?;
+    let value: f64 = token.parse().ok().filter(|_| token.contains(['.', '+', '-']))?;
     (value == 0.0 || value == 1.0).then(|| vec![value == 1.0])
 }
 

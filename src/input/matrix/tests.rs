@@ -33,7 +33,7 @@ fn every_spelling_of_digits_gives_the_same_matrix() {
         "Check matrix of bank 1\n\"1\",\"0\",\"1\"\n\"0\",\"1\",\"1\"",
         "Inverted with 0x2A\n101\n011",
         "1.000e+00 0.000e+00 1.000e+00\n0.000e+00 1.000e+00 1.000e+00",
-        "1E+00,0E+00,1E+00\n0,1,1",
+        "1E+00,0E-01,1E+00\n0,1,1",
         "1,0;0,0;1,0\n\"0,00\",\"1,00\",\"1,00\"",
         "TRUE,FALSE,TRUE\nFALSE,TRUE,TRUE",
         "[[1. 0.\n  1.]\n [0. 1. 1.]]",
