@@ -46,7 +46,7 @@ fn assert_decodes_as_brute_force(code: &dyn Code, is_correctable: impl Fn(&Bits)
     assert!(codewords.iter().all(|word| code.check_matrix().unwrap().apply(word).is_zero()));
     for word in all_words(shape.code_bits) {
         let near = codewords.iter().filter(|&codeword| is_correctable(&(codeword ^ &word)));
-        let (status, repaired) = match near.at_most_one().ok().expect("two codewords are near") {
+        let (status, repaired) = match near.at_most_one().expect("two codewords are near") {
             Some(codeword) if *codeword == word => (Status::Ok, codeword),
             Some(codeword) => (Status::Corrected, codeword),
             None => (Status::Uncorrectable, &word),
