@@ -1,1 +1,27 @@
-//! Integer arithmetic in circuits, for the codes over levels.
+//! Integer arithmetic in circuits, and codes over small fields, for the codes over levels.
+
+mod digits;
+mod field_logic;
+mod modular;
+mod number;
+mod power_sums;
+mod select;
+mod system;
+mod table;
+
+pub mod symbol_errors;
+
+pub use digits::{places, split_digits};
+pub use field_logic::{FieldLogic, pack};
+pub use modular::{difference_modulo, modular_sum, modular_sums, reduce};
+pub use number::{Number, bits_for, exceeds, sum, weighted_sum, with_borrow};
+pub use power_sums::{PowerSumCode, deflated, recurrence};
+pub use select::{is_value, select};
+pub use system::{Sums, System};
+pub use table::table;
+
+#[cfg(test)]
+mod tests;
+
+#[cfg(test)]
+pub mod harness;
