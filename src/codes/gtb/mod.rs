@@ -38,9 +38,11 @@ const MAX_DATA_SYMBOLS: usize = 4096;
 const MAX_SYMBOL_BITS: usize = 128;
 const MAX_ERRORS: usize = 10;
 const MAX_DIMENSION: usize = 6;
-const MAX_CODE_BITS: usize = 1 << 16;
+const MAX_CODE_BITS: usize = 1 << 15;
 /// Of the textbook encoder and decoder together, roughly.
-const MAX_GATES: usize = 8_000_000;
+const MAX_GATES: usize = 4_000_000;
+/// Narrower symbols save gates, but none of the work on the matrix.
+const LEAST_COUNTED_BITS: usize = 8;
 
 #[derive(Args, Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -161,7 +163,8 @@ impl Gtb {
             _ => self.data_symbols * check_symbols / 2,
         };
         let passes = if self.erasures { 6 } else { 3 };
-        let gates = self.symbol_bits * (encoder + passes * symbols * column_weight);
+        let gates_a_bit = encoder + passes * symbols * column_weight;
+        let gates = gates_a_bit * self.symbol_bits.max(LEAST_COUNTED_BITS);
         symbols * self.symbol_bits <= MAX_CODE_BITS && gates <= MAX_GATES
     }
 
@@ -173,17 +176,24 @@ impl Gtb {
         let fewer = fewer.map(|data_symbols| Self { data_symbols, ..*self }).find(Self::fits);
         let narrower = (1..self.symbol_bits).rev();
         let narrower = narrower.map(|symbol_bits| Self { symbol_bits, ..*self }).find(Self::fits);
+        let flatter = (2..self.base_dimension).rev();
+        let flatter = flatter.map(|base_dimension| Self { base_dimension, ..*self });
+        let mut flatter = flatter.filter(|code| code.check_extra_blocks().is_ok());
         let nearest = [
+            flatter
+                .find(Self::fits)
+                .map(|code| format!("--base-dimension {}", code.base_dimension)),
             fewer.map(|code| format!("--data-symbols {}", code.data_symbols)),
             narrower.map(|code| format!("--symbol-bits {}", code.symbol_bits)),
         ];
         let nearest: Vec<String> = nearest.into_iter().flatten().collect();
         let remedy = match nearest.is_empty() {
-            true => "use a lower --base-dimension or --correct".into(),
+            true => "use fewer data symbols and a lower --base-dimension".into(),
             false => format!("the nearest that works is {}", nearest.join(", or ")),
         };
         let cause = format!(
-            "this code could pass the limit of {MAX_CODE_BITS} bits a word or {} million gates",
+            "this code is too large: the limits are {MAX_CODE_BITS} bits a word, and about {} \
+             million gates with symbols of {LEAST_COUNTED_BITS} bits or more",
             MAX_GATES / 1_000_000
         );
         Err(refusal(cause, remedy))
