@@ -57,6 +57,15 @@ fn each_kind_of_decoder_lints_and_simulates_on_both_sides_of_a_field_step() {
 }
 
 #[test]
+fn each_goal_gets_the_double_error_decoder_that_is_best_at_it() {
+    let costs = ["area", "balanced", "delay"].map(|goal| {
+        let design = generate(&format!("bch --data-bits 240 --correct 2 --extended --goal {goal}"));
+        (design.cost("dec", "gates"), design.cost("dec", "depth"))
+    });
+    assert!(costs.is_sorted_by(|a, b| a.0 < b.0 && a.1 > b.1), "{costs:?}");
+}
+
+#[test]
 fn every_strength_passes_its_own_check() {
     for correct in 1..=8 {
         let design = generate(&format!("bch --data-bits 12 --correct {correct} --extended"));

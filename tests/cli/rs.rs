@@ -54,6 +54,17 @@ fn two_dead_chips_are_recovered_only_when_both_are_named() {
 }
 
 #[test]
+fn a_spec_may_give_the_polynomial_as_a_number() {
+    let design = generate("rs --data-symbols 2 --symbol-bits 4 --correct 1 --poly 0x19");
+    let mut manifest = design.manifest();
+    manifest["spec"]["poly"] = 0x19.into();
+    design.sandbox.write("spec.json", manifest.to_string());
+    design.sandbox.run("gen --config spec.json -o again").exits(0);
+    let again = design.sandbox.path(&format!("again/{}_enc.v", design.name));
+    assert_eq!(std::fs::read_to_string(again).unwrap(), design.read("_enc.v"));
+}
+
+#[test]
 fn bad_parameters_are_refused_with_what_would_work() {
     let commands = [
         "gen rs --data-symbols 0 --correct 1",
@@ -70,6 +81,7 @@ fn bad_parameters_are_refused_with_what_would_work() {
         "gen rs --data-symbols 8 --correct 1 --poly x^8+1",
         "gen rs --data-symbols 8 --correct 1 --first-root 255",
         "gen rs --data-symbols 60000 --symbol-bits 16 --correct 8",
+        "gen rs --data-symbols 1025 --symbol-bits 16 --correct 1",
     ];
     insta::assert_snapshot!(refusals(&Sandbox::new(), &commands));
 }

@@ -72,7 +72,9 @@ def bch_codes() -> Iterator[tuple[str, Pairs]]:
 def rs_codes() -> Iterator[tuple[str, Pairs]]:
     for symbols, correct, detect, polynomial, first_root in RS_CODES:
         field = field_of(polynomial)
-        code = galois.ReedSolomon(field.order - 1, d=correct + detect + 1, field=field, c=first_root)
+        code = galois.ReedSolomon(
+            field.order - 1, d=correct + detect + 1, field=field, c=first_root
+        )
         arguments = (
             f"rs --data-symbols {symbols} --symbol-bits {field.degree} --correct {correct} "
             f"--detect {detect} --poly {polynomial:#x} --first-root {first_root}"

@@ -11,18 +11,21 @@ pub struct Predecoded<'a> {
     b: &'a Builder,
     low: Vec<Net>,
     high: Vec<Net>,
+    /// The OR of `low`.
+    enable: Net,
 }
 
 impl<'a> Predecoded<'a> {
     pub fn new(b: &'a Builder, word: Net) -> Self {
         let bits = b.bits(word);
         let (low, high) = bits.split_at(bits.len() / 2);
-        Self { b, low: one_hot(b, low), high: one_hot(b, high) }
+        Self { b, low: one_hot(b, low), high: one_hot(b, high), enable: b.number(1, 1) }
     }
 
     /// Makes every test fail unless `enable` is 1.
     pub fn only_if(self, enable: Net) -> Self {
-        Self { low: self.low.iter().map(|&line| self.b.and(line, enable)).collect(), ..self }
+        let low = self.low.iter().map(|&line| self.b.and(line, enable)).collect();
+        Self { low, enable: self.b.and(self.enable, enable), ..self }
     }
 
     pub fn equals(&self, value: Element) -> Net {
@@ -38,9 +41,11 @@ impl<'a> Predecoded<'a> {
             let wanted = (0..lows).map(|low| property((high * lows + low) as Element));
             groups.entry(wanted.collect()).or_default().push(line);
         }
-        let terms = groups
-            .iter()
-            .map(|(wanted, highs)| b.and(any_of(b, &self.low, wanted), b.or_all(highs)));
+        let terms = groups.iter().map(|(wanted, highs)| {
+            let low =
+                if wanted.contains(&false) { any_of(b, &self.low, wanted) } else { self.enable };
+            b.and(low, b.or_all(highs))
+        });
         b.or_all(&terms.collect_vec())
     }
 }

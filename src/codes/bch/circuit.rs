@@ -3,13 +3,10 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::{BchCode, double, many, solved};
+use super::{BchCode, double, many};
 use crate::codes::DecoderNets;
 use crate::codes::algebraic::{Arithmetic, Predecoded, check_equations};
 use crate::netlist::{Builder, Net};
-
-/// For two errors, the largest field in which testing each position beats solving for the roots.
-const MAX_SEARCH_DEGREE: usize = 6;
 
 /// What a search makes of the power sums. It does not see the overall parity bit.
 pub struct Located {
@@ -40,9 +37,7 @@ pub fn decoder(code: &BchCode, b: &Builder, word: Net) -> Result<DecoderNets> {
 
     let located = match sums[..] {
         [s1] => single(code, b, s1),
-        [s1, s3] if b.settings().is_textbook() => double::textbook(code, gf, s1, s3)?,
-        [s1, s3] if code.field.degree() <= MAX_SEARCH_DEGREE => double::shared(code, gf, s1, s3)?,
-        [s1, s3] => solved::locate(code, gf, s1, s3)?,
+        [s1, s3] => double::locate(code, gf, s1, s3)?,
         _ => many::locate(code, gf, &sums)?,
     };
 

@@ -7,16 +7,34 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::BchCode;
 use super::circuit::Located;
+use super::{BchCode, solved};
 use crate::algebra::{BitMatrix, Bits, Element, Field};
 use crate::codes::algebraic::{Arithmetic, at_least_two};
 use crate::netlist::Net;
+use crate::optimize::Goal;
 
 const SEARCH: &str = "the bit with locator X is in error when S1 X^2 + S1^2 X = S1^3 + S3.";
 
+/// Beyond this degree few positions share a test.
+const MAX_SHARED_DEGREE: usize = 6;
+
+/// Testing each position is the faster way. Solving for the roots is the smaller from GF(64) on,
+/// and has the least area x delay from GF(128) on.
+pub fn locate(code: &BchCode, gf: Arithmetic, s1: Net, s3: Net) -> Result<Located> {
+    let settings = gf.b.settings();
+    let method = match (settings.goal, gf.field.degree()) {
+        _ if settings.is_textbook() => linear,
+        (Goal::Area, MAX_SHARED_DEGREE..) => solved::locate,
+        (_, ..=MAX_SHARED_DEGREE) => shared,
+        (Goal::Delay, _) => linear,
+        _ => solved::locate,
+    };
+    method(code, gf, s1, s3)
+}
+
 /// The equation as it stands: a linear function of S1 for each position.
-pub fn textbook(code: &BchCode, gf: Arithmetic, s1: Net, s3: Net) -> Result<Located> {
+fn linear(code: &BchCode, gf: Arithmetic, s1: Net, s3: Net) -> Result<Located> {
     let (b, field) = (gf.b, gf.field);
     b.stage("cube", "S1^3 + S3, which is zero after a single error.");
     let cube = b.name("cube", b.xor(s3, gf.multiply(s1, gf.map(s1, |x| field.mul(x, x))?)?));
@@ -37,7 +55,7 @@ pub fn textbook(code: &BchCode, gf: Arithmetic, s1: Net, s3: Net) -> Result<Loca
 /// The same equation as (S1 + X)^3 = S3 + X^3. Each bit of a cube is a sum of a few products of
 /// linear forms. Adding X to S1 only inverts some of the forms, so all positions share four
 /// gates for each product.
-pub fn shared(code: &BchCode, gf: Arithmetic, s1: Net, s3: Net) -> Result<Located> {
+fn shared(code: &BchCode, gf: Arithmetic, s1: Net, s3: Net) -> Result<Located> {
     let (b, field) = (gf.b, gf.field);
     let cube = cube_bits(field);
 
@@ -67,12 +85,13 @@ pub fn shared(code: &BchCode, gf: Arithmetic, s1: Net, s3: Net) -> Result<Locate
         };
         b.not(b.or_all(&cube.iter().zip(&rests).map(difference).collect_vec()))
     };
-    let errors = code.locators.iter().map(|&locator| is_root(locator)).collect_vec();
+    let error = |(at, &locator)| b.name(format!("bit{at}_wrong"), is_root(locator));
+    let errors = code.locators.iter().enumerate().map(error).collect_vec();
 
     b.stage(
         "flags",
-        "if one root is in the field then so is the other. It must be 0, for a single error, or \
-         the locator of a position that shortening has left.",
+        "if one root is in the word, the other is in the field. It must not be the locator of a \
+         position that shortening removed. For a single error it is 0.",
     );
     let locators = code.locator_set();
     let absent = (1..field.order()).filter(|&point| !locators.get(point as usize));

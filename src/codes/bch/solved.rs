@@ -9,9 +9,10 @@ use super::circuit::Located;
 use crate::algebra::{Element, Field};
 use crate::codes::algebraic::{Arithmetic, Predecoded};
 use crate::netlist::Net;
+use crate::optimize::Goal;
 
-/// Up to this degree one table gives 1/S1^3.
-const MAX_TABLE_DEGREE: usize = 9;
+/// A table for 1/S1^3 has half the depth of the arithmetic, and up to this degree no more area.
+const MAX_SMALL_TABLE_DEGREE: usize = 8;
 
 pub fn locate(code: &BchCode, gf: Arithmetic, s1: Net, s3: Net) -> Result<Located> {
     let (b, field) = (gf.b, gf.field);
@@ -20,7 +21,7 @@ pub fn locate(code: &BchCode, gf: Arithmetic, s1: Net, s3: Net) -> Result<Locate
         "the error locators are X = S1 Y for the two Y with Y^2 + Y = S3/S1^3 + 1. They exist if \
          the right side has trace 0. A single error has the second root 0.",
     );
-    let scale = if field.degree() <= MAX_TABLE_DEGREE {
+    let scale = if b.settings().goal != Goal::Area || field.degree() <= MAX_SMALL_TABLE_DEGREE {
         gf.table(s1, |x| field.inverse(field.pow(x, 3)).unwrap_or(0))
     } else {
         gf.inverse(gf.multiply(s1, gf.map(s1, |x| field.mul(x, x))?)?)?

@@ -32,7 +32,7 @@ pub fn decoder(code: &RsCode, b: &Builder, word: Net, erased: Option<Net>) -> Re
         b.linear_word(&weighted_sum(field, row), word).map(|sum| b.name(format!("s{i}"), sum))
     };
     let syndromes: Vec<Net> = checks.rows.iter().enumerate().map(sum).try_collect()?;
-    let syndrome = b.concat(&syndromes);
+    let syndrome = b.name("syndrome", b.concat(&syndromes));
 
     let located = match (code.correct, erased) {
         (1, None) => single::locate(checks, gf, &syndromes)?,

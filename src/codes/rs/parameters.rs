@@ -2,7 +2,8 @@
 
 use anyhow::Result;
 use clap::Args;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::Value;
 
 use super::RsCode;
 use super::construction::{Checks, Construction};
@@ -13,6 +14,7 @@ use crate::error::{refusal, require_range};
 const MAX_SYMBOL_BITS: usize = 16;
 const MAX_CORRECT: usize = 8;
 const MAX_DETECT: usize = 16;
+const MAX_DATA_BITS: usize = 16_384;
 
 /// The most gates, by [`ReedSolomon::estimated_gates`], that a design may have.
 const MAX_GATES: usize = 2_000_000;
@@ -44,6 +46,7 @@ pub struct ReedSolomon {
 
     /// The field's primitive polynomial, with its leading 1 [default: the least, such as 0x11d]
     #[arg(long, value_name = "HEX")]
+    #[serde(default, deserialize_with = "text_or_number")]
     pub poly: Option<String>,
 
     /// The generator's roots start at alpha^N [default: 0; but with two check symbols and no
@@ -54,6 +57,15 @@ pub struct ReedSolomon {
 
 fn default_symbol_bits() -> usize {
     8
+}
+
+/// In a configuration file, `poly = 0x11d` is a number.
+fn text_or_number<'de, D: Deserializer<'de>>(input: D) -> Result<Option<String>, D::Error> {
+    Ok(Option::<Value>::deserialize(input)?.map(|value| match (value.as_u64(), value) {
+        (Some(number), _) => format!("{number:#x}"),
+        (_, Value::String(text)) => text,
+        (_, other) => other.to_string(),
+    }))
 }
 
 impl Parameters for ReedSolomon {
@@ -134,18 +146,19 @@ impl ReedSolomon {
     }
 
     fn check_size(&self) -> Result<()> {
-        let gates = self.estimated_gates(self.data_symbols);
-        if gates <= MAX_GATES {
-            return Ok(());
-        }
-        let fitting = (1..).take_while(|&symbols| self.estimated_gates(symbols) <= MAX_GATES);
-        Err(refusal(
-            format!("this decoder would have about {gates} gates, and the limit is {MAX_GATES}"),
-            format!(
-                "use --data-symbols {} or fewer, or narrower symbols, or correct fewer errors",
-                fitting.count()
-            ),
-        ))
+        let excess =
+            |symbols: usize| match (self.estimated_gates(symbols), symbols * self.symbol_bits) {
+                (gates, _) if gates > MAX_GATES => Some(format!(
+                    "this decoder would have about {gates} gates, and the limit is {MAX_GATES}"
+                )),
+                (_, bits) if bits > MAX_DATA_BITS => Some(format!(
+                    "this word would have {bits} data bits, and the limit is {MAX_DATA_BITS}"
+                )),
+                _ => None,
+            };
+        let Some(cause) = excess(self.data_symbols) else { return Ok(()) };
+        let most = (1..).take_while(|&symbols| excess(symbols).is_none()).count();
+        Err(refusal(cause, format!("use --data-symbols {most} or fewer, or narrower symbols")))
     }
 
     fn field(&self) -> Result<Field> {
