@@ -23,11 +23,12 @@ const MAX_SHARED_DEGREE: usize = 6;
 /// and has the least area x delay from GF(128) on.
 pub fn locate(code: &BchCode, gf: Arithmetic, s1: Net, s3: Net) -> Result<Located> {
     let settings = gf.b.settings();
-    let method = match (settings.goal, gf.field.degree()) {
+    let degree = gf.field.degree();
+    let method = match settings.goal {
         _ if settings.is_textbook() => linear,
-        (Goal::Area, MAX_SHARED_DEGREE..) => solved::locate,
-        (_, ..=MAX_SHARED_DEGREE) => shared,
-        (Goal::Delay, _) => linear,
+        Goal::Area if degree >= MAX_SHARED_DEGREE => solved::locate,
+        _ if degree <= MAX_SHARED_DEGREE => shared,
+        Goal::Delay => linear,
         _ => solved::locate,
     };
     method(code, gf, s1, s3)
