@@ -85,7 +85,8 @@ impl<'a> Wires<'a> {
             _ => terms <= MAX_INLINE_TERMS,
         };
         // Gates stay in the section of their stage.
-        (fits && (is_list || user.stage == node.stage)).then_some(Home::Inline(terms))
+        let has_gates = !is_list && !matches!(node.cell, Cell::Const(_));
+        (fits && (!has_gates || user.stage == node.stage)).then_some(Home::Inline(terms))
     }
 
     /// Whether the node is as short to write as a name would be.

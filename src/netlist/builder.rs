@@ -179,7 +179,10 @@ impl State {
             bits: Vec::new(),
             known: FxHashMap::default(),
             names: reserved.map(Box::from).collect(),
-            stages: vec![Stage { name: "inputs".into(), description: String::new() }],
+            stages: vec![Stage {
+                name: "inputs".into(),
+                description: "parts of the ports.".into(),
+            }],
             submodules: Vec::new(),
         }
     }

@@ -56,17 +56,21 @@ impl AddressFold {
         }
     }
 
-    pub fn statement(&self) -> String {
+    /// `condition` is a clause on when it holds, or nothing.
+    pub fn statement(&self, condition: &str) -> String {
         let caught = match self.detects() {
             all if all == self.address_bits() => {
-                return "An intact word read from any wrong address is flagged.".into();
+                return format!(
+                    "An intact word read from any wrong address is flagged{condition}."
+                );
             }
             1 => "any odd number of address bits is",
             _ => "2 address bits, or any odd number, are",
         };
         format!(
-            "An intact word read from a wrong address is flagged if {caught} wrong. Fewer than 1 in {} \
-             of all wrong addresses go unnoticed, and none is reported as corrected.",
+            "An intact word read from a wrong address is flagged if {caught} wrong{condition}. \
+             Fewer than 1 in {} of all wrong addresses go unnoticed, and none is reported as \
+             corrected.",
             1 << self.dimension
         )
     }

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use super::if_nothing_is_erased;
 use crate::algebra::{BitMatrix, Bits};
 use crate::codes::{
     Code, Datasheet, Decoded, DecoderNets, ErrorClass, Expect, Guarantee, Shape, Status, Trial,
@@ -49,7 +50,10 @@ impl Code for Inverted {
     fn guarantee(&self) -> Guarantee {
         let mut guarantee = self.code.guarantee();
         if self.flags_stuck_words {
-            guarantee.statement += " The all-zero and all-one words are flagged.";
+            guarantee.statement += &format!(
+                " The all-zero and all-one words are flagged{}.",
+                if_nothing_is_erased(self.shape())
+            );
         }
         guarantee
     }
@@ -93,8 +97,8 @@ impl Code for Inverted {
     }
 
     fn build_decoder(&self, b: &Builder, word: Net, erased: Option<Net>) -> Result<DecoderNets> {
-        let mask = b.constant(self.mask.clone());
         b.stage("inversion", "restore the check bits that are stored inverted.");
+        let mask = b.constant(self.mask.clone());
         let nets = self.code.build_decoder(b, b.name("plain_word", b.xor(word, mask)), erased)?;
         b.stage("inversion", "invert those check bits again, for writing back.");
         Ok(DecoderNets { repaired: b.xor(nets.repaired, mask), ..nets })

@@ -13,7 +13,7 @@ pub use inverted::Inverted;
 
 use super::secded::{Flags, SingleErrorCode};
 use super::units::flagged_vector;
-use super::{Code, Guarantee, Interleaved, decoder_unit, encoder_unit};
+use super::{Code, Guarantee, Interleaved, Shape, decoder_unit, encoder_unit};
 use crate::algebra::{BitMatrix, Bits};
 use crate::error::{refusal, require_range};
 use crate::unit::Unit;
@@ -85,7 +85,8 @@ impl Codec {
     pub fn guarantee(&self) -> Guarantee {
         let mut guarantee = self.code.guarantee();
         if let Some(address) = &self.address {
-            guarantee.statement = format!("{} {}", guarantee.statement, address.statement());
+            let condition = if_nothing_is_erased(self.code.shape());
+            guarantee.statement += &format!(" {}", address.statement(condition));
         }
         guarantee
     }
@@ -102,6 +103,11 @@ impl Codec {
         }
         [encoder, decoder].into_iter().chain(code.extra_units()).collect()
     }
+}
+
+/// Erasures use up the redundancy that flags a stuck word or a wrong address.
+fn if_nothing_is_erased(shape: Shape) -> &'static str {
+    if shape.erasure_bits > 0 { ", with erased_i at 0" } else { "" }
 }
 
 fn inverted(code: Box<dyn Code>) -> Result<Box<dyn Code>> {

@@ -48,6 +48,9 @@ pub fn with_registers(
             }
         }
         let words = old.outputs.iter().map(|&id| rebuild.fetch_node(id)).collect_vec();
+        if !old.interface.outputs.iter().any(|port| port.is_flag) {
+            return Ok(words);
+        }
         b.stage("valid flags", "the flags are low without a word, whatever the registers hold.");
         let valid = b.cell(Cell::Valid, 1, &[]);
         let outputs = words.into_iter().zip(&old.interface.outputs);
