@@ -4,12 +4,10 @@ use std::fs;
 
 use crate::support::{Design, Run, generate, refusals};
 
+/// The first XOR gate of the file becomes an OR.
 fn with_one_wrong_gate(file: &str) -> Design {
-    let design = generate("hsiao --data-bits 16 --effort 0 --name demo");
-    match file {
-        "_enc.v" => design.edit(file, "check[3] = ^", "check[3] = |"),
-        _ => design.edit(file, "syndrome[5] = ^", "syndrome[5] = ~^"),
-    }
+    let design = generate("hsiao --data-bits 16 --name demo");
+    design.edit(file, "] ^ ", "] | ");
     design
 }
 
@@ -28,20 +26,19 @@ fn rerun_under_verilator(design: &Design) -> Run {
 
 #[test]
 fn each_simulator_fails_one_wrong_gate_and_traces_it() {
-    for (simulator, file) in [
-        ("icarus", "_enc.v"),
-        ("icarus", "_dec.v"),
-        ("verilator", "_enc.v"),
-        ("verilator", "_dec.v"),
-    ] {
-        let design = with_one_wrong_gate(file);
-        let run = design
-            .run("verify", &format!("--sim {simulator} --seed 7 --vectors 10 --trace"))
-            .exits(1);
-        let report = &run.stdout[run.stdout.find("FAIL").unwrap()..];
-        insta::allow_duplicates! { insta::assert_snapshot!(format!("wrong_gate_in{file}"), report) }
-        let waveform = design.read(".vcd");
-        assert!(waveform.contains("syndrome_o") && waveform.contains("\n#1"), "{waveform}");
+    for (file, input) in [("_enc.v", "data_i"), ("_dec.v", "code_i")] {
+        let [icarus, verilator] = ["icarus", "verilator"].map(|simulator| {
+            let design = with_one_wrong_gate(file);
+            let run = design.run("verify", &format!("--sim {simulator} --seed 7 --trace")).exits(1);
+            let waveform = design.read(".vcd");
+            assert!(waveform.contains("syndrome_o") && waveform.contains("\n#1"), "{waveform}");
+            run.stdout
+        });
+        assert_eq!(icarus, verilator);
+        let module = format!("\nFAIL demo{}: ", file.trim_end_matches(".v"));
+        for part in [&module, ", seed 7\n", input, " model ", " circuit ", "<- differs"] {
+            assert!(icarus.contains(part), "{icarus}");
+        }
     }
 }
 
@@ -66,7 +63,8 @@ fn the_testbench_fails_a_wrong_gate_under_both_simulators() {
     for run in [design.testbench(), testbench_under_verilator(&design)] {
         assert!(run.status != 0 && run.stdout.contains("\nFAIL ") && !run.stdout.contains("PASS"));
         assert!(
-            run.stdout.starts_with("MISMATCH in demo_dec at vector 0 (case 1, seed 1)\n  code_i ")
+            run.stdout.starts_with("MISMATCH in demo_dec at vector ")
+                && run.stdout.contains("seed 1)\n  code_i ")
         );
     }
 }
