@@ -6,6 +6,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
+use itertools::Itertools;
+use serde::Deserialize;
+use serde_json::Value;
 
 use super::Answer;
 use crate::algebra::Bits;
@@ -106,7 +109,7 @@ impl Decode {
         let design = Stored::open(&self.words.dir)?;
         let codec = design.codec()?;
         let mut cursor = Cursor::new(codec, self.words.address.as_deref())?;
-        let erased = self.erasure_mask(&*codec.code)?;
+        let erased = self.erasure_mask(&*codec.code, &design.manifest.spec["erased"])?;
         let mut all_good = true;
         self.words.translate(codec.code.shape().read_bits, |entry| match entry {
             Entry::Address(address) => {
@@ -122,8 +125,13 @@ impl Decode {
         Ok(Answer::positive_if(all_good))
     }
 
-    fn erasure_mask(&self, code: &dyn Code) -> Result<Bits> {
+    /// `fixed` is the list of a design that was generated with `--erased`, or null.
+    fn erasure_mask(&self, code: &dyn Code, fixed: &Value) -> Result<Bits> {
         let positions = code.shape().erasure_bits;
+        let fixed = Vec::<usize>::deserialize(fixed).unwrap_or_default();
+        if fixed.iter().sorted().eq(self.erased.iter().sorted()) {
+            return Ok(Bits::zeros(positions));
+        }
         match self.erased.iter().find(|&&position| position >= positions) {
             None => Ok(Bits::from_ones(positions, self.erased.iter().copied())),
             Some(_) if positions == 0 => Err(refusal(

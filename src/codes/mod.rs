@@ -3,7 +3,7 @@
 mod code;
 mod errors;
 mod family;
-mod interleave;
+
 mod memory;
 mod units;
 
@@ -23,7 +23,7 @@ mod secded;
 pub use code::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape, Status};
 pub use errors::{ErrorClass, Expect, Trial, counted};
 pub use family::{Family, Parameters};
-pub use interleave::Interleaved;
+
 pub use memory::{Codec, Inverted, MemoryOptions};
 pub use units::{decoder_unit, encoder_unit};
 

@@ -16,6 +16,8 @@ use super::{Cell, Interface, Netlist, NodeId};
 use crate::algebra::Bits;
 use crate::optimize::Settings;
 
+const MAX_NAME_LENGTH: usize = 48;
+
 /// A word in the circuit that is being built.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Net {
@@ -84,9 +86,11 @@ impl Builder {
     }
 
     /// Makes `net` a wire of this name in the Verilog, unless it is a constant or has a name.
-    /// A name that is taken gets a number.
+    /// A name that is taken gets a number, and one too long to read is passed over.
     pub fn name(&self, name: impl AsRef<str>, net: Net) -> Net {
-        self.state.borrow_mut().name(name.as_ref(), net);
+        if name.as_ref().len() <= MAX_NAME_LENGTH {
+            self.state.borrow_mut().name(name.as_ref(), net);
+        }
         net
     }
 

@@ -1,6 +1,7 @@
 //! The memory options, built once over the [`Code`] trait.
 
 mod address;
+mod interleaved;
 mod inverted;
 mod masks;
 
@@ -11,9 +12,10 @@ use serde::{Deserialize, Serialize};
 pub use address::AddressFold;
 pub use inverted::Inverted;
 
+use self::interleaved::Interleaved;
 use super::secded::{Flags, SingleErrorCode};
 use super::units::flagged_vector;
-use super::{Code, Guarantee, Interleaved, Shape, decoder_unit, encoder_unit};
+use super::{Code, Guarantee, Shape, decoder_unit, encoder_unit};
 use crate::algebra::{BitMatrix, Bits};
 use crate::error::{refusal, require_range};
 use crate::unit::Unit;

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape, Status, counted};
-use super::{ErrorClass, Expect, Trial, decoder_unit, encoder_unit};
 use crate::algebra::Bits;
+use crate::codes::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape, Status, counted};
+use crate::codes::{ErrorClass, Expect, Trial, decoder_unit, encoder_unit};
 use crate::draw::Draw;
 use crate::error::{refusal, require_range};
 use crate::netlist::{Builder, Net};
@@ -118,6 +118,11 @@ impl Code for Interleaved {
             data_on_failure: format!("a lane that failed has {}", lane.data_on_failure),
             notes: lane.notes,
         }
+    }
+
+    fn inversion(&self) -> Option<Bits> {
+        let mask = self.lane.inversion()?;
+        Some(self.merge(std::iter::repeat_n(&mask, self.lanes)))
     }
 
     fn encode(&self, data: &Bits) -> Bits {
