@@ -99,12 +99,13 @@ fn syndrome(code: &SingleErrorCode, b: &Builder, word: Net) -> Result<(Vec<Net>,
 /// Whether to take the parity from the word's partial sums, rather than from the syndrome.
 fn sums_parity(code: &SingleErrorCode, b: &Builder) -> bool {
     let settings = b.settings();
-    if settings.is_textbook() || code.parity_rows.is_none() {
+    let tree_inputs = code.parity_rows.as_ref().map_or(0, Bits::weight);
+    if settings.is_textbook() {
         false
-    } else if settings.target == Target::Asic && settings.goal != Goal::Area {
-        // A tree over the syndrome loads its bits and ends after the data. With eight rows the
+    } else if settings.target == Target::Asic && settings.goal != Goal::Area && tree_inputs > 1 {
+        // A tree over the syndrome loads its bits and ends after the data. With eight inputs the
         // tree is full, and measures better.
-        code.matrix.row_count() != 8
+        tree_inputs != 8
     } else {
         // It is free when it takes the place of the spare row.
         matches!(code.matching, Match::AllBut(_))

@@ -9,8 +9,15 @@ use crate::optimize::XorNetwork;
 /// Steps between changes of temperature, and between looks at the plan's true cost.
 const SWEEP: u64 = 128;
 
-/// The price of one input too many for a deadline, when a run starts.
-const FIRST_FINE: i64 = CELL / 20;
+/// How a run goes from its start to its end, in units of which a cell costs [`CELL`].
+struct Schedule {
+    heat: [i64; 2],
+    /// The price of one input too many for a deadline.
+    fine: [i64; 2],
+}
+
+const FOR_GATES: Schedule = Schedule { heat: [240, 65], fine: [51, 3051] };
+const FOR_LUTS: Schedule = Schedule { heat: [220, 40], fine: [10, 1010] };
 
 /// The network with the fewest cells among those that come closest to being `due`.
 /// `pairable` holds the rows that are worth pairing from the start.
@@ -25,12 +32,13 @@ pub fn anneal(
     let mut plan = Plan::new(clock, columns, due, |rows| first_split(rows, pairable, rng));
     let mut best = ((plan.excess(), plan.cells()), splits(&plan));
     let sweeps = if plan.shared().is_empty() { 0 } else { (steps / SWEEP) as i64 };
-    let (hot, cold, last_fine) = if clock.fan_in == 2 { (240, 65, 3000) } else { (130, 30, 1000) };
+    let Schedule { heat: [hot, cold], fine: [mild, harsh] } =
+        if clock.fan_in == 2 { FOR_GATES } else { FOR_LUTS };
     for sweep in 0..sweeps {
         // Lateness is cheap at first, so that the search can pass through it.
         let done = CELL * sweep / sweeps;
         let heat = hot + (cold - hot) * done / CELL;
-        let fine = FIRST_FINE + last_fine * done / CELL * done / CELL;
+        let fine = mild + (harsh - mild) * done / CELL * done / CELL;
         let energy = |plan: &Plan| plan.price() + fine * plan.excess();
         let mut current = energy(&plan);
         for _ in 0..SWEEP {
