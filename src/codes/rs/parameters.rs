@@ -133,7 +133,7 @@ impl ReedSolomon {
         ))
     }
 
-    /// About the gates of the textbook decoder, which is the largest module that `gen` builds.
+    /// A generous count of the textbook decoder, which is the largest module that `gen` builds.
     fn estimated_gates(&self, data_symbols: usize) -> usize {
         let (checks, bits) = (self.check_symbols(), self.symbol_bits);
         let (scaling, multiplier) = (bits * bits / 2, 3 * bits * bits);
@@ -149,7 +149,7 @@ impl ReedSolomon {
         let excess =
             |symbols: usize| match (self.estimated_gates(symbols), symbols * self.symbol_bits) {
                 (gates, _) if gates > MAX_GATES => Some(format!(
-                    "this decoder would have about {gates} gates, and the limit is {MAX_GATES}"
+                    "this decoder is estimated at {gates} gates, and the limit is {MAX_GATES}"
                 )),
                 (_, bits) if bits > MAX_DATA_BITS => Some(format!(
                     "this word would have {bits} data bits, and the limit is {MAX_DATA_BITS}"
