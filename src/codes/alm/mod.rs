@@ -122,7 +122,7 @@ impl Alm {
         if self.systematic && self.either_way() > 0 {
             return Err(refusal(
                 "no construction is both systematic and proof against downward errors",
-                "drop --systematic, or drop --symmetric and add its errors to --correct",
+                "drop --systematic, or drop --symmetric if errors only go up",
             ));
         }
         let (most, reason) = match self.either_way() {

@@ -21,6 +21,7 @@ use self::code::DotProductCode;
 use self::scheme::Scheme;
 use super::integer::{bits_for, symbol_errors};
 use super::{Code, Family, Parameters};
+use crate::algebra::is_prime;
 use crate::error::{refusal, require_range};
 
 pub const FAMILIES: &[Family] = &[Family::of::<Dpe>()];
@@ -210,7 +211,8 @@ impl Dpe {
         }
         if bits_for(self.error_span()) > MAX_ERROR_BITS {
             let cause = format!(
-                "errors of up to {} need a prime above 2^{MAX_ERROR_BITS}, which is the limit",
+                "errors of up to {} have more than the 2^{MAX_ERROR_BITS} values that the decoder \
+                 can tell apart",
                 self.max_error.filter(|_| !self.erasures).map_or(self.max_sum(), |e| e as u64),
             );
             let remedy = format!(
@@ -231,7 +233,10 @@ impl Dpe {
             Some(Construction::Single) => "it needs T + D <= 3".into(),
             Some(Construction::Double) => "it needs T + D <= 5".into(),
             _ if self.strength() < 2 => "it needs T + D >= 2".into(),
-            _ => format!("it needs a prime from {} to the {} levels", (t + d) | 1, self.levels),
+            _ => {
+                let least = ((t + d) | 1..).find(|&p| is_prime(p as u32)).unwrap_or_default();
+                format!("it needs at least {least} levels")
+            }
         };
         let name = self.scheme.map(Construction::name).unwrap_or_default();
         let others = alternatives.iter().sorted_by_key(|(_, checks)| checks);

@@ -97,8 +97,10 @@ pub fn modular_sums(b: &Builder, sums: &Sums, inputs: &[Number]) -> Result<Vec<N
         let mut alike: BTreeMap<(Vec<u64>, usize), Vec<Number>> = BTreeMap::new();
         let shares = group.len() > 1 && !b.settings().is_textbook();
         for (index, &input) in inputs[..count].iter().enumerate() {
-            let constants = group.iter().map(|row| row[index]).collect();
-            alike.entry((constants, if shares { 0 } else { index })).or_default().push(input);
+            if group.iter().any(|row| row[index] > 0) {
+                let constants = group.iter().map(|row| row[index]).collect();
+                alike.entry((constants, if shares { 0 } else { index })).or_default().push(input);
+            }
         }
         let totals = alike.values().map(|numbers| sum(b, numbers)).collect_vec();
         outputs.extend((0..group.len()).map(|row| {

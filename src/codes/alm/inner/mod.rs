@@ -30,6 +30,7 @@ pub const FIELD_ORDERS: [usize; 9] = [2, 3, 4, 5, 7, 8, 11, 13, 16];
 
 /// A repetition decoder compares each symbol with each value.
 const MAX_REPETITION_COMPARISONS: usize = 4096;
+const MAX_REPETITION_LENGTH: usize = 512;
 
 /// The order settles ties, so it is part of the storage format. A new family must never join the
 /// default choice.
@@ -230,7 +231,7 @@ impl Inner {
 /// Errors that reach less than half way round show their direction, so T + 1 copies are enough.
 fn repetition(need: &Need, length: usize) -> Result<SymbolCode, Misfit> {
     let copies = if 2 * need.reach < need.modulus { need.corrects } else { 2 * need.corrects };
-    let longest = MAX_REPETITION_COMPARISONS / need.modulus;
+    let longest = MAX_REPETITION_LENGTH.min(MAX_REPETITION_COMPARISONS / need.modulus);
     if length.max(copies + 1) > longest {
         return Err(Misfit::Limit(format!(
             "modulo {} it has at most {longest} symbols",

@@ -160,7 +160,7 @@ fn the_default_choice_and_the_codewords_are_pinned() {
     let alphabets = [(8, 1), (7, 1), (12, 2), (32, 3), (16, 4), (16, 5), (16, 7), (64, 10)];
     let mut lines = Vec::new();
     for (more, (levels, magnitude), t, cells) in
-        iproduct!(["", "--systematic", "--symmetric 1"], alphabets, [1, 2, 5], [7, 16, 512])
+        iproduct!(["", "--systematic", "--symmetric 1"], alphabets, [1, 2, 5, 9], [7, 16, 512])
     {
         if let Ok(code) = spec(cells, levels, magnitude, t, more).code() {
             let inner = code.inner.family.name();
