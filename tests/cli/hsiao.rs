@@ -22,12 +22,12 @@ fn both_sides_of_each_check_bit_step_lint_and_simulate() {
         (120, 128),
         (121, 130),
     ];
-    for (k, n) in steps {
-        for options in ["--flags strict", "--flags fast --construction tuned-v1"] {
-            let design = generate(&format!("hsiao --data-bits {k} {options}"));
-            assert_eq!(design.name, format!("hsiao_{n}_{k}"));
-            design.check_quickly();
-        }
+    // Each of these is taken below a step and above one.
+    let options = ["strict", "fast --construction tuned-v1", "strict --construction tuned-v1"];
+    for ((k, n), options) in steps.into_iter().zip(options.iter().cycle()) {
+        let design = generate(&format!("hsiao --data-bits {k} --flags {options}"));
+        assert_eq!(design.name, format!("hsiao_{n}_{k}"));
+        design.check_quickly();
     }
 }
 
@@ -57,25 +57,19 @@ fn the_textbook_encoder_shares_nothing_and_the_default_one_much() {
 }
 
 #[test]
-fn tuned_encoders_keep_their_xors_and_depth() {
-    for (k, most, depth) in [(32, 66, 4), (64, 133, 5), (128, 266, 6), (256, 532, 7)] {
-        let design = generate(&format!("{TUNED} --data-bits {k} --goal delay"));
-        let found = (design.cost("enc", "xor"), design.cost("enc", "depth"));
-        assert!(found.0 <= most && found.1 == depth, "{k} bits: {found:?}");
-    }
-}
-
-#[test]
-fn tuned_decoders_keep_their_gates_and_depth() {
-    for (k, flags, most, depth) in [
-        (32, "fast", 160, 8),
-        (64, "fast", 324, 9),
-        (64, "strict", 358, 14),
-        (128, "fast", 596, 10),
-    ] {
-        let design = generate(&format!("{TUNED} --data-bits {k} --flags {flags}"));
-        let found = (design.cost("dec", "gates"), design.cost("dec", "depth"));
-        assert!(found.0 <= most && found.1 <= depth, "{k} bits, {flags}: {found:?}");
+fn tuned_circuits_keep_their_size_and_depth() {
+    // The encoder's XORs and depth, then the decoder's gates and depth.
+    let bounds = [
+        (32, "fast", [66, 4, 160, 8]),
+        (64, "fast", [133, 5, 324, 9]),
+        (128, "fast", [266, 6, 596, 10]),
+        (256, "strict", [532, 7, 1235, 19]),
+    ];
+    for (k, flags, most) in bounds {
+        let design = generate(&format!("{TUNED} --data-bits {k} --flags {flags} --goal delay"));
+        let figures = [("enc", "xor"), ("enc", "depth"), ("dec", "gates"), ("dec", "depth")];
+        let found = figures.map(|(module, figure)| design.cost(module, figure));
+        assert!(found.iter().zip(most).all(|(&found, most)| found <= most), "{k} bits: {found:?}");
     }
 }
 

@@ -4,7 +4,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::predecode::Predecoder;
-use super::sums::Sums;
+use super::sums::{Sums, is_tight};
 use super::{Flags, Match, SingleErrorCode};
 use crate::algebra::{BitMatrix, Bits};
 use crate::codes::DecoderNets;
@@ -100,7 +100,7 @@ fn syndrome(code: &SingleErrorCode, b: &Builder, word: Net) -> Result<(Vec<Net>,
 fn sums_parity(code: &SingleErrorCode, b: &Builder) -> bool {
     let settings = b.settings();
     let tree_inputs = code.parity_rows.as_ref().map_or(0, Bits::weight);
-    if settings.is_textbook() {
+    if settings.is_textbook() || is_tight(&code.matrix, &settings) {
         false
     } else if settings.target == Target::Asic && settings.goal != Goal::Area && tree_inputs > 1 {
         // A tree over the syndrome loads its bits and ends after the data. With eight inputs the

@@ -28,6 +28,19 @@ pub struct Sums<'a> {
     pub ends_in_parity: bool,
 }
 
+/// Whether the least depth matters, and leaves the rows of `matrix` so little room that only the
+/// general optimiser is likely to reach it. That cannot let a parity row be later than the rest.
+pub fn is_tight(matrix: &BitMatrix, settings: &Settings) -> bool {
+    let clock = Clock::new(settings.target);
+    let heaviest = matrix.rows().iter().map(Bits::weight).max().unwrap_or(0) as u64;
+    let depth_matters = match settings.goal {
+        Goal::Area => false,
+        Goal::Balanced => settings.target != Target::Asic,
+        Goal::Delay => true,
+    };
+    depth_matters && clock.depth(heaviest + heaviest / 20) > clock.depth(heaviest)
+}
+
 /// One run of the search.
 #[derive(Clone, Copy)]
 struct Trial {
@@ -46,13 +59,21 @@ impl Sums<'_> {
         ensure!(network.matrix() == *self.matrix, "the XOR network differs from its matrix");
 
         // The optimiser can also cancel terms, and always reaches the least depth.
+        let improve = |hint: &XorNetwork, goal| {
+            let problem = Problem { hints: vec![hint.clone()], ..Problem::new(self.matrix) };
+            optimize(&problem, &Settings { goal, ..settings })
+        };
         let levels = Clock::levels(settings.target.fan_in());
-        let is_deep = self.end(&levels, &network) > self.least_depth(&levels);
-        if settings.goal == Goal::Area
-            || (settings.goal == Goal::Delay && is_deep && !self.ends_in_parity)
-        {
-            let problem = Problem { hints: vec![network], ..Problem::new(self.matrix) };
-            network = optimize(&problem, &settings)?;
+        let is_deep =
+            !self.ends_in_parity && self.end(&levels, &network) > self.least_depth(&levels);
+        match settings.goal {
+            Goal::Area => network = improve(&network, Goal::Area)?,
+            Goal::Delay if is_deep => network = improve(&network, Goal::Delay)?,
+            Goal::Balanced if is_deep && settings.target != Target::Asic => {
+                let shallow = improve(&network, Goal::Delay)?;
+                network = std::cmp::min_by_key(network, shallow, |with| self.rank(with, &settings));
+            }
+            Goal::Delay | Goal::Balanced => {}
         }
         Ok(b.xor_network(&network, &inputs))
     }
