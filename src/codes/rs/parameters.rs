@@ -49,8 +49,8 @@ pub struct ReedSolomon {
     #[serde(default, deserialize_with = "text_or_number")]
     pub poly: Option<String>,
 
-    /// The generator's roots start at alpha^N [default: 0; but with two check symbols and no
-    /// --poly, the lighter P+Q form of RAID-6]
+    /// The generator's roots start at alpha^N [default: 0; but with two check symbols, the
+    /// lighter P+Q form of RAID-6]
     #[arg(long, value_name = "N")]
     pub first_root: Option<usize>,
 }
@@ -87,9 +87,9 @@ impl ReedSolomon {
         self.check_length()?;
         self.check_size()?;
         let field = self.field()?;
-        let construction = match (self.check_symbols(), &self.poly, self.first_root) {
-            (2, None, None) => Construction::PAndQ,
-            (_, _, first_root) => {
+        let construction = match (self.check_symbols(), self.first_root) {
+            (2, None) => Construction::PAndQ,
+            (_, first_root) => {
                 let first_root = first_root.unwrap_or(0);
                 require_range("--first-root", first_root, 0..=field.order() as usize - 2)?;
                 Construction::Cyclic { first_root }
