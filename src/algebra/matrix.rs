@@ -108,6 +108,15 @@ impl BitMatrix {
         (Self::from_rows(self.column_count, rows), pivots)
     }
 
+    /// For a check matrix with the data's columns first: row i lists the data bits whose XOR is
+    /// check bit i. The last columns, as many as there are rows, must be independent.
+    pub fn check_equations(&self) -> Self {
+        let data: Vec<usize> = (0..self.column_count - self.row_count()).collect();
+        let (reduced, pivots) = self.reduced(data.len()..self.column_count);
+        assert_eq!(pivots.len(), self.row_count(), "the check bits' columns are dependent");
+        reduced.select_columns(&data)
+    }
+
     pub fn rank(&self) -> usize {
         self.reduced(0..self.column_count).1.len()
     }

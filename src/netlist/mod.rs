@@ -3,6 +3,7 @@
 mod builder;
 mod cell;
 mod cost;
+mod counting;
 mod gates;
 mod graph;
 mod linear;
@@ -21,4 +22,4 @@ pub use pipeline::{Handshake, Pipeline, Reset};
 pub use simulate::{Batch, simulate};
 
 #[cfg(test)]
-mod tests;
+pub mod tests;

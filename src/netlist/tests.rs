@@ -23,6 +23,20 @@ fn build(
     })
 }
 
+/// What `circuit` gives for each value of its input, in order.
+pub fn truth_table(input_bits: usize, circuit: impl FnOnce(&Builder, Net) -> Net) -> Vec<u64> {
+    let interface = Interface {
+        suffix: String::new(),
+        summary: String::new(),
+        inputs: vec![Port::new("x_i", input_bits, "")],
+        outputs: vec![Port::new("y_o", 64, "")],
+        pipeline: None,
+    };
+    let widened = |b: &Builder, x: &[Net]| Ok(vec![b.resize(circuit(b, x[0]), 64)]);
+    let netlist = Builder::build(interface, Settings::default(), widened).unwrap();
+    simulate(&netlist, &Batch { width: input_bits, words: (0..1 << input_bits).collect() }).words
+}
+
 /// Compares a circuit with integer arithmetic on all 1024 inputs.
 #[track_caller]
 fn assert_computes(
@@ -78,6 +92,21 @@ fn folding_a_constant_keeps_the_value() {
         );
         assert_computes(1, |b, _, _| b.any(constant(b)), |_, _| (c != 0).into());
         assert_computes(1, |b, _, _| b.parity(constant(b)), |_, _| c.count_ones().into());
+    }
+}
+
+#[test]
+fn ones_are_counted_in_every_word() {
+    for width in (1..=12).chain([17]) {
+        let table = |model: &dyn Fn(u64) -> u64| (0..1 << width).map(model).collect::<Vec<_>>();
+        let at_least = |count: usize| table(&|x| (x.count_ones() as usize >= count).into());
+        for count in 1..=width + 1 {
+            assert!(truth_table(width, |b, x| b.weight_at_least(count, x)) == at_least(count));
+        }
+        assert!(truth_table(width, |b, x| b.at_least_two(&b.bits(x))) == at_least(2));
+        let weights = table(&|x| u64::from(x.count_ones() % 8));
+        assert!(truth_table(width, |b, x| b.count_ones(&b.bits(x), 3)) == weights);
+        assert!(truth_table(width, Builder::lowest_one) == table(&|x| x & x.wrapping_neg()));
     }
 }
 

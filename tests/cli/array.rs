@@ -114,7 +114,10 @@ fn a_fixed_pattern_is_rebuilt_by_xor_gates_alone() {
 
     let word = design.run("encode", "0123456789").exits(0).stdout;
     let damaged = overwritten(word.trim(), 1, &[2, 3, 5, 12]);
-    assert_eq!(design.run("decode", &damaged).exits(0).stdout, "0123456789 ok\n");
+    for list in ["", "--erased 2,3,12,5"] {
+        let decoded = design.run("decode", &format!("{damaged} {list}"));
+        assert_eq!(decoded.exits(0).stdout, "0123456789 ok\n");
+    }
 }
 
 #[test]

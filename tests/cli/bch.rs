@@ -1,14 +1,10 @@
 //! The bch family.
 
-use std::path::Path;
-
-use crate::support::{Run, Sandbox, covers_all, generate, refusals};
+use crate::support::{Run, Sandbox, covers_all, generate, python, refusals};
 
 /// Compares `encode` with the codewords that the Python package galois gives for this family.
 pub fn agrees_with_galois(family: &str) {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let mut python = assert_cmd::Command::new(root.join(".venv/bin/python"));
-    let codes = Run::of(python.arg(root.join("tests/python/galois_codewords.py")).arg(family));
+    let codes = Run::of(python("galois_codewords.py").arg(family));
     assert_eq!(codes.status, 0, "{}`make tools` installs galois in .venv", codes.stderr);
     assert!(codes.stdout.lines().count() >= 8, "{}", codes.stdout);
 

@@ -3,7 +3,8 @@ use itertools::Itertools;
 use super::*;
 use crate::algebra::Bits;
 use crate::codes::{Code, Decoded, Status, decoder_unit};
-use crate::netlist::{Batch, Builder, Interface, Net, Port, simulate};
+use crate::netlist::tests::truth_table;
+use crate::netlist::{Batch, simulate};
 use crate::optimize::Settings;
 
 /// Runs the decoder's circuit and model on a word of every syndrome, under these erasures. They
@@ -47,40 +48,13 @@ pub fn ball(length: usize, symbol_bits: usize, radius: usize) -> u128 {
     (0..=radius).map(shell).sum()
 }
 
-/// What `circuit` gives for each value of its input, in order.
-fn truth_table(inputs: usize, outputs: usize, circuit: impl Fn(&Builder, Net) -> Net) -> Vec<u32> {
-    let interface = Interface {
-        suffix: "test".into(),
-        summary: String::new(),
-        inputs: vec![Port::new("x_i", inputs, "")],
-        outputs: vec![Port::new("y_o", outputs, "")],
-        pipeline: None,
-    };
-    let netlist = Builder::build(interface, Settings::default(), |b, x| Ok(vec![circuit(b, x[0])]));
-    let mut batch = Batch::new(inputs);
-    (0..1 << inputs).for_each(|value| batch.push(&[Bits::from_u64(inputs, value)]));
-    let results = simulate(&netlist.unwrap(), &batch);
-    (0..batch.count()).map(|index| results.words_of(index)[0] as u32).collect()
-}
-
 #[test]
 fn every_element_of_every_field_is_inverted() {
     let defaults = (2..=16).map(|degree| Field::new(1 << degree).unwrap());
     for field in &defaults.chain(Field::with_polynomial(256, 0x187)).collect_vec() {
         let m = field.degree();
-        let found = truth_table(m, m, |b, x| Arithmetic { b, field }.inverse(x).unwrap());
-        let expected = (0..field.order()).map(|x| field.inverse(x).unwrap_or(0));
+        let found = truth_table(m, |b, x| Arithmetic { b, field }.inverse(x).unwrap());
+        let expected = (0..field.order()).map(|x| u64::from(field.inverse(x).unwrap_or(0)));
         assert!(expected.eq(found), "GF(2^{m})");
-    }
-}
-
-#[test]
-fn ones_are_counted_in_every_word() {
-    for width in 1..=12 {
-        let weights = (0u32..1 << width).map(u32::count_ones);
-        let counts = truth_table(width, 3, |b, x| count_ones(b, &b.bits(x), 3));
-        assert!(weights.clone().map(|weight| weight % 8).eq(counts));
-        let pairs = truth_table(width, 1, |b, x| at_least_two(b, &b.bits(x)));
-        assert!(weights.map(|weight| u32::from(weight >= 2)).eq(pairs));
     }
 }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::{BchCode, double, many};
 use crate::codes::DecoderNets;
-use crate::codes::algebraic::{Arithmetic, Predecoded, check_equations};
+use crate::codes::algebraic::{Arithmetic, Predecoded};
 use crate::netlist::{Builder, Net};
 
 /// What a search makes of the power sums. It does not see the overall parity bit.
@@ -22,7 +22,7 @@ pub struct Located {
 
 pub fn encoder(code: &BchCode, b: &Builder, data: Net) -> Result<Net> {
     b.stage("parity", "each check bit is the XOR of the data bits whose remainders have that bit.");
-    let check = b.name("check", b.linear_word(&check_equations(&code.matrix), data)?);
+    let check = b.name("check", b.linear_word(&code.matrix.check_equations(), data)?);
     Ok(b.concat(&[data, check]))
 }
 

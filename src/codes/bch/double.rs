@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::circuit::Located;
 use super::{BchCode, solved};
 use crate::algebra::{BitMatrix, Bits, Element, Field};
-use crate::codes::algebraic::{Arithmetic, at_least_two};
+use crate::codes::algebraic::Arithmetic;
 use crate::netlist::Net;
 use crate::optimize::Goal;
 
@@ -49,7 +49,7 @@ fn linear(code: &BchCode, gf: Arithmetic, s1: Net, s3: Net) -> Result<Located> {
 
     b.stage("flags", "a single error has one root in the word, and a double error two.");
     let single = b.name("single_error", b.not(b.any(cube)));
-    let complete = b.or(b.and(single, b.or_all(&errors)), at_least_two(b, &errors));
+    let complete = b.or(b.and(single, b.or_all(&errors)), b.at_least_two(&errors));
     Ok(Located { errors, complete, odd: single, at_limit: b.not(single) })
 }
 

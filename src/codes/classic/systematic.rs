@@ -1,7 +1,6 @@
 //! What binary linear codes with the data in the low bits have in common, whatever their decoder.
 
 use anyhow::Result;
-use itertools::Itertools;
 
 use crate::algebra::{BitMatrix, Bits};
 use crate::codes::{Datasheet, Decoded, Shape, Status};
@@ -16,10 +15,7 @@ pub struct Systematic {
 impl Systematic {
     /// The last columns of `matrix`, as many as it has rows, are independent.
     pub fn new(matrix: BitMatrix) -> Self {
-        let data_bits = matrix.column_count() - matrix.row_count();
-        let (reduced, pivots) = matrix.reduced(data_bits..matrix.column_count());
-        assert_eq!(pivots.len(), matrix.row_count(), "the check bits' columns are dependent");
-        Self { equations: reduced.select_columns(&(0..data_bits).collect_vec()), matrix }
+        Self { equations: matrix.check_equations(), matrix }
     }
 
     /// The same code with the identity as the check bits' columns.

@@ -9,7 +9,7 @@ mod checks;
 mod circuit;
 mod classes;
 mod code;
-mod counting;
+
 mod distance;
 mod estimate;
 mod layout;

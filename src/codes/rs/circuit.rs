@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::construction::Checks;
 use super::{RsCode, double, general, single};
 use crate::codes::DecoderNets;
-use crate::codes::algebraic::{Arithmetic, check_equations, weighted_sum};
+use crate::codes::algebraic::{Arithmetic, weighted_sum};
 use crate::netlist::{Builder, Net};
 
 /// What a search makes of the syndrome.
@@ -20,7 +20,7 @@ pub struct Located {
 
 pub fn encoder(code: &RsCode, b: &Builder, data: Net) -> Result<Net> {
     b.stage("parity", "each check symbol is a sum of constant multiples of the data symbols.");
-    let check = b.name("check", b.linear_word(&check_equations(&code.matrix), data)?);
+    let check = b.name("check", b.linear_word(&code.matrix.check_equations(), data)?);
     Ok(b.concat(&[data, check]))
 }
 

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::circuit::{Located, roots, values_on_line};
 use super::construction::Checks;
-use crate::codes::algebraic::{Arithmetic, at_least_two};
+use crate::codes::algebraic::Arithmetic;
 use crate::netlist::Net;
 
 pub fn locate(checks: &Checks, gf: Arithmetic, s: &[Net]) -> Result<Located> {
@@ -50,7 +50,7 @@ pub fn locate(checks: &Checks, gf: Arithmetic, s: &[Net]) -> Result<Located> {
         "the locator must have all its roots in the word, and predict any further syndromes.",
     );
     let one = b.and_all(&[b.not(two), b.not(b.any(minors[1])), b.any(s[0]), b.any(roots)]);
-    let mut conditions = vec![b.or(one, b.and(two, at_least_two(b, &b.bits(roots))))];
+    let mut conditions = vec![b.or(one, b.and(two, b.at_least_two(&b.bits(roots))))];
     for next in 4..s.len() {
         let products = (0..3).map(|i| (locator[i], s[next - i])).collect_vec();
         conditions.push(b.not(b.any(gf.sum_of_products(&products)?)));

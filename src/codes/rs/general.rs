@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::circuit::{Located, roots, values_on_line};
 use super::construction::Checks;
 use super::{RsCode, erasures};
-use crate::codes::algebraic::{Arithmetic, KeyEquation, Locator, count_ones, weighted_sum};
+use crate::codes::algebraic::{Arithmetic, KeyEquation, Locator, weighted_sum};
 use crate::netlist::Net;
 
 pub fn locate(
@@ -35,7 +35,7 @@ pub fn locate(
 
     b.stage("flags", "the locator must have a root of its own in the word for each error.");
     let new_roots = erased.map_or(roots, |erased| b.and(roots, b.not(erased)));
-    let count = count_ones(b, &b.bits(new_roots), code.correct.ilog2() as usize + 1);
+    let count = b.count_ones(&b.bits(new_roots), code.correct.ilog2() as usize + 1);
     let count = b.name("roots_found", count);
     let mut conditions = vec![in_reach, b.equal(count, b.slice(error_count, 0, count.width()))];
     conditions.extend(erasures.map(|erasures| b.not(erasures.too_many)));

@@ -1,6 +1,6 @@
 //! The circuits against the model, and the model against the guarantee.
 
-use itertools::{Itertools, iproduct};
+use itertools::Itertools;
 
 use super::{code, parameters};
 use crate::algebra::{BitMatrix, Bits, binomial};
@@ -8,7 +8,7 @@ use crate::codes::gtb::{Construction, Gtb};
 use crate::codes::{Code, Status, decoder_unit};
 use crate::design::build_all;
 use crate::draw::random_subset;
-use crate::netlist::{Batch, Builder, Interface, Net, Netlist, Port, simulate};
+use crate::netlist::{Batch, Netlist, simulate};
 use crate::optimize::Settings;
 use crate::verify::{Budget, Builtin, Campaign};
 
@@ -162,30 +162,4 @@ fn erasures_are_regenerated_in_rounds_and_by_elimination() {
         erasures(Gtb { construction: Construction::Hamming, ..parameters(11, 65, 1) }),
         500,
     );
-}
-
-fn on_every_word(width: usize, circuit: impl Fn(&Builder, Net) -> Net, model: impl Fn(u64) -> u64) {
-    let interface = Interface {
-        suffix: String::new(),
-        summary: String::new(),
-        inputs: vec![Port::new("x_i", width, "")],
-        outputs: vec![Port::new("y_o", width, "")],
-        pipeline: None,
-    };
-    let build = |b: &Builder, x: &[Net]| Ok(vec![b.resize(circuit(b, x[0]), width)]);
-    let netlist = Builder::build(interface, Settings::default(), build).unwrap();
-    let words = (0..1 << width).map(|value| Bits::from_u64(width, value)).collect_vec();
-    for (value, output) in (0..).zip(outputs(&netlist, width, &words)) {
-        assert_eq!(output.field(0, width), model(value), "{value:#b} of {width} bits");
-    }
-}
-
-#[test]
-fn the_threshold_and_priority_gates_are_right_on_every_word() {
-    let folded = [(17, 3), (17, 6), (17, 11), (17, 17), (17, 18)];
-    for (width, count) in iproduct!(1..=11, 1..=12).chain(folded) {
-        let model = |x: u64| u64::from(x.count_ones() as usize >= count);
-        on_every_word(width, |b, x| b.weight_at_least(count, x), model);
-    }
-    (1..=11).for_each(|w| on_every_word(w, Builder::lowest_one, |x| x & x.wrapping_neg()));
 }

@@ -1,10 +1,12 @@
-//! Threshold gates, from sorting networks, and a priority gate.
-//!
-//! What no output reads is dropped with the netlist.
+//! Builder operations that count ones: thresholds from sorting networks, a binary count, and a
+//! priority gate.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use itertools::{EitherOrBoth, Itertools};
 
-use crate::netlist::{Builder, Net};
+use super::{Builder, Net};
 
 /// Wider words are counted half against half, which keeps the Verilog short.
 const MAX_COUNTED_BIT_BY_BIT: usize = 16;
@@ -47,6 +49,41 @@ impl Builder {
             sorted.truncate(count);
         }
         sorted.get(count - 1).copied().unwrap_or_else(|| self.zeros(1))
+    }
+
+    /// The number of ones among `bits`, modulo 2^width. Adders take the earliest bits first.
+    pub fn count_ones(&self, bits: &[Net], width: usize) -> Net {
+        let timed = |bit: Net| Reverse((self.arrival(bit), bit));
+        let mut carries = bits.to_vec();
+        let mut digits = Vec::new();
+        for _ in 1..width {
+            let mut column: BinaryHeap<_> = carries.drain(..).map(timed).collect();
+            let take = |column: &mut BinaryHeap<_>| {
+                column.pop().map_or(self.zeros(1), |Reverse((_, bit))| bit)
+            };
+            while column.len() > 1 {
+                let (x, y, z) = (take(&mut column), take(&mut column), take(&mut column));
+                let half = self.xor(x, y);
+                carries.push(self.or(self.and(x, y), self.and(half, z)));
+                column.push(timed(self.xor(half, z)));
+            }
+            digits.push(take(&mut column));
+        }
+        digits.push(self.xor_all(&carries));
+        self.concat(&digits)
+    }
+
+    /// Whether two or more of `bits` are 1. Set in a grid, they differ in their row or their column.
+    pub fn at_least_two(&self, bits: &[Net]) -> Net {
+        let width = 1 << bits.len().next_power_of_two().ilog2().div_ceil(2);
+        let rows = bits.chunks(width).map(|row| self.or_all(row)).collect_vec();
+        let column =
+            |first| self.or_all(&bits.iter().copied().skip(first).step_by(width).collect_vec());
+        let columns = (0..width).map(column).collect_vec();
+        let mut pairs = Vec::new();
+        self.any_noting_pairs(&rows, &mut pairs);
+        self.any_noting_pairs(&columns, &mut pairs);
+        self.or_all(&pairs)
     }
 
     /// `word` with only its lowest 1.
