@@ -15,7 +15,9 @@ use crate::unit::{Unit, Vector};
 use crate::verify::{Budget, Plan, steps};
 
 /// Bytes of vector file for each case. It is enough for every double error in 72 bits.
-const VECTOR_ALLOWANCE: u64 = 1 << 17;
+const CASE_BYTES: u64 = 1 << 17;
+/// A module with many cases shares this among them, so that its testbench stays quick.
+const MODULE_BYTES: u64 = 6 * CASE_BYTES;
 /// Single errors may take more, up to words of about 4000 bits: their bytes grow with its square.
 const MAX_CASE_BYTES: u64 = 9 << 20;
 const VECTOR_SEED: u64 = 1;
@@ -102,7 +104,8 @@ pub fn testbench_file(design: &str) -> String {
 fn vectors<'a>(design: &str, unit: &'a Unit<'a>) -> (File, TestbenchUnit<'a>) {
     let interface = &unit.interface;
     let line_bytes = (interface.input_bits() + interface.output_bits()) / 4 + 10;
-    let budget = Budget::afforded(VECTOR_ALLOWANCE, line_bytes, interface);
+    let allowance = (MODULE_BYTES / unit.cases.len() as u64).min(CASE_BYTES);
+    let budget = Budget::afforded(allowance, line_bytes, interface);
     let plans =
         Plan::for_unit(unit, budget.capped(MAX_CASE_BYTES / line_bytes as u64), VECTOR_SEED);
     let (cases, vectors): (Vec<usize>, Vec<Vector>) = plans

@@ -1,6 +1,7 @@
 //! What must hold for every family, tried on the example that `list` gives for it.
 
 use std::fs;
+use std::sync::LazyLock;
 
 use crate::support::{Design, Sandbox, generate};
 
@@ -16,8 +17,10 @@ pub fn examples() -> Vec<String> {
 }
 
 pub fn sandbox_with_matrix() -> Sandbox {
+    static MATRIX: LazyLock<String> =
+        LazyLock::new(|| generate("hsiao --data-bits 16").read(".matrix.txt"));
     let sandbox = Sandbox::new();
-    sandbox.write("h.txt", generate("hsiao --data-bits 16").read(".matrix.txt"));
+    sandbox.write("h.txt", &*MATRIX);
     sandbox
 }
 

@@ -14,19 +14,17 @@ fn every_family_takes_each_option_or_says_why_not() {
     for example in examples() {
         table += example.split(' ').next().unwrap();
         for options in [
-            "--invert",
-            "--address-bits 5",
+            "--invert --effort 0",
+            "--address-bits 5 --effort 0",
             "--interleave 3",
             "--invert --address-bits 2 --corrected-code --pipeline 1",
         ] {
-            let (sandbox, command) = (sandbox_with_matrix(), format!("gen {example} {options}"));
+            let command = format!("gen {example} {options}");
             println!("{command}");
-            if sandbox.run(&format!("{command} --check")).status == 2 {
-                sandbox.refusal(&command);
+            let Ok(design) = sandbox_with_matrix().try_design(&command) else {
                 table += " refused";
                 continue;
-            }
-            let design = sandbox.design(&command);
+            };
             design.check_quickly();
             if options.contains("--invert") {
                 let decoded = design.run("decode", &stuck_words(&design)).exits(1).stdout;
@@ -77,7 +75,8 @@ fn stuck_words_are_flagged_at_every_address() {
 #[test]
 fn only_a_perfect_code_gets_another_check_bit() {
     let code_bits = |arguments| {
-        generate(&format!("{arguments} --address-bits 12")).manifest()["code_bits"].clone()
+        generate(&format!("{arguments} --address-bits 12 --effort 0")).manifest()["code_bits"]
+            .clone()
     };
     assert_eq!(code_bits("hsiao --data-bits 57"), 64);
     assert_eq!(code_bits("hamming --data-bits 56"), 62);

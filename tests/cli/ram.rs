@@ -92,15 +92,16 @@ fn every_latency_and_option_passes_with_no_x_on_a_flag() {
 fn every_family_that_corrects_stored_words_gets_a_ram() {
     let mut refused = Vec::new();
     for example in examples() {
-        let (sandbox, command) =
-            (sandbox_with_matrix(), format!("gen {example} --ram 8 --ram-bus axi4-lite"));
+        let command = format!("gen {example} --ram 8 --ram-bus axi4-lite");
         println!("{command}");
-        if sandbox.run(&format!("{command} --check")).status == 2 {
-            assert!(sandbox.refusal(&command).contains("corrects no errors in stored words"));
-            refused.push(example.split(' ').next().unwrap().to_owned());
-            continue;
-        }
-        let design = sandbox.design(&command);
+        let design = match sandbox_with_matrix().try_design(&command) {
+            Ok(design) => design,
+            Err(refusal) => {
+                assert!(refusal.contains("corrects no errors in stored words"), "{refusal}");
+                refused.push(example.split(' ').next().unwrap().to_owned());
+                continue;
+            }
+        };
         design.lint();
         // The testbench flips stored bits, which is not the way in which levels go wrong.
         if design.manifest()["guarantee"]["unit"] != "level" {

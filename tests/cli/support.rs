@@ -41,6 +41,18 @@ impl Run {
         self
     }
 
+    #[track_caller]
+    fn refusal(self) -> String {
+        let run = self.exits(2);
+        assert!(
+            run.stderr.starts_with("error: ") && run.stderr.contains("\nhelp: "),
+            "{}",
+            run.stderr
+        );
+        assert_eq!(run.stdout, "");
+        run.stderr
+    }
+
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.stdout).unwrap()
     }
@@ -74,22 +86,25 @@ impl Sandbox {
     /// Runs a command that must exit 2 with a cause and a remedy, and returns them.
     #[track_caller]
     pub fn refusal(&self, arguments: &str) -> String {
-        let run = self.run(arguments).exits(2);
-        assert!(
-            run.stderr.starts_with("error: ") && run.stderr.contains("\nhelp: "),
-            "{}",
-            run.stderr
-        );
-        assert_eq!(run.stdout, "");
-        run.stderr
+        self.run(arguments).refusal()
     }
 
     /// Runs `gen ...` or `xor ...`.
     #[track_caller]
     pub fn design(self, arguments: &str) -> Design {
-        let facts = self.run(&format!("{arguments} --format json")).exits(0).json();
+        self.try_design(arguments).unwrap_or_else(|refusal| panic!("{arguments}\n{refusal}"))
+    }
+
+    /// The design, or the refusal with its cause and remedy.
+    #[track_caller]
+    pub fn try_design(self, arguments: &str) -> Result<Design, String> {
+        let run = self.run(&format!("{arguments} --format json"));
+        if run.status != 0 {
+            return Err(run.refusal());
+        }
+        let facts = run.json();
         let text = |key: &str| facts[key].as_str().unwrap().to_owned();
-        Design { name: text("name"), folder: text("folder"), sandbox: self }
+        Ok(Design { name: text("name"), folder: text("folder"), sandbox: self })
     }
 }
 

@@ -73,8 +73,8 @@ pub struct Alm {
 
 impl Parameters for Alm {
     const FAMILY: &str = "alm";
-    const ABOUT: &str = "code for asymmetric limited-magnitude errors in flash cells";
-    const GUARANTEE: &str = "corrects T cells that are too high by up to L levels";
+    const ABOUT: &str = "limited-magnitude flash-cell code";
+    const GUARANTEE: &str = "corrects T cells too high by up to L levels";
     const EXAMPLE: &str = "--cells 16 --levels 12 --magnitude 2 --correct 2";
 
     fn build(&self) -> Result<Box<dyn Code>> {

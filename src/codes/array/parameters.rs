@@ -86,8 +86,8 @@ struct Common {
 
 impl Parameters for Rc {
     const FAMILY: &str = "rc";
-    const ABOUT: &str = "RC array code, for clustered failures";
-    const GUARANTEE: &str = "recovers any 3 erased columns, and most sets of 4";
+    const ABOUT: &str = "array code for clustered failures";
+    const GUARANTEE: &str = "recovers any 3 erased columns, most sets of 4";
     const EXAMPLE: &str = "--prime 11 --data-columns 8 --symbol-bits 2";
 
     fn build(&self) -> Result<Box<dyn Code>> {
@@ -124,7 +124,7 @@ impl Parameters for Evenodd {
 impl Parameters for CyclicMds {
     const FAMILY: &str = "cyclic-mds";
     const ABOUT: &str = "cyclic lowest-density array code";
-    const GUARANTEE: &str = "recovers any 2, 3 or 4 erased columns, with the cheapest updates";
+    const GUARANTEE: &str = "recovers 2 to 4 columns; the cheapest updates";
     const EXAMPLE: &str = "--prime 13 --redundancy 3 --symbol-bits 2";
 
     fn build(&self) -> Result<Box<dyn Code>> {

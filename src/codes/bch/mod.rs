@@ -44,7 +44,7 @@ pub struct Bch {
 impl Parameters for Bch {
     const FAMILY: &str = "bch";
     const ABOUT: &str = "binary BCH code";
-    const GUARANTEE: &str = "corrects T bit errors; extended, it detects T + 1";
+    const GUARANTEE: &str = "corrects T bit errors; extended, detects T + 1";
     const EXAMPLE: &str = "--data-bits 32 --correct 2 --extended";
 
     fn build(&self) -> Result<Box<dyn Code>> {

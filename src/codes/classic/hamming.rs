@@ -36,8 +36,8 @@ pub struct Hamming {
 
 impl Parameters for Hamming {
     const FAMILY: &str = "hamming";
-    const ABOUT: &str = "Hamming code, binary or over GF(2^B)";
-    const GUARANTEE: &str = "corrects 1 bit or symbol error; extended, detects 2";
+    const ABOUT: &str = "Hamming code over bits or symbols";
+    const GUARANTEE: &str = "corrects 1 error; extended, detects 2";
     const EXAMPLE: &str = "--data-bits 32 --symbol-bits 2";
 
     fn build(&self) -> Result<Box<dyn Code>> {

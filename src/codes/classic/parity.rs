@@ -21,7 +21,7 @@ pub struct Parity {
 
 impl Parameters for Parity {
     const FAMILY: &str = "parity";
-    const ABOUT: &str = "Even parity";
+    const ABOUT: &str = "even parity";
     const GUARANTEE: &str = "detects any odd number of bit errors";
     const EXAMPLE: &str = "--data-bits 8";
 

@@ -111,8 +111,8 @@ impl Construction {
 
 impl Parameters for Dpe {
     const FAMILY: &str = "dpe";
-    const ABOUT: &str = "Roth's codes for dot-product engines";
-    const GUARANTEE: &str = "corrects T errors in the sums that a crossbar computes";
+    const ABOUT: &str = "code for dot-product engines";
+    const GUARANTEE: &str = "corrects T errors in a crossbar's sums";
     const EXAMPLE: &str = "--rows 8 --data-columns 10 --levels 4 --correct 2 --detect 3";
 
     fn build(&self) -> Result<Box<dyn Code>> {

@@ -71,7 +71,7 @@ fn text_or_number<'de, D: Deserializer<'de>>(input: D) -> Result<Option<String>,
 impl Parameters for ReedSolomon {
     const FAMILY: &str = "rs";
     const ABOUT: &str = "Reed-Solomon code";
-    const GUARANTEE: &str = "corrects T symbol errors, detects D; takes erasures";
+    const GUARANTEE: &str = "corrects T symbol errors and erasures, detects D";
     const EXAMPLE: &str = "--data-symbols 8 --symbol-bits 4 --correct 2 --erasures";
 
     fn build(&self) -> Result<Box<dyn Code>> {

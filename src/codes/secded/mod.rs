@@ -54,11 +54,7 @@ impl SingleErrorCode {
         let usable = positions.len() == length && !positions.contains_key(&Bits::zeros(rows));
         ensure!(usable, "internal error: the {title} has a zero or repeated column");
 
-        let data: Vec<usize> = (0..length - rows).collect();
-        let (systematic, pivots) = matrix.reduced(data.len()..length);
-        ensure!(pivots.len() == rows, "internal error: the {title} has dependent check columns");
-        let check_equations = systematic.select_columns(&data);
-
+        let check_equations = matrix.check_equations();
         let parity_rows = rows_summing_to_ones(&matrix);
         if flags == Flags::Fast && parity_rows.is_none() {
             let cause = format!("the {title} has no overall parity check for --flags fast to use");

@@ -73,7 +73,7 @@ impl From<CheckMatrix> for MatrixFile {
 
 impl Parameters for Custom {
     const FAMILY: &str = "custom";
-    const ABOUT: &str = "The code of your own binary check matrix";
+    const ABOUT: &str = "your own binary check matrix";
     const GUARANTEE: &str = "what its computed distance allows";
     const EXAMPLE: &str = "--matrix h.txt";
 
