@@ -13,6 +13,8 @@
 //! ```
 
 mod algebra;
+#[doc(hidden)]
+pub mod benchmark;
 mod cli;
 mod codes;
 mod design;

@@ -45,10 +45,6 @@ pub struct Verify {
     #[arg(long, value_name = "FILE", require_equals = true)]
     trace: Option<Option<PathBuf>>,
 
-    /// Show the simulator's own time for each case, without the model's
-    #[arg(long)]
-    time: bool,
-
     /// How to print the result
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -120,7 +116,7 @@ impl Verify {
             }
         };
 
-        document.tables.push(campaign.coverage(&outcome, self.time));
+        document.tables.push(campaign.coverage(&outcome));
         document.conclusion.push(match &outcome.mismatch {
             None => format!("PASS {} vectors: {name} equals the reference model.", outcome.vectors),
             Some(mismatch) => format!("FAIL {mismatch}"),

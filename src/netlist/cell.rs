@@ -2,7 +2,7 @@
 
 use crate::algebra::Bits;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Logic {
     And,
     Or,

@@ -165,7 +165,7 @@ fn the_simulator_handles_wide_ports_and_a_last_partial_block() {
     let netlist = Builder::build(interface, Settings::default(), circuit).unwrap();
     let (mut inputs, mut expected) = (Batch::new(150), Batch::new(70));
     let mut rng = fastrand::Rng::with_seed(3);
-    for _ in 0..700 {
+    for _ in 0..1500 {
         let x = Bits::random(150, &mut rng);
         expected.push(&[&x.slice(3, 70) ^ &x.slice(80, 70)]);
         inputs.push(&[x]);

@@ -1,7 +1,6 @@
 //! Streams every planned vector through a simulator and compares every output bit.
 
 use std::ops::Range;
-use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
@@ -34,12 +33,9 @@ pub struct Campaign<'a> {
 pub struct Outcome {
     /// The vectors that passed.
     pub vectors: u64,
-    /// For each case that passed in full, the time spent waiting for the simulator. After a
-    /// mismatch, the next case is the one that failed.
-    cases: Vec<Duration>,
+    /// The cases that passed in full. After a mismatch, the next one is the one that failed.
+    cases: usize,
     pub mismatch: Option<Mismatch>,
-    /// That time so far, for the case under way.
-    simulator_time: Duration,
 }
 
 impl<'a> Campaign<'a> {
@@ -74,7 +70,7 @@ impl<'a> Campaign<'a> {
                 }
                 progress.advance(indices.end - first);
             }
-            outcome.cases.push(std::mem::take(&mut outcome.simulator_time));
+            outcome.cases += 1;
         }
         Ok(outcome)
     }
@@ -93,7 +89,7 @@ impl<'a> Campaign<'a> {
             self.check(simulator, *unit, plan, indices, &mut Outcome::default())
         };
         match &outcome.mismatch {
-            Some(mismatch) => apply(&self.plans[outcome.cases.len()], mismatch.vector + 1),
+            Some(mismatch) => apply(&self.plans[outcome.cases], mismatch.vector + 1),
             None => self
                 .plans
                 .iter()
@@ -122,9 +118,9 @@ impl<'a> Campaign<'a> {
         let steps = steps(&interface, &vectors, self.seed ^ indices.start);
         let mut inputs = Batch::new(ports.input_bits());
         steps.iter().for_each(|step| inputs.push(&step.inputs));
-        let start = Instant::now();
+
         let response = simulator.respond(unit, &inputs)?;
-        outcome.simulator_time += start.elapsed();
+
         ensure!(response.values.count() == steps.len(), "the simulator skipped vectors");
 
         let Some((failed, problem)) = first_failure(&ports, &steps, &vectors, &response) else {
@@ -152,17 +148,15 @@ impl<'a> Campaign<'a> {
     }
 
     /// What the run covered, for the cases that passed.
-    pub fn coverage(&self, outcome: &Outcome, timed: bool) -> Table {
-        let rows = self.plans.iter().zip(&outcome.cases).map(|((unit, plan), time)| {
+    pub fn coverage(&self, outcome: &Outcome) -> Table {
+        let rows = self.plans[..outcome.cases].iter().map(|(unit, plan)| {
             let module = self.units[*unit].interface.module_name(self.design);
             let coverage = if plan.is_exhaustive() { "exhaustive" } else { "sampled" };
             let patterns = plan.patterns.and_then(|patterns| u64::try_from(patterns).ok());
-            let mut row = row![module, plan.case.label, plan.vectors, patterns, coverage];
-            row.extend(timed.then(|| time.as_secs_f64().into()));
-            row
+            row![module, plan.case.label, plan.vectors, patterns, coverage]
         });
-        let mut columns = vec!["module", "case", "vectors", "patterns", "coverage"];
-        columns.extend(timed.then_some("simulator seconds"));
+        let columns = ["module", "case", "vectors", "patterns", "coverage"];
+
         Table::new("cases", format!("Cases that passed (seed {})", self.seed), &columns, rows)
     }
 }

@@ -1,0 +1,22 @@
+//! What benches/ needs from inside the crate. It is no part of the library's interface.
+
+use std::hint::black_box;
+
+use anyhow::Result;
+
+use crate::algebra::Bits;
+use crate::netlist::{Batch, Machine};
+use crate::spec::Spec;
+
+/// A closure that runs `count` random words through the decoder of `gen ARGUMENTS` in the
+/// built-in simulator, from words in memory to words in memory.
+pub fn decoder_simulation(arguments: &[&str], count: usize) -> Result<impl FnMut() + use<>> {
+    let spec = Spec::from_arguments(arguments)?;
+    let netlist = spec.subject()?.units()[1].build(spec.options.settings)?;
+    let (mut words, mut rng) =
+        (Batch::new(netlist.interface.input_bits()), fastrand::Rng::with_seed(0));
+    (0..count).for_each(|_| words.push(&[Bits::random(words.width, &mut rng)]));
+    let (mut machine, mut outputs) =
+        (Machine::new(&netlist), Batch::new(netlist.interface.output_bits()));
+    Ok(move || machine.run(&words, black_box(&mut outputs)))
+}
