@@ -1,8 +1,10 @@
 //! Area, delay and LUTs after synthesis by Yosys and ABC. docs/performance.md explains the recipe.
 
+use std::fs;
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
 use crate::error::refusal;
@@ -45,6 +47,7 @@ pub struct Figures {
 pub struct Synthesis<'a> {
     workspace: Workspace,
     sources: &'a [String],
+    runs: AtomicUsize,
 }
 
 impl<'a> Synthesis<'a> {
@@ -65,7 +68,7 @@ impl<'a> Synthesis<'a> {
                 ));
             }
         }
-        Ok(Self { workspace, sources })
+        Ok(Self { workspace, sources, runs: AtomicUsize::new(0) })
     }
 
     /// The figures of `module`, with the outputs in `unconnected` left open. The ASIC target
@@ -127,8 +130,15 @@ impl<'a> Synthesis<'a> {
         Ok(Mapped { size, delay: last_number(&log, "(length=").unwrap_or(0.0).max(0.0) })
     }
 
+    /// Returns the log. It goes through a file, since the WebAssembly build of Yosys prints
+    /// nothing once ABC has run.
     fn yosys(&self, script: &str) -> Result<String> {
-        self.workspace.run(YOSYS, &["-p", script])
+        let file = format!("run-{}.log", self.runs.fetch_add(1, Ordering::Relaxed));
+        self.workspace.run(YOSYS, &["-q", "-l", &file, "-p", script])?;
+        let log = fs::read(self.workspace.path(&file)).context("Yosys wrote no log")?;
+        let log = String::from_utf8_lossy(&log).into_owned();
+        ensure!(log.contains("End of script"), "Yosys's log ends early");
+        Ok(log)
     }
 }
 

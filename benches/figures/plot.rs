@@ -38,7 +38,7 @@ pub fn draw(file: &Path, points: &[Point]) -> Result<()> {
             .x_label_area_size(42)
             .y_label_area_size(64)
             .build_cartesian_2d(
-                fastest - 150.0..slowest + 450.0,
+                fastest - 250.0..slowest + 450.0,
                 (smallest * 0.6..largest * 1.5).log_scale(),
             )?;
         let whole = |value: &f64| format!("{value:.0}");
@@ -47,7 +47,10 @@ pub fn draw(file: &Path, points: &[Point]) -> Result<()> {
             .y_desc("area (µm²)")
             .label_style(("sans-serif", 14))
             .max_light_lines(0);
-        mesh.x_label_formatter(&whole).y_label_formatter(&whole).x_labels(6).draw()?;
+        let round = |value: &f64| {
+            Some(whole(value)).filter(|text| text.starts_with(['1', '2', '5'])).unwrap_or_default()
+        };
+        mesh.x_label_formatter(&whole).y_label_formatter(&round).x_labels(6).y_labels(30).draw()?;
 
         let at = |figure: Figure| (figure.1, figure.0);
         let links = points

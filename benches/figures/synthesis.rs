@@ -1,6 +1,6 @@
 //! Size and delay after synthesis, against published cores and against our own textbook circuit.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
@@ -54,7 +54,9 @@ fn measure(
         format!("report rtl_out/d --target {target} --drop syndrome_o {drop} --format json");
     let mut report = bench.command(PARITYFORGE, &arguments);
     if let Some(folder) = yosys_folder {
-        report.env("PATH", folder);
+        report
+            .env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH")?))
+            .env("YOWASP_YOSYS", newer_yosys());
     }
     let report = json(&succeed(&mut report)?)?;
     let (size, delay) = match target {
@@ -142,13 +144,17 @@ pub fn secded_at_other_widths(bench: &Workbench) -> Result<()> {
     against_textbook(bench, &[24, 48, 96, 200], None)
 }
 
+fn newer_yosys() -> PathBuf {
+    Path::new(PROJECT).join(".venv/bin/yowasp-yosys")
+}
+
 pub fn under_newer_yosys(bench: &Workbench) -> Result<()> {
     std::os::unix::fs::symlink(
-        Path::new(PROJECT).join(".venv/bin/yowasp-yosys"),
+        Path::new(PROJECT).join("benches/newer-yosys.sh"),
         bench.path().join("yosys"),
     )?;
-    let version = succeed(&mut bench.command(bench.path().join("yosys"), "-V"))?.stdout;
-    println!("\n{}", String::from_utf8_lossy(&version).trim());
+    let version = succeed(&mut bench.command(newer_yosys(), "-V"))?.stdout;
+    println!("\n{}", String::from_utf8_lossy(&version).split(" (").next().unwrap_or_default());
     against_textbook(bench, &[32, 64, 128], Some(bench.path()))
 }
 

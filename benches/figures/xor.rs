@@ -19,13 +19,14 @@ fn ciphers() -> [Cipher; 7] {
     };
     let circulant = |first: &[u32]| square(first, |i, j, n| (j + n - i) % n);
     let hadamard = |first: &[u32]| square(first, |i, j, _| i ^ j);
-    let fox = vec![vec![1, 1, 1, 2], vec![1, 0xfd, 2, 1], vec![0xfd, 2, 1, 1], vec![2, 1, 0xfd, 1]];
+    // The field and the constant are those of the public collection, for which the record stands.
+    let fox = vec![vec![1, 1, 1, 2], vec![1, 0xfe, 2, 1], vec![0xfe, 2, 1, 1], vec![2, 1, 0xfe, 1]];
     let cipher = |name, polynomial, rows, record| Cipher { name, polynomial, rows, record };
     [
         cipher("AES MixColumns", 0x11b, circulant(&[2, 3, 1, 1]), 92),
         cipher("CLEFIA M0", 0x11d, hadamard(&[1, 2, 4, 6]), 98),
         cipher("CLEFIA M1", 0x11d, hadamard(&[1, 8, 2, 10]), 103),
-        cipher("FOX mu4", 0x1f9, fox, 130),
+        cipher("FOX mu4", 0x11b, fox, 130),
         cipher("Joltik", 0x13, hadamard(&[1, 4, 9, 13]), 44),
         cipher("small-scale AES", 0x13, circulant(&[2, 3, 1, 1]), 43),
         cipher("Grøstl", 0x11b, circulant(&[2, 2, 3, 4, 5, 3, 5, 7]), 410),
