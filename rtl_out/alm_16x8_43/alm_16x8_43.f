@@ -1,0 +1,4 @@
+alm_16x8_43_inner_enc.v
+alm_16x8_43_enc.v
+alm_16x8_43_inner_dec.v
+alm_16x8_43_dec.v

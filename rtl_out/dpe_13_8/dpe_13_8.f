@@ -1,0 +1,2 @@
+dpe_13_8_enc.v
+dpe_13_8_dec.v

@@ -1,0 +1,2 @@
+gtb_25_12_b8_enc.v
+gtb_25_12_b8_dec.v

@@ -1,0 +1,2 @@
+hsiao_72_64_enc.v
+hsiao_72_64_dec.v

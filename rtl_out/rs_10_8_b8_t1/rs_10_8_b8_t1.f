@@ -1,0 +1,2 @@
+rs_10_8_b8_t1_enc.v
+rs_10_8_b8_t1_dec.v
