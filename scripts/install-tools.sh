@@ -16,6 +16,9 @@ want yosys command -v yosys
 want g++ command -v c++
 want qflow-tech-osu018 test -f /usr/share/qflow/tech/osu018/osu018_stdcells.lib
 want python3-venv python3 -c 'import ensurepip, venv'
+# cocotb loads Python into the simulator, as a shared library.
+want libpython3-dev python3 -c 'import glob, sysconfig
+assert glob.glob(sysconfig.get_config_var("LIBDIR") + "/**/libpython3*.so*", recursive=True)'
 requirements="tests/python/requirements.txt"
 if [ "${1:-}" = bench ]; then
   want nextpnr-ice40 command -v nextpnr-ice40

@@ -42,7 +42,7 @@ pub struct Verify {
 
     /// Write a waveform of the vectors up to a mismatch, or else of the first of each case
     /// [default: DIR/NAME.vcd]
-    #[arg(long, value_name = "FILE", require_equals = true)]
+    #[arg(long, value_name = "FILE")]
     trace: Option<Option<PathBuf>>,
 
     /// How to print the result

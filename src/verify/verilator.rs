@@ -33,6 +33,8 @@ impl Engine for Verilator {
         workspace.write("harness.cpp", HARNESS)?;
         let mut arguments = vec!["--cc", "--exe", "--prefix", "Vcosim", "--top-module", &top.name];
         arguments.extend(["-Wno-fatal", "-Wno-lint", "--output-split-cfuncs", "2000"]);
+        // That pass takes quadratic time and memory on a wide word that is assigned bit by bit.
+        arguments.push("-fno-dfg");
         arguments.extend(self.traced.then_some("--trace"));
         arguments.extend(["-CFLAGS", if top.is_clocked { "-DCLOCKED=1" } else { "-DCLOCKED=0" }]);
         workspace.run(VERILATOR, &[&arguments, sources, &["harness.cpp"]].concat())?;
