@@ -83,7 +83,7 @@ impl Top {
 
 fn instance(design: &str, unit: usize, interface: &Interface, response_bits: usize) -> String {
     let ports = interface.with_control_ports();
-    let (stimulus, response) = (format!("stimulus[{unit}]"), format!("response[{unit}]"));
+    let (stimulus, response) = (format!("stimulus_{unit}"), format!("response_{unit}"));
     let (mut inputs, outputs) =
         (fields(&ports.inputs, &stimulus), fields(&ports.outputs, &response));
     if interface.pipeline.is_some() {
