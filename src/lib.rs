@@ -13,22 +13,32 @@
 //! ```
 
 mod algebra;
+mod analysis;
 #[doc(hidden)]
 pub mod benchmark;
 mod cli;
 mod codes;
+mod compare;
+mod datasheet;
 mod design;
 mod draw;
 mod emit;
 mod error;
+mod evidence;
+mod firmware;
 mod identifier;
+mod image;
 mod input;
 mod linear_map;
+mod list_decoding;
 mod netlist;
 mod optimize;
+mod plot;
 mod progress;
+mod prove;
 mod ram;
 mod report;
+mod shard;
 mod spec;
 mod synth;
 mod table;

@@ -1,10 +1,16 @@
 //! Measures the figures in docs/performance.md with the release binary, and prints them as
 //! Markdown tables. Arguments name the benchmarks to run; without any, all run.
 
+mod analysis;
 mod clock_rate;
+mod compare;
 mod generation;
+mod images;
+mod limits;
+mod list_decoding;
 mod peers;
 mod plot;
+mod proofs;
 mod simulators;
 mod synthesis;
 mod workbench;
@@ -17,7 +23,7 @@ use workbench::Workbench;
 
 type Benchmark = fn(&Workbench) -> Result<()>;
 
-const BENCHMARKS: [(&str, Benchmark); 9] = [
+const BENCHMARKS: [(&str, Benchmark); 15] = [
     ("generation", generation::run),
     ("simulators", simulators::run),
     ("gates", synthesis::encoder_gates),
@@ -27,6 +33,12 @@ const BENCHMARKS: [(&str, Benchmark); 9] = [
     ("newer-yosys", synthesis::under_newer_yosys),
     ("xor", xor::run),
     ("clock-rate", clock_rate::run),
+    ("proofs", proofs::run),
+    ("analysis", analysis::run),
+    ("compare", compare::run),
+    ("list-decoding", list_decoding::run),
+    ("images", images::run),
+    ("limits", limits::run),
 ];
 
 fn main() -> Result<()> {

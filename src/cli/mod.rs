@@ -1,10 +1,13 @@
 //! The command line. Results go to standard output, progress and errors to standard error.
 
+mod analyze;
 mod codec;
+mod compare;
 mod generate;
 mod list;
 mod locate;
 mod output;
+mod prove;
 mod report;
 mod verify;
 mod xor;
@@ -36,10 +39,13 @@ struct Cli {
 enum Command {
     Gen(generate::Gen),
     Verify(verify::Verify),
+    Prove(prove::Prove),
     Report(report::Report),
     Encode(codec::Encode),
     Decode(codec::Decode),
     Xor(xor::Xor),
+    Analyze(analyze::Analyze),
+    Compare(compare::Compare),
     Locate(locate::Locate),
     List(list::List),
 }
@@ -64,10 +70,13 @@ pub fn run_command_line() -> ExitCode {
     let answer = match command {
         Command::Gen(command) => command.run(),
         Command::Verify(command) => command.run(),
+        Command::Prove(command) => command.run(),
         Command::Report(command) => command.run(),
         Command::Encode(command) => command.run(),
         Command::Decode(command) => command.run(),
         Command::Xor(command) => command.run(),
+        Command::Analyze(command) => command.run(),
+        Command::Compare(command) => command.run(),
         Command::Locate(command) => command.run(),
         Command::List(command) => command.run(),
     };

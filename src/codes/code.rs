@@ -26,10 +26,14 @@ pub trait Code: Send + Sync {
         None
     }
 
-    /// Whether the XOR of two codewords is one, as the memory options need. A code over levels
-    /// says no.
+    /// For a code over levels, how the word that is read holds them.
+    fn levels(&self) -> Option<Levels> {
+        None
+    }
+
+    /// Whether the XOR of two codewords is one, as the memory options need.
     fn is_linear(&self) -> bool {
-        true
+        self.levels().is_none()
     }
 
     /// For a linear code whose words are stored with some bits inverted, those bits.
@@ -106,6 +110,19 @@ impl Shape {
     pub fn symbol_count(&self) -> usize {
         self.code_bits / self.symbol_bits
     }
+}
+
+/// A word of numbers, whose errors are shifts and not flipped bits.
+#[derive(Clone, Copy, Debug)]
+pub struct Levels {
+    /// Number j is bits `[j * field_bits +: field_bits]` of the decoder's `code_i`.
+    pub field_bits: usize,
+    /// The highest value that a field can read.
+    pub top: u64,
+    /// The largest shift that counts as one error.
+    pub magnitude: u64,
+    /// Whether the guarantee treats upward and downward shifts alike.
+    pub is_symmetric: bool,
 }
 
 /// What is certain: computed or proved for these parameters.

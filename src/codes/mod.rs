@@ -1,5 +1,6 @@
 //! The code families. Nothing outside this module knows one from another.
 
+pub mod candidates;
 mod code;
 mod errors;
 mod family;
@@ -9,7 +10,7 @@ mod units;
 
 mod algebraic;
 mod alm;
-mod array;
+pub mod array;
 mod bch;
 mod classic;
 mod dpe;
@@ -17,10 +18,10 @@ pub mod gtb;
 mod hsiao;
 mod integer;
 mod olsc;
-mod rs;
+pub mod rs;
 mod secded;
 
-pub use code::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape, Status};
+pub use code::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Levels, Shape, Status};
 pub use errors::{ErrorClass, Expect, Trial, counted};
 pub use family::{Family, Parameters};
 

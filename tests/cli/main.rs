@@ -2,12 +2,26 @@
 
 mod support;
 
+mod analyze;
+mod c_model;
 mod commands;
+mod compare;
+mod config;
+mod datasheet;
 mod families;
+mod flows;
 mod folders;
+mod images;
+mod limits;
+mod list_decoding;
 mod memory;
 mod pipelines;
+mod properties;
+mod prove;
 mod ram;
+mod readers;
+mod released;
+mod robustness;
 mod simulators;
 mod xor;
 

@@ -7,7 +7,7 @@ use super::inner::{Inner, InnerFamily};
 use super::packing::Group;
 use super::{Alm, circuit, datasheet, model, report, trials};
 use crate::algebra::Bits;
-use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Shape};
+use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Levels, Shape};
 use crate::netlist::{Builder, ModuleCost, Net};
 use crate::table::Table;
 
@@ -100,8 +100,13 @@ impl Code for CellCode {
         datasheet::datasheet(self)
     }
 
-    fn is_linear(&self) -> bool {
-        false
+    fn levels(&self) -> Option<Levels> {
+        Some(Levels {
+            field_bits: self.spec.cell_bits(),
+            top: self.spec.levels as u64 - 1,
+            magnitude: self.spec.magnitude as u64,
+            is_symmetric: false,
+        })
     }
 
     fn encode(&self, data: &Bits) -> Bits {

@@ -4,9 +4,9 @@ use anyhow::Result;
 use fastrand::Rng;
 
 use super::scheme::Scheme;
-use super::{Dpe, circuit, datasheet, model, trials};
+use super::{Dpe, Metric, circuit, datasheet, model, trials};
 use crate::algebra::Bits;
-use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Shape};
+use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Levels, Shape};
 use crate::error::refusal;
 use crate::netlist::{Builder, ModuleCost, Net};
 use crate::table::{Table, row};
@@ -38,8 +38,15 @@ impl Code for DotProductCode {
         datasheet::datasheet(self)
     }
 
-    fn is_linear(&self) -> bool {
-        false
+    fn levels(&self) -> Option<Levels> {
+        let spec = &self.spec;
+        let magnitude = match (spec.metric, spec.max_error) {
+            (Metric::L1, _) => 1,
+            (Metric::Hamming, Some(most)) if !spec.erasures => most as u64,
+            (Metric::Hamming, _) => spec.full_scale(),
+        };
+        let (field_bits, top) = (spec.sum_bits(), spec.full_scale());
+        Some(Levels { field_bits, top, magnitude, is_symmetric: true })
     }
 
     fn encode(&self, data: &Bits) -> Bits {

@@ -1,4 +1,4 @@
-//! What benches/ needs from inside the crate. It is no part of the library's interface.
+//! The built-in simulator, on its own.
 
 use std::hint::black_box;
 

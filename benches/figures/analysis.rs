@@ -1,0 +1,5 @@
+//! analysis
+
+pub fn run(_: &crate::workbench::Workbench) -> anyhow::Result<()> {
+    Ok(())
+}

@@ -1,0 +1,5 @@
+//! compare
+
+pub fn run(_: &crate::workbench::Workbench) -> anyhow::Result<()> {
+    Ok(())
+}

@@ -1,0 +1,5 @@
+//! images
+
+pub fn run(_: &crate::workbench::Workbench) -> anyhow::Result<()> {
+    Ok(())
+}

@@ -1,0 +1,5 @@
+//! limits
+
+pub fn run(_: &crate::workbench::Workbench) -> anyhow::Result<()> {
+    Ok(())
+}

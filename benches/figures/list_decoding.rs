@@ -1,0 +1,5 @@
+//! list_decoding
+
+pub fn run(_: &crate::workbench::Workbench) -> anyhow::Result<()> {
+    Ok(())
+}

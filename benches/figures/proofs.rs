@@ -1,0 +1,5 @@
+//! proofs
+
+pub fn run(_: &crate::workbench::Workbench) -> anyhow::Result<()> {
+    Ok(())
+}

@@ -1,0 +1,15 @@
+//! `analyze list-bounds`.
+
+use anyhow::{Result, bail};
+use clap::Args;
+
+use crate::cli::Answer;
+
+#[derive(Args)]
+pub struct ListBounds {}
+
+impl ListBounds {
+    pub(in crate::cli) fn run(self) -> Result<Answer> {
+        bail!("not available yet")
+    }
+}

@@ -1,0 +1,15 @@
+//! `compare`.
+
+use anyhow::{Result, bail};
+use clap::Args;
+
+use crate::cli::Answer;
+
+#[derive(Args)]
+pub struct Compare {}
+
+impl Compare {
+    pub(in crate::cli) fn run(self) -> Result<Answer> {
+        bail!("not available yet")
+    }
+}
