@@ -1,4 +1,4 @@
-//! A command's result, printed as text, Markdown or JSON.
+//! A command's result, printed as text, Markdown, JSON or CSV.
 
 use std::io::{self, ErrorKind, Write};
 
@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use serde_json::Value;
 
 use crate::design::Manifest;
-use crate::table::{Table, escape_markdown};
+use crate::table::{Table, escape_markdown, facts_to_csv, tables_to_csv};
 
 const TEXT_COLUMNS: usize = 100;
 
@@ -17,6 +17,7 @@ pub enum Format {
     Text,
     Json,
     Md,
+    Csv,
 }
 
 #[derive(Default)]
@@ -36,12 +37,16 @@ impl Document {
             Format::Text => self.to_text(),
             Format::Md => self.to_markdown(),
             Format::Json => format!("{:#}\n", self.into_json()),
+            Format::Csv => {
+                // CSV has no place for prose, and a caveat or a mismatch must not get lost.
+                eprint!("{}", lines(self.conclusion.iter().cloned()));
+                match self.tables.is_empty() {
+                    true => facts_to_csv(&self.facts)?,
+                    false => tables_to_csv(&self.tables)?,
+                }
+            }
         };
-        // A reader that has seen enough must not change the exit status.
-        match io::stdout().write_all(text.as_bytes()) {
-            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
-            _ => Ok(()),
-        }
+        print_text(&text)
     }
 
     fn to_text(&self) -> String {
@@ -69,6 +74,14 @@ impl Document {
             self.facts[table.key] = table.to_json();
         }
         self.facts
+    }
+}
+
+/// A reader that has seen enough must not change the exit status.
+pub fn print_text(text: &str) -> Result<()> {
+    match io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
     }
 }
 
