@@ -98,7 +98,6 @@ impl Manifest {
         modules: Vec<ModuleCost>,
         sources: &[File],
     ) -> Self {
-        let address = subject.codec().and_then(|codec| codec.address.as_ref());
         Self {
             format: FORMAT,
             generator: concat!("parityforge ", env!("CARGO_PKG_VERSION")).into(),
@@ -111,13 +110,22 @@ impl Manifest {
                 decoder: spec.options.timing.pipeline,
             },
             guarantee: subject.codec().map(Codec::guarantee),
-            invert_mask: subject.code().and_then(Code::inversion).map(|mask| mask.to_hex()),
-            address_masks: address.map(|fold| fold.columns().iter().map(Bits::to_hex).collect()),
+            invert_mask: invert_mask(subject),
+            address_masks: address_masks(subject),
             ram: None,
             modules,
             sources: sources.iter().map(|file| file.name.clone()).collect(),
             files: BTreeMap::new(),
         }
+    }
+
+    /// Whether `subject` stores words as recorded here. All else, such as the width of the
+    /// syndrome, may change between releases.
+    pub(super) fn has_storage_format_of(&self, subject: &Subject) -> bool {
+        let widths = |shape: Shape| (shape.data_bits, shape.code_bits);
+        self.shape.map(widths) == subject.code().map(Code::shape).map(widths)
+            && self.invert_mask == invert_mask(subject)
+            && self.address_masks == address_masks(subject)
     }
 
     /// Records the design's other files, and returns the manifest's own.
@@ -163,8 +171,16 @@ impl Manifest {
     }
 }
 
+fn invert_mask(subject: &Subject) -> Option<String> {
+    Some(subject.code()?.inversion()?.to_hex())
+}
+
+fn address_masks(subject: &Subject) -> Option<Vec<String>> {
+    Some(subject.codec()?.address.as_ref()?.columns().iter().map(Bits::to_hex).collect())
+}
+
 /// The SHA-256 in hex. Carriage returns are left out, since git adds them on Windows.
-pub(super) fn digest(contents: &[u8]) -> String {
+pub fn digest(contents: &[u8]) -> String {
     let mut hasher = Sha256::new();
     contents.split(|&byte| byte == b'\r').for_each(|piece| hasher.update(piece));
     hasher.finalize().iter().map(|byte| format!("{byte:02x}")).join("")

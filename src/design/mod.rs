@@ -11,7 +11,7 @@ use anyhow::{Result, bail};
 use rayon::prelude::*;
 
 pub use folder::{File, Update, hold_interrupts_while_writing};
-pub use manifest::Manifest;
+pub use manifest::{Manifest, digest};
 pub use stored::Stored;
 
 use self::manifest::RamFacts;
@@ -64,6 +64,9 @@ impl Design {
         manifest.ram = ram.map(|ram| RamFacts::new(&name, &ram, &units));
         let mut files = sources;
         files.extend(render::companions(&header, &subject, &units, &manifest.sources)?);
+        if let Some(codec) = subject.codec().filter(|_| spec.options.assertions) {
+            files.push(render::checker(&header, codec, &units)?);
+        }
         files.push(manifest.seal(&files)?);
         drop(units);
         Ok(Self { subject, manifest, files, checked_vectors: outcome.vectors })

@@ -4,9 +4,10 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::File;
+use crate::codes::Codec;
 use crate::emit::{
-    Header, TestbenchUnit, render_axi, render_module, render_ram, render_storage, render_testbench,
-    vector_line,
+    Header, TestbenchUnit, render_assertions, render_axi, render_module, render_ram,
+    render_storage, render_testbench, vector_line,
 };
 use crate::netlist::{Netlist, Reset};
 use crate::ram::{Bus, Ram};
@@ -95,6 +96,12 @@ pub fn companions(
         add(matrix_file(design), matrix.to_string());
     }
     Ok(files)
+}
+
+/// It is not synthesizable, so NAME.f leaves it out.
+pub fn checker(header: &Header, codec: &Codec, units: &[Unit]) -> Result<File> {
+    let name = format!("{}_checker.sv", header.design);
+    Ok(File { name, contents: render_assertions(header, codec, units)? })
 }
 
 pub fn testbench_file(design: &str) -> String {

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::manifest::{REGENERATE, digest};
-use super::{Manifest, render};
-use crate::codes::{Code, Codec};
+use super::manifest::REGENERATE;
+use super::{Manifest, digest, render};
+use crate::codes::Codec;
 use crate::error::refusal;
 use crate::netlist::Netlist;
 use crate::spec::{Spec, Subject};
@@ -30,13 +30,7 @@ impl Stored {
         let spec = Spec::from_json(&manifest.spec).map_err(in_file)?;
         let subject = spec.subject().map_err(in_file)?;
 
-        let modules = subject
-            .units()
-            .iter()
-            .map(|unit| unit.interface.module_name(&manifest.name))
-            .collect_vec();
-        let same_modules = modules.iter().eq(manifest.modules.iter().map(|module| &module.module));
-        if !same_modules || subject.code().map(Code::shape) != manifest.shape {
+        if !manifest.has_storage_format_of(&subject) || !has_modules_of(&manifest, &subject) {
             let cause = format!(
                 "the spec in {} does not give the design that it describes",
                 file.display()
@@ -47,9 +41,11 @@ impl Stored {
         Ok(Self { folder, manifest, spec, subject })
     }
 
-    /// The top-level modules.
+    /// The top-level modules that the folder has, in the manifest's order.
     pub fn units(&self) -> Vec<Unit<'_>> {
-        self.spec.units(&self.subject)
+        let mut units = self.spec.units(&self.subject);
+        units.truncate(self.manifest.modules.len());
+        units
     }
 
     pub fn codec(&self) -> Result<&Codec> {
@@ -79,6 +75,14 @@ impl Stored {
             .iter()
             .all(|file| recorded(&file.name) == Some(digest(file.contents.as_bytes()))))
     }
+}
+
+/// A later release may add modules after the encoder and the decoder, which an old folder lacks.
+fn has_modules_of(manifest: &Manifest, subject: &Subject) -> bool {
+    let name = |unit: &Unit| unit.interface.module_name(&manifest.name);
+    let expected = subject.units().iter().map(name).collect_vec();
+    let recorded = manifest.modules.iter().map(|module| module.module.clone()).collect_vec();
+    expected.starts_with(&recorded) && recorded.len() >= expected.len().min(2)
 }
 
 fn find_manifest(folder: &Path) -> Result<PathBuf> {

@@ -1,5 +1,6 @@
 //! Verilog text from netlists and vectors. Knows no code family.
 
+mod assertions;
 mod axi;
 mod clocking;
 mod expression;
@@ -10,6 +11,7 @@ mod testbench;
 mod text;
 mod wires;
 
+pub use assertions::render_assertions;
 pub use axi::{BusMap, render_axi};
 pub use header::{BANNER, Header};
 pub use module::render_module;

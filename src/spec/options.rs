@@ -16,6 +16,16 @@ pub struct Options {
     #[arg(long, help_heading = "Output")]
     pub name: Option<String>,
 
+    /// Add NAME.h, a C99 encoder and decoder for firmware and DPI
+    #[arg(long, help_heading = "Output")]
+    #[serde(default, rename = "c-model")]
+    pub c_model: bool,
+
+    /// Add NAME_checker.sv, with SystemVerilog assertions of the guarantee
+    #[arg(long, help_heading = "Output")]
+    #[serde(default)]
+    pub assertions: bool,
+
     #[command(flatten)]
     #[serde(flatten)]
     pub settings: Settings,
