@@ -5,6 +5,7 @@ mod manifest;
 mod render;
 mod stored;
 
+use std::fs;
 use std::path::Path;
 
 use anyhow::{Result, bail};
@@ -15,6 +16,7 @@ pub use manifest::{Manifest, digest};
 pub use stored::Stored;
 
 use self::manifest::RamFacts;
+use crate::emit::BANNER;
 use crate::identifier::check_design_name;
 use crate::netlist::{ModuleCost, Netlist};
 use crate::optimize::Settings;
@@ -22,6 +24,9 @@ use crate::ram::Ram;
 use crate::spec::{Spec, Subject};
 use crate::unit::Unit;
 use crate::verify::{Budget, Builtin, Campaign};
+
+/// The one file whose name is not the design's.
+pub const BENDER_FILE: &str = "Bender.yml";
 
 /// Gate evaluations for each case of the check that every generation runs.
 const SELF_CHECK_ALLOWANCE: u64 = 20_000_000;
@@ -81,6 +86,21 @@ impl Design {
     /// left alone, and on failure so is everything.
     pub fn write_to(&self, folder: impl AsRef<Path>) -> Result<()> {
         Update::plan(self, folder.as_ref()).apply()
+    }
+
+    /// The files that belong in `folder`. It has room for one Bender.yml, and one that is the
+    /// user's or another design's stays.
+    pub(crate) fn files_for(&self, folder: &Path) -> impl Iterator<Item = &File> {
+        let is_taken = self.has_rival_package_in(folder);
+        self.files.iter().filter(move |file| !(is_taken && file.name == BENDER_FILE))
+    }
+
+    pub(crate) fn has_rival_package_in(&self, folder: &Path) -> bool {
+        let path = folder.join(BENDER_FILE);
+        let is_ours = |text: String| {
+            text.contains(BANNER) && text.contains(&format!("name: \"{}\"", self.name()))
+        };
+        path.symlink_metadata().is_ok() && !fs::read_to_string(path).is_ok_and(is_ours)
     }
 }
 
