@@ -1,6 +1,7 @@
 //! Errors that tell the user what went wrong and what to do about it.
 
 use std::fmt;
+use std::io::{self, Write};
 
 /// A one-line cause and its remedy. The command line prints both and exits 2.
 #[derive(Debug)]
@@ -35,6 +36,15 @@ pub fn require_range(
         format!("{flag} {value} is out of range"),
         format!("choose a value from {} to {}", range.start(), range.end()),
     ))
+}
+
+/// A line on standard error. Unlike `eprintln!`, it does not panic if nobody reads there.
+pub fn tell(line: impl fmt::Display) {
+    writeln!(io::stderr(), "{line}").ok();
+}
+
+pub fn warn(message: impl fmt::Display) {
+    tell(format_args!("warning: {message}"));
 }
 
 /// The chain of causes on one line, then the remedy if there is one.

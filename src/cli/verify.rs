@@ -5,20 +5,23 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 use itertools::Itertools;
-use serde::Serialize;
 use serde_json::json;
 
 use super::Answer;
 use super::output::{Document, Format};
 use crate::design::{Stored, build_all, work_budget};
-use crate::error::refusal;
+use crate::error::{refusal, tell, warn};
+use crate::evidence::Record;
+use crate::shard::Shard;
+use crate::tool::{Deadline, Workspace};
 use crate::unit::Unit;
 use crate::verify::{Budget, Builtin, Campaign, Engine, External, Icarus, Outcome, Verilator};
 
 const EXAMPLES: &str = "\
 Examples:
   parityforge verify rtl_out/hsiao_72_64 --sim icarus --trace
-  parityforge verify rtl_out/hsiao_72_64 --sim verilator --vectors 10000000 --seed 7";
+  parityforge verify rtl_out/hsiao_72_64 --sim verilator --vectors 10000000 --seed 7
+  parityforge verify rtl_out/hsiao_72_64 --vectors 1000000000 --shard 3/16";
 
 /// Run a design against the reference model, comparing every output bit
 #[derive(Args)]
@@ -40,6 +43,14 @@ pub struct Verify {
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
 
+    /// Run only the I-th of N parts, numbered from 1; together they are the whole run
+    #[arg(long, value_name = "I/N", default_value_t)]
+    shard: Shard,
+
+    /// Stop with an error after this long [default: only when a tool stops answering]
+    #[arg(long, value_name = "SECONDS")]
+    timeout: Option<Deadline>,
+
     /// Write a waveform of the vectors up to a mismatch, or else of the first of each case
     /// [default: DIR/NAME.vcd]
     #[arg(long, value_name = "FILE")]
@@ -50,8 +61,7 @@ pub struct Verify {
     format: Format,
 }
 
-#[derive(ValueEnum, Clone, Copy, Default, Serialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(ValueEnum, Clone, Copy, Default)]
 enum Sim {
     /// The netlist, rebuilt from the manifest; needs no other tool
     #[default]
@@ -63,6 +73,14 @@ enum Sim {
 }
 
 impl Sim {
+    fn name(self) -> &'static str {
+        match self {
+            Sim::Builtin => "builtin",
+            Sim::Icarus => "icarus",
+            Sim::Verilator => "verilator",
+        }
+    }
+
     /// Gate evaluations for each case: what the simulator does in a few seconds.
     fn allowance(self) -> u64 {
         match self {
@@ -81,9 +99,14 @@ impl Verify {
             Some(vectors) => Budget::exactly(vectors, &units[unit].interface),
             None => work_budget(self.sim.allowance(), &units[unit], &design.manifest.modules[unit]),
         };
-        let campaign = Campaign::new(name, &units, budget, self.seed);
+        let campaign =
+            Campaign::new(name, &units, budget, self.seed).shard(self.shard).until(self.timeout);
+        let vectors = self.vectors.map(|vectors| format!(" --vectors {vectors}"));
+        let record = Record::begin(&design, "verify", self.shard)
+            .with_simulator(self.sim.name())
+            .with_settings(format!("--seed {}{}", self.seed, vectors.unwrap_or_default()));
         let mut document = Document {
-            facts: json!({ "name": name, "simulator": self.sim, "seed": self.seed }),
+            facts: json!({ "name": name, "simulator": self.sim.name(), "seed": self.seed, "shard": self.shard }),
             ..Document::default()
         };
 
@@ -95,8 +118,8 @@ impl Verify {
                 vectors: campaign.vectors(),
             })),
         };
-        let outcome = match (engine, design.changed_source()) {
-            (Some(engine), _) => self.run_external(engine, &design, &units, &campaign)?,
+        let (outcome, ran_the_files) = match (engine, design.changed_source()) {
+            (Some(engine), _) => (self.run_external(engine, &design, &units, &campaign)?, true),
             _ if self.trace.is_some() => {
                 return Err(refusal(
                     "the built-in simulator writes no waveform",
@@ -116,8 +139,15 @@ impl Verify {
             }
         };
 
+        if ran_the_files {
+            record.save(campaign.findings(&outcome));
+        }
         document.tables.push(campaign.coverage(&outcome));
         document.conclusion.push(match &outcome.mismatch {
+            None if !self.shard.is_whole() => format!(
+                "PASS {} vectors: shard {} of {name} equals the reference model.",
+                outcome.vectors, self.shard
+            ),
             None => format!("PASS {} vectors: {name} equals the reference model.", outcome.vectors),
             Some(mismatch) => format!("FAIL {mismatch}"),
         });
@@ -138,25 +168,28 @@ impl Verify {
     ) -> Result<Outcome> {
         let (manifest, folder) = (&design.manifest, &design.folder);
         let interfaces = units.iter().map(|unit| unit.interface.clone()).collect_vec();
+        let workspace = Workspace::with_copies(folder, &manifest.sources)?.until(self.timeout);
         let mut simulator =
-            External::start(engine, &manifest.name, &interfaces, folder, &manifest.sources)?;
+            External::start(engine, &manifest.name, &interfaces, workspace, &manifest.sources)?;
         let outcome = campaign.run(&mut simulator)?;
         if let Some(file) = self.trace.clone() {
             let file = file.unwrap_or_else(|| folder.join(format!("{}.vcd", manifest.name)));
             simulator.trace(&file, |simulator| campaign.replay(simulator, &outcome))?;
-            eprintln!("note: the waveform is in {}", file.display());
+            tell(format!("note: the waveform is in {}", file.display()));
         }
         Ok(outcome)
     }
 }
 
-fn run_builtin(design: &Stored, units: &[Unit], campaign: &Campaign) -> Result<Outcome> {
+/// Also tells whether the netlists that ran are those of the Verilog on disk.
+fn run_builtin(design: &Stored, units: &[Unit], campaign: &Campaign) -> Result<(Outcome, bool)> {
     let netlists = build_all(units, design.spec.options.settings)?;
-    if !design.was_generated_from(&netlists)? {
-        eprintln!(
-            "warning: this version builds the spec differently from the Verilog on disk; \
-             to check that, use --sim icarus or --sim verilator"
+    let is_same = design.was_generated_from(&netlists)?;
+    if !is_same {
+        warn(
+            "this version builds the spec differently from the Verilog on disk; \
+             to check that, use --sim icarus or --sim verilator",
         );
     }
-    campaign.run(&mut Builtin(&netlists))
+    Ok((campaign.run(&mut Builtin(&netlists))?, is_same))
 }

@@ -1,19 +1,16 @@
 //! Brings a folder up to date with a design, without ever leaving it half-written.
 
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
-use std::{fs, io, process};
+use std::{fs, io};
 
 use anyhow::Result;
 
 use super::manifest::digest;
 use super::render::testbench_file;
-use super::{Design, Manifest};
+use super::{Design, Manifest, Stored};
 use crate::emit::BANNER;
 use crate::error::refusal;
-
-/// Held while a folder is being changed.
-static WRITING: Mutex<()> = Mutex::new(());
+use crate::tool::{clean_up_on_signals, uninterrupted};
 
 pub struct File {
     pub name: String,
@@ -22,12 +19,19 @@ pub struct File {
 
 /// Makes Ctrl-C and termination signals wait for a write that is under way.
 pub fn hold_interrupts_while_writing() {
-    let exit = || {
-        let _writing = WRITING.lock();
-        process::exit(130)
-    };
-    // This fails only where a handler is set already, and that one is then in charge.
-    ctrlc::set_handler(exit).ok();
+    clean_up_on_signals();
+}
+
+impl Stored {
+    /// The SHA-256 of the spec and of the synthesizable files as they are now.
+    pub fn digest_on_disk(&self) -> String {
+        let mut listing = format!("{}\n", self.manifest.spec);
+        for source in &self.manifest.sources {
+            let found = fs::read(self.folder.join(source)).map(|contents| digest(&contents));
+            listing += &format!("{} {source}\n", found.unwrap_or_default());
+        }
+        digest(listing.as_bytes())
+    }
 }
 
 pub struct Update<'a> {
@@ -115,8 +119,7 @@ impl<'a> Update<'a> {
         if self.stale().is_empty() {
             return Ok(());
         }
-        let _writing = WRITING.lock().unwrap_or_else(PoisonError::into_inner);
-        self.stage_and_swap().map_err(|error| {
+        uninterrupted(|| self.stage_and_swap()).map_err(|error| {
             // The staging folder's own name would only confuse.
             let cause = format!("cannot write to {}: {}", self.folder.display(), error.kind());
             refusal(

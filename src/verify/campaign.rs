@@ -9,9 +9,12 @@ use super::simulator::Response;
 use super::stream::{Step, reset_inputs, steps};
 use super::{Budget, Plan, Simulator};
 use crate::algebra::Bits;
+use crate::evidence::{Finding, Verdict};
 use crate::netlist::{Batch, Interface};
 use crate::progress::Progress;
+use crate::shard::Shard;
 use crate::table::{Table, row};
+use crate::tool::Deadline;
 use crate::unit::{Unit, Vector};
 
 /// Bounds the memory of a run, whatever its length.
@@ -25,6 +28,8 @@ pub struct Campaign<'a> {
     design: &'a str,
     units: &'a [Unit<'a>],
     seed: u64,
+    shard: Shard,
+    deadline: Option<Deadline>,
     /// Each case's plan, with the number of its unit.
     plans: Vec<(usize, Plan<'a>)>,
 }
@@ -49,11 +54,42 @@ impl<'a> Campaign<'a> {
         let plans = units.iter().enumerate().flat_map(|(number, unit)| {
             Plan::for_unit(unit, budget(number), seed).into_iter().map(move |plan| (number, plan))
         });
-        Self { design, units, seed, plans: plans.collect() }
+        Self {
+            design,
+            units,
+            seed,
+            shard: Shard::default(),
+            deadline: None,
+            plans: plans.collect(),
+        }
+    }
+
+    /// Keeps only this shard's part of each case. The vectors keep their numbers.
+    pub fn shard(self, shard: Shard) -> Self {
+        Self { shard, ..self }
+    }
+
+    pub fn until(self, deadline: Option<Deadline>) -> Self {
+        Self { deadline, ..self }
+    }
+
+    fn part(&self, plan: &Plan) -> Range<u64> {
+        self.shard.part_of(plan.vectors)
+    }
+
+    fn vectors_of(&self, plan: &Plan) -> u64 {
+        let part = self.part(plan);
+        part.end - part.start
+    }
+
+    fn batches(&self, unit: usize, plan: &Plan) -> impl Iterator<Item = Range<u64>> {
+        let (part, size) = (self.part(plan), batch_size(&self.units[unit].interface));
+        let end = part.end;
+        part.step_by(size).map(move |first| first..end.min(first.saturating_add(size as u64)))
     }
 
     pub fn vectors(&self) -> u64 {
-        self.plans.iter().fold(0, |sum, (_, plan)| sum.saturating_add(plan.vectors))
+        self.plans.iter().fold(0, |sum, (_, plan)| sum.saturating_add(self.vectors_of(plan)))
     }
 
     /// Stops at the first mismatch.
@@ -61,14 +97,13 @@ impl<'a> Campaign<'a> {
         let progress = Progress::new(format!("checking {}", self.design), self.vectors());
         let mut outcome = Outcome::default();
         for (unit, plan) in &self.plans {
-            let size = batch_size(&self.units[*unit].interface);
-            for first in (0..plan.vectors).step_by(size) {
-                let indices = first..plan.vectors.min(first + size as u64);
+            for indices in self.batches(*unit, plan) {
+                self.deadline.map_or(Ok(()), |deadline| deadline.check("the run"))?;
                 self.check(simulator, *unit, plan, indices.clone(), &mut outcome)?;
                 if outcome.mismatch.is_some() {
                     return Ok(outcome);
                 }
-                progress.advance(indices.end - first);
+                progress.advance(indices.end - indices.start);
             }
             outcome.cases += 1;
         }
@@ -78,23 +113,23 @@ impl<'a> Campaign<'a> {
     /// Applies again what a waveform should show: the vectors up to the mismatch, or else the
     /// first ones of each case.
     pub fn replay(&self, simulator: &mut dyn Simulator, outcome: &Outcome) -> Result<()> {
-        let mut apply = |(unit, plan): &(usize, Plan), end: u64| {
-            // A pipeline's stalls depend on the whole batch, so a failure needs all of it again.
-            let interface = &self.units[*unit].interface;
-            let (size, last) = (batch_size(interface) as u64, end - 1);
-            let indices = match interface.pipeline.and(outcome.mismatch.as_ref()) {
-                Some(_) => last / size * size..plan.vectors.min((last / size + 1) * size),
-                None => end.saturating_sub(TRACED_VECTORS)..end,
-            };
-            self.check(simulator, *unit, plan, indices, &mut Outcome::default())
+        let mut apply = |unit: usize, plan: &Plan, indices: Range<u64>| match indices.is_empty() {
+            true => Ok(()),
+            false => self.check(simulator, unit, plan, indices, &mut Outcome::default()),
         };
-        match &outcome.mismatch {
-            Some(mismatch) => apply(&self.plans[outcome.cases], mismatch.vector + 1),
-            None => self
-                .plans
-                .iter()
-                .try_for_each(|case| apply(case, case.1.vectors.min(TRACED_VECTORS))),
-        }
+        let Some(mismatch) = &outcome.mismatch else {
+            return self.plans.iter().try_for_each(|(unit, plan)| {
+                let part = self.part(plan);
+                apply(*unit, plan, part.start..part.end.min(part.start + TRACED_VECTORS))
+            });
+        };
+        let ((unit, plan), end) = (&self.plans[outcome.cases], mismatch.vector + 1);
+        // A pipeline's stalls depend on the whole batch, so its failure needs all of it again.
+        let batch = self.units[*unit]
+            .interface
+            .pipeline
+            .and_then(|_| self.batches(*unit, plan).find(|batch| batch.contains(&mismatch.vector)));
+        apply(*unit, plan, batch.unwrap_or(end.saturating_sub(TRACED_VECTORS)..end))
     }
 
     fn check(
@@ -151,13 +186,35 @@ impl<'a> Campaign<'a> {
     pub fn coverage(&self, outcome: &Outcome) -> Table {
         let rows = self.plans[..outcome.cases].iter().map(|(unit, plan)| {
             let module = self.units[*unit].interface.module_name(self.design);
-            let coverage = if plan.is_exhaustive() { "exhaustive" } else { "sampled" };
+            let coverage = match (plan.is_exhaustive(), self.vectors_of(plan) == plan.vectors) {
+                (true, true) => "exhaustive",
+                (true, false) => "part of exhaustive",
+                (false, _) => "sampled",
+            };
             let patterns = plan.patterns.and_then(|patterns| u64::try_from(patterns).ok());
-            row![module, plan.case.label, plan.vectors, patterns, coverage]
+            row![module, plan.case.label, self.vectors_of(plan), patterns, coverage]
         });
         let columns = ["module", "case", "vectors", "patterns", "coverage"];
 
         Table::new("cases", format!("Cases that passed (seed {})", self.seed), &columns, rows)
+    }
+
+    /// The cases that passed, and the one that failed.
+    pub fn findings(&self, outcome: &Outcome) -> Vec<Finding> {
+        let finding = |(unit, plan): &(usize, Plan), verdict, how| Finding {
+            module: self.units[*unit].interface.module_name(self.design),
+            property: plan.case.label.clone(),
+            verdict,
+            how,
+        };
+        let passed = self.plans[..outcome.cases]
+            .iter()
+            .map(|case| finding(case, Verdict::Passed, format!("{}, seed {}", case.1, self.seed)));
+        let failed = outcome.mismatch.iter().map(|Mismatch { problem, vector, seed, .. }| {
+            let how = format!("{problem} at vector {vector}, seed {seed}");
+            finding(&self.plans[outcome.cases], Verdict::Failed, how)
+        });
+        passed.chain(failed).collect()
     }
 }
 

@@ -1,9 +1,9 @@
 //! Co-simulation of the Verilog on disk: a simulator process that answers vectors over pipes.
 
-use std::io::{self, BufRead, BufReader, BufWriter, Write};
+use std::fs;
+use std::io::{self, BufRead, Write};
 use std::path::Path;
-use std::process::{Child, ChildStdout, Command};
-use std::{fs, thread};
+use std::process::Command;
 
 use anyhow::{Context, Result};
 use askama::Template;
@@ -14,11 +14,10 @@ use super::simulator::Response;
 use crate::emit::{part_select, wrap_code};
 use crate::error::refusal;
 use crate::netlist::{Batch, Interface, Port};
-use crate::tool::{self, Workspace};
+use crate::tool::{Dialogue, Workspace};
 
 /// No design's file can have these names, since no design's name has a hyphen.
 pub(super) const TOP_FILE: &str = "cosim-top.v";
-const LOG_FILE: &str = "cosim-log.txt";
 const TRACE_FILE: &str = "trace.vcd";
 
 /// What differs between Icarus and Verilator.
@@ -121,25 +120,24 @@ pub struct External {
     engine: Box<dyn Engine>,
     output_bits: Vec<usize>,
     /// Declared before the workspace, so that the process ends before its folder goes.
-    process: Process,
+    process: Dialogue,
     workspace: Workspace,
 }
 
 impl External {
-    /// Compiles and starts the design whose `sources` are in `folder`.
+    /// Compiles and starts the design whose `sources` are in `workspace`.
     pub fn start(
         engine: Box<dyn Engine>,
         design: &str,
         interfaces: &[Interface],
-        folder: &Path,
+        workspace: Workspace,
         sources: &[String],
     ) -> Result<Self> {
-        let workspace = Workspace::with_copies(folder, sources)?;
         let top = Top::new(design, interfaces);
         workspace.write(TOP_FILE, top.render()? + "\n")?;
         let files: Vec<&str> = sources.iter().map(String::as_str).chain([TOP_FILE]).collect();
         engine.compile(&workspace, &top, &files)?;
-        let process = Process::start(&workspace, engine.command(&workspace))?;
+        let process = Dialogue::start(&workspace, engine.name(), engine.command(&workspace))?;
         let output_bits =
             interfaces.iter().map(|unit| unit.with_control_ports().output_bits()).collect();
         Ok(Self { engine, output_bits, process, workspace })
@@ -149,10 +147,10 @@ impl External {
     pub fn trace(mut self, file: &Path, apply: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let mut command = self.engine.command(&self.workspace);
         command.arg("+trace");
-        self.process = Process::start(&self.workspace, command)?;
+        self.process = Dialogue::start(&self.workspace, self.engine.name(), command)?;
         apply(&mut self)?;
-        // Waiting closes the input, on which the simulation completes the file and ends.
-        self.process.child.wait()?;
+        // The simulation completes the file as it ends.
+        self.process.finish()?;
         let waveform =
             fs::read(self.workspace.path(TRACE_FILE)).context("no waveform was written")?;
         fs::write(file, waveform).map_err(|error| {
@@ -171,40 +169,9 @@ impl Simulator for External {
 
     fn respond(&mut self, unit: usize, inputs: &Batch) -> Result<Response> {
         let (engine, output_bits) = (&*self.engine, self.output_bits[unit]);
-        let Process { child, answers } = &mut self.process;
-        let mut requests = child.stdin.take().context("the simulation has ended")?;
-        // A batch is more than a pipe holds, so sending and receiving must overlap.
-        let response = thread::scope(|scope| {
-            scope.spawn(|| {
-                let mut pipe = BufWriter::new(&mut requests);
-                // If this fails the process is gone, which the receiving side reports.
-                engine.send(&mut pipe, unit, inputs, output_bits).and_then(|()| pipe.flush()).ok()
-            });
-            engine.receive(answers, inputs.count(), output_bits).inspect_err(|_| drop(child.kill()))
-        });
-        child.stdin = Some(requests);
-        response.map_err(|error| {
-            let log = fs::read_to_string(self.workspace.path(LOG_FILE)).unwrap_or_default();
-            tool::failure(engine.name(), &format!("{log}\nthe simulation ended early: {error}"))
-        })
-    }
-}
-
-struct Process {
-    child: Child,
-    answers: BufReader<ChildStdout>,
-}
-
-impl Process {
-    fn start(workspace: &Workspace, command: Command) -> Result<Self> {
-        let mut child = workspace.spawn(command, LOG_FILE)?;
-        let answers = BufReader::new(child.stdout.take().context("the simulation has no output")?);
-        Ok(Self { child, answers })
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        self.child.kill().and_then(|()| self.child.wait()).ok();
+        self.process.exchange(
+            |pipe| engine.send(pipe, unit, inputs, output_bits),
+            |pipe| engine.receive(pipe, inputs.count(), output_bits),
+        )
     }
 }

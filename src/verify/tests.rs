@@ -1,7 +1,9 @@
+use super::simulator::Response;
 use super::*;
 use crate::algebra::Bits;
 use crate::codes::{Decoded, Expect, Status, Trial};
 use crate::design::build_all;
+use crate::netlist::Batch;
 use crate::spec::Spec;
 use crate::unit::{Case, Unit, Vector};
 
@@ -20,6 +22,45 @@ fn a_right_circuit_passes_every_planned_vector() {
     let outcome = run(|_| {});
     assert!(outcome.mismatch.is_none());
     assert_eq!(outcome.vectors, (2 + 8 + 100) + (100 + 13 + 78 + 3 * 100));
+}
+
+/// Notes every vector that it is given.
+struct Witness<'a>(Builtin<'a>, Vec<(usize, String)>);
+
+impl Simulator for Witness<'_> {
+    fn has_clock(&self) -> bool {
+        self.0.has_clock()
+    }
+
+    fn respond(&mut self, unit: usize, inputs: &Batch) -> anyhow::Result<Response> {
+        self.1.extend((0..inputs.count()).map(|index| (unit, inputs.vector(index).to_hex())));
+        self.0.respond(unit, inputs)
+    }
+}
+
+#[test]
+fn the_shards_together_apply_each_vector_of_the_whole_exactly_once() {
+    for stages in ["0", "2"] {
+        let spec =
+            Spec::from_arguments(["hsiao", "--data-bits", "32", "--pipeline", stages]).unwrap();
+        let subject = spec.subject().unwrap();
+        let units = spec.units(&subject);
+        let netlists = build_all(&units, spec.options.settings).unwrap();
+        // More vectors than one batch holds.
+        let budget = |unit: usize| Budget::exactly(9000, &units[unit].interface);
+        let applied = |count: u32| {
+            let mut witness = Witness(Builtin(&netlists), Vec::new());
+            for number in 1..=count {
+                let shard = format!("{number}/{count}").parse().unwrap();
+                let campaign = Campaign::new("demo", &units, budget, 5).shard(shard);
+                assert_eq!(campaign.run(&mut witness).unwrap().vectors, campaign.vectors());
+            }
+            witness.1.sort();
+            witness.1
+        };
+        let whole = applied(1);
+        assert!(whole.len() > 9000 && whole == applied(3) && whole == applied(50));
+    }
 }
 
 #[test]
