@@ -1,1 +1,3 @@
-//! analysis
+//! What a code does beyond its guarantee, and the reliability models.
+
+pub mod errors;

@@ -1,6 +1,8 @@
 //! `analyze`: what a code does beyond its guarantee, and the reliability models.
 
+mod errors;
 mod list_bounds;
+mod numbers;
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
@@ -16,12 +18,14 @@ pub struct Analyze {
 
 #[derive(Subcommand)]
 enum Analysis {
+    Errors(errors::Errors),
     ListBounds(list_bounds::ListBounds),
 }
 
 impl Analyze {
     pub(super) fn run(self) -> Result<Answer> {
         match self.analysis {
+            Analysis::Errors(analysis) => analysis.run(),
             Analysis::ListBounds(analysis) => analysis.run(),
         }
     }

@@ -14,6 +14,8 @@ mod tables;
 mod trials;
 mod update;
 
+pub use census::clustered_columns;
+
 use super::Family;
 use parameters::{CyclicMds, Evenodd, Rc};
 

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::census::clustered_columns;
 use super::code::ArrayCode;
 use crate::algebra::Bits;
 use crate::codes::{ErrorClass, Expect, Trial, counted};
@@ -67,9 +68,7 @@ fn fixed_classes<'a>(code: &'a ArrayCode, columns: &'a [usize]) -> Vec<ErrorClas
 /// `size` of `count` columns in exactly `clusters` runs.
 fn clustered_pattern(count: usize, size: usize, clusters: usize, draw: &mut Draw) -> Vec<usize> {
     let breaks = draw.subset(size - 1, clusters - 1);
-    let survivors_below = draw.subset(count - size + 1, clusters);
-    let column = |index| index + survivors_below[breaks.partition_point(|&after| after < index)];
-    (0..size).map(column).collect()
+    clustered_columns(size, &breaks, &draw.subset(count - size + 1, clusters))
 }
 
 fn erase(code: &ArrayCode, columns: &[usize], draw: &mut Draw, trial: &mut Trial) {

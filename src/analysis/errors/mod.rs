@@ -1,0 +1,166 @@
+//! What the decoder makes of each kind of fault, as counts out of a total.
+//!
+//! Every decoder of a linear code XORs into the data a function of the syndrome and the erasures,
+//! and takes its flags from those alone. The outcome of an error is then the same on every
+//! codeword, so one codeword stands for all. A code over levels has no such symmetry: its words are
+//! sampled with its errors, and no count of it is exact.
+
+mod fault;
+mod patterns;
+mod probe;
+mod rate;
+mod shifts;
+mod table;
+mod tally;
+mod weights;
+
+use std::collections::HashMap;
+
+use anyhow::Result;
+use num_bigint::BigUint;
+
+pub use fault::{Fault, MAX_SIZE};
+pub use rate::{Bounds, Failure};
+pub use table::{LargeCounts, outcome_table};
+pub use tally::{CONFIDENCE, Method, Outcome, Tally};
+
+use self::fault::{Promise, Target};
+use self::patterns::Patterns;
+use self::probe::Probe;
+use self::weights::Weights;
+use crate::codes::Codec;
+
+/// The work of one row when no budget is given, in about nanoseconds of one core.
+const ALLOWANCE: u64 = 50_000_000;
+const FEWEST_PATTERNS: u64 = 1 << 10;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sampling {
+    /// The most patterns to simulate for one row. By default it follows the decoder's size.
+    pub patterns: Option<u64>,
+    pub seed: u64,
+}
+
+/// Counts outcomes for one code, and remembers them.
+pub struct Analyzer<'a> {
+    target: Target<'a>,
+    probe: Probe,
+    budget: u64,
+    seed: u64,
+    /// Set on first use. It holds `None` if the weights are out of reach.
+    weights: Option<Option<Weights>>,
+    counted: HashMap<(Fault, usize), Option<Tally>>,
+}
+
+impl<'a> Analyzer<'a> {
+    pub fn new(codec: &'a Codec, sampling: Sampling) -> Result<Self> {
+        Self::of(Target::new(codec), sampling)
+    }
+
+    /// The outcomes of `count` wrong symbols of `width` bits, whatever the code's own width, so
+    /// that different codes meet the same fault. The last symbol may be short. A code over levels
+    /// gets `count` shifts.
+    pub fn count_symbols(
+        codec: &'a Codec,
+        width: usize,
+        count: usize,
+        sampling: Sampling,
+    ) -> Result<Option<Tally>> {
+        let mut analyzer = Self::of(Target::new(codec).with_unit_bits(width), sampling)?;
+        Ok(analyzer.count(analyzer.target.guaranteed_fault(), count))
+    }
+
+    fn of(target: Target<'a>, sampling: Sampling) -> Result<Self> {
+        let probe = Probe::new(&target, sampling.seed)?;
+        let afforded = (ALLOWANCE / probe.price(&target)).max(FEWEST_PATTERNS);
+        let budget = sampling.patterns.unwrap_or(1 << afforded.ilog2());
+        let counted = HashMap::new();
+        Ok(Self { target, probe, budget, seed: sampling.seed, weights: None, counted })
+    }
+
+    /// The most patterns that are simulated for one row.
+    pub fn budget(&self) -> u64 {
+        self.budget
+    }
+
+    /// The faults that this code can have.
+    pub fn faults(&self) -> Vec<Fault> {
+        self.target.faults()
+    }
+
+    /// The sizes that `fault` can have in this code.
+    pub fn sizes(&self, fault: Fault) -> std::ops::RangeInclusive<usize> {
+        self.target.sizes(fault)
+    }
+
+    /// The outcomes of `fault` at this size. `None` if the code has no such pattern.
+    pub fn count(&mut self, fault: Fault, size: usize) -> Option<Tally> {
+        if let Some(known) = self.counted.get(&(fault, size)) {
+            return known.clone();
+        }
+        let fits = self.faults().contains(&fault) && self.sizes(fault).contains(&size);
+        let tally = fits.then(|| self.by_best_method(fault, size));
+        let tally = tally.filter(|tally| tally.total() > BigUint::ZERO);
+        self.counted.insert((fault, size), tally.clone());
+        tally
+    }
+
+    /// The outcomes of `fault` at the sizes around the edge of the guarantee.
+    pub fn around_the_guarantee(&mut self, fault: Fault) -> Vec<Tally> {
+        let sizes = self.target.telling_sizes(fault);
+        sizes.into_iter().filter_map(|size| self.count(fault, size)).collect()
+    }
+
+    /// Every fault, around the edge of the guarantee.
+    pub fn survey(&mut self) -> Vec<Tally> {
+        self.faults().into_iter().flat_map(|fault| self.around_the_guarantee(fault)).collect()
+    }
+
+    fn by_best_method(&mut self, fault: Fault, size: usize) -> Tally {
+        let promise = self.target.promise(fault, size);
+        let (mut counts, method) = self.exactly(fault, size).unwrap_or_else(|| {
+            let patterns = Patterns::new(&self.target, fault, size);
+            (self.probe.sample(&patterns, self.budget, self.seed).map(Into::into), Method::Sampled)
+        });
+        if fault == Fault::Address {
+            // A word that passes is intact, but it is another address's.
+            let passed = std::mem::take(&mut counts[Outcome::Corrected as usize]);
+            counts[Outcome::Undetected as usize] += passed;
+        }
+        Tally { fault, size, method, counts, promise }
+    }
+
+    fn exactly(&mut self, fault: Fault, size: usize) -> Option<([BigUint; 4], Method)> {
+        let target = &self.target;
+        if target.levels.is_some() {
+            return None;
+        }
+        let patterns = Patterns::new(target, fault, size);
+        let total = patterns.total();
+        if let Some(total) = u64::try_from(&total).ok().filter(|&total| total <= self.budget) {
+            let counts = self.probe.enumerate(&patterns, total);
+            return Some((counts.map(Into::into), Method::Enumerated));
+        }
+        let is_bounded = target.is_bounded_distance;
+        let is_in_units = fault == target.guaranteed_fault();
+        let certain = match target.promise(fault, size) {
+            Promise::Corrected => Some(Outcome::Corrected),
+            Promise::NeverSilent if is_bounded && target.damages_exactly_its_size(fault) => {
+                Some(Outcome::Flagged)
+            }
+            _ => None,
+        };
+        if let Some(outcome) = certain {
+            let mut counts: [BigUint; 4] = Default::default();
+            counts[outcome as usize] = total;
+            return Some((counts, Method::Guaranteed));
+        }
+        if !(is_bounded && is_in_units) {
+            return None;
+        }
+        let weights = self.weights.get_or_insert_with(|| Weights::of(target)).as_ref()?;
+        let (miscorrected, undetected) = weights.silent_errors(size, target.guarantee.corrects);
+        let flagged = total - &miscorrected - &undetected;
+        Some(([BigUint::ZERO, flagged, miscorrected, undetected], Method::Derived))
+    }
+}
