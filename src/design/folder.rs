@@ -75,7 +75,7 @@ impl<'a> Update<'a> {
             edited: Vec::new(),
             foreign: None,
         };
-        for file in &design.files {
+        for file in design.files_for(folder) {
             let found = on_disk(&file.name);
             if found == Some(digest(file.contents.as_bytes())) {
                 continue;
@@ -108,7 +108,7 @@ impl<'a> Update<'a> {
             .collect()
     }
 
-    pub fn apply(&self) -> Result<()> {
+    pub fn require_no_foreign_file(&self) -> Result<()> {
         if let Some(name) = self.foreign {
             let cause = format!(
                 "{} exists, and parityforge did not write it",
@@ -116,6 +116,11 @@ impl<'a> Update<'a> {
             );
             return Err(refusal(cause, "move it away, or choose another --name or -o folder"));
         }
+        Ok(())
+    }
+
+    pub fn apply(&self) -> Result<()> {
+        self.require_no_foreign_file()?;
         if self.stale().is_empty() {
             return Ok(());
         }
