@@ -1,4 +1,4 @@
-//! Processes and temporary folders that never outlive the program.
+//! Processes and temporary files that never outlive the program.
 //!
 //! They go when dropped, and on SIGINT, SIGTERM or SIGHUP before the program exits. After any
 //! other death, such as SIGKILL, a sentry removes them.
@@ -15,10 +15,10 @@ const EXIT_INTERRUPTED: i32 = 130;
 
 struct Live {
     groups: Vec<u32>,
-    folders: Vec<PathBuf>,
+    paths: Vec<PathBuf>,
 }
 
-static LIVE: Mutex<Live> = Mutex::new(Live { groups: Vec::new(), folders: Vec::new() });
+static LIVE: Mutex<Live> = Mutex::new(Live { groups: Vec::new(), paths: Vec::new() });
 
 fn live() -> MutexGuard<'static, Live> {
     LIVE.lock().unwrap_or_else(PoisonError::into_inner)
@@ -35,7 +35,7 @@ pub fn clean_up_on_signals() {
         // The lock is never released, so no other thread starts a tool or reports one's death.
         let live = live();
         live.groups.iter().for_each(|&group| system::kill_group(group));
-        live.folders.iter().for_each(|folder| remove(folder));
+        live.paths.iter().for_each(|path| remove(path));
         process::exit(EXIT_INTERRUPTED)
     };
     // A handler would undo `nohup`, so there the sentries do the work.
@@ -52,9 +52,9 @@ fn ignores_hangups() -> bool {
 }
 
 /// A tool that was just killed may still complete one last file.
-fn remove(folder: &Path) {
+fn remove(path: &Path) {
     for _ in 0..10 {
-        if fs::remove_dir_all(folder).is_ok() || !folder.exists() {
+        if fs::remove_file(path).or_else(|_| fs::remove_dir_all(path)).is_ok() || !path.exists() {
             return;
         }
         thread::sleep(TICK);
@@ -83,25 +83,27 @@ impl Drop for Sentry {
     }
 }
 
-pub struct TemporaryFolder {
+/// A file or folder that is removed unless it has been renamed.
+pub struct Temporary {
     pub path: PathBuf,
     _sentry: Sentry,
 }
 
-impl TemporaryFolder {
-    pub fn new() -> io::Result<Self> {
+impl Temporary {
+    /// `create` makes the file or folder, and returns its path.
+    pub fn new(create: impl FnOnce() -> io::Result<PathBuf>) -> io::Result<Self> {
         let mut live = live();
-        let path = tempfile::Builder::new().prefix("parityforge-").tempdir()?.keep();
-        live.folders.push(path.clone());
+        let path = create()?;
+        live.paths.push(path.clone());
         Ok(Self { _sentry: Sentry::post(r#"sleep 1; rm -rf -- "$1""#, path.as_os_str()), path })
     }
 }
 
-impl Drop for TemporaryFolder {
+impl Drop for Temporary {
     fn drop(&mut self) {
         let mut live = live();
         remove(&self.path);
-        live.folders.retain(|folder| *folder != self.path);
+        live.paths.retain(|path| *path != self.path);
     }
 }
 

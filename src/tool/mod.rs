@@ -16,11 +16,11 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use wait_timeout::ChildExt;
 
-pub use cleanup::{clean_up_on_signals, uninterrupted};
+pub use cleanup::{Temporary, clean_up_on_signals, uninterrupted};
 pub use dialogue::Dialogue;
 pub use limit::{Deadline, is_timeout};
 
-use self::cleanup::{Process, TemporaryFolder};
+use self::cleanup::Process;
 use self::limit::{Limit, TICK};
 use crate::error::refusal;
 
@@ -59,7 +59,7 @@ impl Tool {
 
 /// A temporary folder, removed when dropped, and the time limit of the tools that run in it.
 pub struct Workspace {
-    folder: TemporaryFolder,
+    folder: Temporary,
     deadline: Option<Deadline>,
     patience: Duration,
 }
@@ -67,7 +67,8 @@ pub struct Workspace {
 impl Workspace {
     /// A workspace with copies of `files` from `folder`.
     pub fn with_copies(folder: &Path, files: &[String]) -> Result<Self> {
-        let temporary = TemporaryFolder::new().map_err(|error| {
+        let create = || Ok(tempfile::Builder::new().prefix("parityforge-").tempdir()?.keep());
+        let temporary = Temporary::new(create).map_err(|error| {
             refusal(
                 format!("cannot make a temporary folder: {error}"),
                 "set TMPDIR to a writable folder",
