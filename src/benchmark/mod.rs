@@ -2,6 +2,8 @@
 
 pub mod list_decoding;
 pub mod readers;
+mod shape;
 mod simulation;
 
+pub use shape::code_bits;
 pub use simulation::decoder_simulation;

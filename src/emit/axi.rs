@@ -88,15 +88,18 @@ fn pieces(signal: &str, width: usize, first_offset: usize) -> Vec<Piece> {
     (0..width).step_by(BUS_BITS).map(piece).collect()
 }
 
-pub fn render_axi(header: &Header, ram: &Ram, reset: Reset) -> Result<String> {
-    let (shape, BusMap { base, stride }) = (ram.shape, BusMap::of(ram));
-    let (select_bit, index_bit) = (base.ilog2() as usize, stride.ilog2() as usize);
+pub(super) fn address_map(ram: &Ram) -> Vec<String> {
+    let BusMap { base, stride } = BusMap::of(ram);
     let placement = format!(
         "Word i of the RAM is at {base:#x} + {stride}*i, its low byte first. SLVERR answers a read or a partial \
          write of an uncorrectable word, an address with nothing behind it, and a write to a read-only register."
     );
-    let map = std::iter::once(placement).chain(REGISTERS.map(String::from)).collect();
+    std::iter::once(placement).chain(REGISTERS.map(String::from)).collect()
+}
 
+pub fn render_axi(header: &Header, ram: &Ram, reset: Reset) -> Result<String> {
+    let (shape, BusMap { base, stride }) = (ram.shape, BusMap::of(ram));
+    let (select_bit, index_bit) = (base.ilog2() as usize, stride.ilog2() as usize);
     let lanes = pieces("rsp_data", shape.data_bits, 0);
     let data = lanes.iter().map(|lane| part_select("wdata_q", 0, lane.width)).collect();
     let strobes = lanes.iter().map(|lane| {
@@ -108,11 +111,7 @@ pub fn render_axi(header: &Header, ram: &Ram, reset: Reset) -> Result<String> {
     });
     let (data_bits, byte_count) = (shape.data_bits, ram.byte_count());
     let view = AxiView {
-        opening: Opening::new(
-            header,
-            &interface(ram, reset, select_bit + 1),
-            &[("Address map", map)],
-        ),
+        opening: Opening::new(header, &interface(ram, reset), &[("Address map", address_map(ram))]),
         design: &header.design,
         clocking: reset.into(),
         ram,
@@ -135,7 +134,8 @@ pub fn render_axi(header: &Header, ram: &Ram, reset: Reset) -> Result<String> {
 }
 
 /// The bus's signals have the names by which tools recognise them.
-fn interface(ram: &Ram, reset: Reset, address_bits: usize) -> Interface {
+pub(super) fn interface(ram: &Ram, reset: Reset) -> Interface {
+    let address_bits = BusMap::of(ram).base.ilog2() as usize + 1;
     let ports = |list: &[(&'static str, usize, &str)]| -> Vec<Port> {
         list.iter().map(|&(name, width, meaning)| Port::new(name, width, meaning)).collect()
     };

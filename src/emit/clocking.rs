@@ -3,7 +3,7 @@
 use anyhow::Result;
 use askama::Template;
 
-use crate::netlist::{Handshake, Pipeline, Reset};
+use crate::netlist::{Handshake, Interface, Pipeline, Reset};
 
 /// How a process with a reset is spelt.
 pub struct Clocking {
@@ -41,16 +41,18 @@ pub fn register_process(pipeline: Pipeline, updates: &[String]) -> String {
     format!("  always @(posedge clk_i) {enable}begin\n{}\n  end", updates.join("\n"))
 }
 
-/// The header's account of a module's timing.
-pub fn timing(pipeline: Option<Pipeline>) -> String {
-    let Some(Pipeline { stages, handshake, .. }) = pipeline else {
-        return "Combinational: no clock, and a latency of 0.".into();
-    };
-    let stalls = match handshake {
-        Handshake::Valid => "",
-        Handshake::Ready => " While valid_o is high and ready_i low, every stage holds.",
-    };
-    format!(
-        "Pipelined: one word a cycle, with a latency of {stages}. Logic follows the last register.{stalls}"
-    )
+impl Interface {
+    /// The header's account of a module's timing.
+    pub fn timing(&self) -> String {
+        let Some(Pipeline { stages, handshake, .. }) = self.pipeline else {
+            return "Combinational: no clock, and a latency of 0.".into();
+        };
+        let stalls = match handshake {
+            Handshake::Valid => "",
+            Handshake::Ready => " While valid_o is high and ready_i low, every stage holds.",
+        };
+        format!(
+            "Pipelined: one word a cycle, with a latency of {stages}. Logic follows the last register.{stalls}"
+        )
+    }
 }

@@ -1,6 +1,5 @@
 //! The comment that opens each file: a module's datasheet.
 
-use super::clocking::timing;
 use super::text::{COLUMNS, wrap};
 use crate::netlist::Interface;
 
@@ -20,7 +19,7 @@ pub struct Header {
 impl Header {
     /// The comment for a netlist. A helper module goes without the design's sections.
     pub(super) fn module_comment(&self, interface: &Interface, is_helper: bool) -> String {
-        let timing = ("Timing", vec![timing(interface.pipeline)]);
+        let timing = ("Timing", vec![interface.timing()]);
         let sections =
             if is_helper { Vec::new() } else { [&self.sections[..], &[timing]].concat() };
         self.comment(&interface.with_all_ports(), &sections)

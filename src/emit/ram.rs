@@ -4,10 +4,10 @@ use anyhow::Result;
 use askama::Template;
 use itertools::Itertools;
 
-use super::Header;
 use super::clocking::Clocking;
 use super::expression::concatenation;
 use super::text::{port_declarations, wrap_code};
+use super::{Header, axi};
 use crate::netlist::{Interface, Port, Reset};
 use crate::ram::Ram;
 
@@ -146,6 +146,27 @@ fn interface(ram: &Ram, reset: Reset, title: &str) -> Interface {
     }
 }
 
+fn timing(latency: usize) -> String {
+    format!(
+        "A response comes {latency} cycles after its request is taken. Reads and full writes go at one a \
+         cycle. A write-back holds requests off for 1 cycle, and a partial write for {latency}."
+    )
+}
+
+impl Ram {
+    /// The modules that a user connects to, the outermost first, each with what its header says
+    /// of its address map or its timing.
+    pub fn interfaces(
+        &self,
+        reset: Reset,
+        title: &str,
+        latency: usize,
+    ) -> Vec<(Interface, Vec<String>)> {
+        let bus = self.bus.map(|_| (axi::interface(self, reset), axi::address_map(self)));
+        bus.into_iter().chain([(interface(self, reset, title), vec![timing(latency)])]).collect()
+    }
+}
+
 pub fn render_ram(
     header: &Header,
     ram: &Ram,
@@ -153,11 +174,7 @@ pub fn render_ram(
     [encoder, decoder]: [&Interface; 2],
 ) -> Result<String> {
     let (shape, access, latency) = (ram.shape, stages(encoder), ram_latency(encoder, decoder));
-    let timing = format!(
-        "A response comes {latency} cycles after its request is taken. Reads and full writes go at one a \
-         cycle. A write-back holds requests off for 1 cycle, and a partial write for {latency}."
-    );
-    let sections = [header.sections.clone(), vec![("Timing", vec![timing])]].concat();
+    let sections = [header.sections.clone(), vec![("Timing", vec![timing(latency)])]].concat();
     let byte_mask = |byte: usize| {
         format!("{{{}{{held_strobe_q[{byte}]}}}}", (shape.data_bits - 8 * byte).min(8))
     };

@@ -53,6 +53,14 @@ impl Netlist {
         cost
     }
 
+    /// The longest path to the output port called `port`, in two-input gates.
+    pub fn depth_to(&self, port: &str) -> u32 {
+        let ports = self.interface.outputs.iter();
+        let names = ports.flat_map(|port| std::iter::repeat_n(port.name, port.width));
+        let bits = self.gates.outputs.iter().zip(names).filter(|&(_, name)| name == port);
+        bits.map(|(&bit, _)| self.gates.depth(bit)).max().unwrap_or(0)
+    }
+
     /// A row for each stage name, in order. A stage's depth counts only its own gates.
     pub fn stage_costs(&self) -> Vec<StageCost> {
         let fanouts = self.fanouts();
