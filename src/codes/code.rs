@@ -5,6 +5,7 @@ use fastrand::Rng;
 use serde::{Deserialize, Serialize};
 
 use super::ErrorClass;
+use super::claims::{Claims, LinearClaims};
 use crate::algebra::{BitMatrix, Bits};
 use crate::netlist::{Builder, ModuleCost, Net};
 use crate::table::Table;
@@ -18,6 +19,11 @@ pub trait Code: Send + Sync {
     fn shape(&self) -> Shape;
 
     fn guarantee(&self) -> Guarantee;
+
+    /// The rest of the guarantee's statement, for `prove` and `--assertions`.
+    fn claims(&self) -> Claims<'_> {
+        Claims::Linear(LinearClaims::default())
+    }
 
     fn datasheet(&self) -> Datasheet;
 
@@ -34,6 +40,17 @@ pub trait Code: Send + Sync {
     /// Whether the XOR of two codewords is one, as the memory options need.
     fn is_linear(&self) -> bool {
         self.levels().is_none()
+    }
+
+    /// Whether, with nothing erased, the decoder repairs every word that is within
+    /// [`Guarantee::corrects`] errors of a codeword and flags every other.
+    fn is_bounded_distance(&self) -> bool {
+        false
+    }
+
+    /// The width of what the guarantee counts as one error or erasure.
+    fn unit_bits(&self) -> usize {
+        self.levels().map_or(self.shape().symbol_bits, |levels| levels.field_bits)
     }
 
     /// For a linear code whose words are stored with some bits inverted, those bits.

@@ -1,6 +1,7 @@
 //! The code families. Nothing outside this module knows one from another.
 
 pub mod candidates;
+pub mod claims;
 mod code;
 mod errors;
 mod family;
@@ -25,7 +26,7 @@ pub use code::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Levels, Shape, 
 pub use errors::{ErrorClass, Expect, Trial, counted};
 pub use family::{Family, Parameters};
 
-pub use memory::{Codec, Inverted, MemoryOptions};
+pub use memory::{AddressFold, Codec, Inverted, MemoryOptions};
 pub use units::{decoder_unit, encoder_unit};
 
 /// The registry, in the order of `list` and `--help`.

@@ -5,8 +5,9 @@ use fastrand::Rng;
 
 use super::inner::{Inner, InnerFamily};
 use super::packing::Group;
-use super::{Alm, circuit, datasheet, model, report, trials};
+use super::{Alm, circuit, claims, datasheet, model, report, trials};
 use crate::algebra::Bits;
+use crate::codes::claims::Claims;
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Levels, Shape};
 use crate::netlist::{Builder, ModuleCost, Net};
 use crate::table::Table;
@@ -94,6 +95,10 @@ impl Code for CellCode {
 
     fn guarantee(&self) -> Guarantee {
         datasheet::guarantee(self)
+    }
+
+    fn claims(&self) -> Claims<'_> {
+        Claims::Levels(claims::claims(self))
     }
 
     fn datasheet(&self) -> Datasheet {

@@ -5,6 +5,7 @@
 //! remainders.
 
 mod circuit;
+mod claims;
 mod code;
 mod datasheet;
 mod inner;

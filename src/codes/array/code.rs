@@ -8,6 +8,7 @@ use super::index_array::IndexArray;
 use super::slopes::Slopes;
 use super::{circuit, datasheet, tables, trials, update};
 use crate::algebra::Bits;
+use crate::codes::claims::{Claims, LinearClaims};
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Shape};
 use crate::netlist::{Builder, ModuleCost, Net};
 use crate::table::Table;
@@ -94,6 +95,24 @@ impl Code for ArrayCode {
 
     fn guarantee(&self) -> Guarantee {
         datasheet::guarantee(self)
+    }
+
+    fn is_bounded_distance(&self) -> bool {
+        self.fixed_pattern.is_none()
+    }
+
+    fn unit_bits(&self) -> usize {
+        self.column_bits()
+    }
+
+    fn claims(&self) -> Claims<'_> {
+        Claims::Linear(LinearClaims {
+            skips_erased: true,
+            possible_erasures: self.array.redundancy(),
+            always_erased: self.fixed_pattern.clone().unwrap_or_default(),
+            update: Some(Box::new(|column, delta| update::parity_change(self, column, delta))),
+            ..LinearClaims::default()
+        })
     }
 
     fn datasheet(&self) -> Datasheet {

@@ -128,6 +128,10 @@ impl Code for BchCode {
         Guarantee { corrects, detects, erasures: 0, unit: "bit".into(), strict: true, statement }
     }
 
+    fn is_bounded_distance(&self) -> bool {
+        true
+    }
+
     fn datasheet(&self) -> Datasheet {
         let (k, r, t) = (self.data_bits, self.remainder_bits(), self.correct);
         let (n, m) = (self.matrix.column_count(), self.field.degree());

@@ -4,8 +4,9 @@ use anyhow::Result;
 use fastrand::Rng;
 
 use super::scheme::Scheme;
-use super::{Dpe, Metric, circuit, datasheet, model, trials};
+use super::{Dpe, Metric, circuit, claims, datasheet, model, trials};
 use crate::algebra::Bits;
+use crate::codes::claims::Claims;
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Levels, Shape};
 use crate::error::refusal;
 use crate::netlist::{Builder, ModuleCost, Net};
@@ -32,6 +33,10 @@ impl Code for DotProductCode {
 
     fn guarantee(&self) -> Guarantee {
         datasheet::guarantee(self)
+    }
+
+    fn claims(&self) -> Claims<'_> {
+        Claims::Levels(claims::claims(self))
     }
 
     fn datasheet(&self) -> Datasheet {

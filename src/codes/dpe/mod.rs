@@ -4,6 +4,7 @@
 //! constants. The same then holds for any product of a vector with the matrix.
 
 mod circuit;
+mod claims;
 mod code;
 mod construct;
 mod datasheet;

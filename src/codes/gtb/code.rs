@@ -8,6 +8,7 @@ use super::layout::Layout;
 use super::locator::{Locator, certain_extra_blocks, least_blocks};
 use super::{Gtb, circuit, classes, estimate, model};
 use crate::algebra::{BitMatrix, Bits};
+use crate::codes::claims::{Claims, LinearClaims};
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Shape, counted};
 use crate::netlist::{Builder, ModuleCost, Net};
 use crate::table::Table;
@@ -161,6 +162,14 @@ impl Code for GtbCode {
             strict: true,
             statement: self.statement(),
         }
+    }
+
+    fn is_bounded_distance(&self) -> bool {
+        self.certain_errors() == self.errors
+    }
+
+    fn claims(&self) -> Claims<'_> {
+        Claims::Linear(LinearClaims { reach: self.errors, ..LinearClaims::default() })
     }
 
     fn datasheet(&self) -> Datasheet {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use crate::algebra::Bits;
+use crate::codes::claims::Claims;
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape, Status, counted};
 use crate::codes::{ErrorClass, Expect, Trial, decoder_unit, encoder_unit};
 use crate::draw::Draw;
@@ -105,6 +106,10 @@ impl Code for Interleaved {
             counted(lane.corrects, "wrong symbol"),
         );
         Guarantee { unit: "symbol".into(), statement, ..lane }
+    }
+
+    fn claims(&self) -> Claims<'_> {
+        Claims::Lanes { lane: &*self.lane, count: self.lanes }
     }
 
     fn datasheet(&self) -> Datasheet {

@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::if_nothing_is_erased;
 use crate::algebra::{BitMatrix, Bits};
+use crate::codes::claims::Claims;
 use crate::codes::{
     Code, Datasheet, Decoded, DecoderNets, ErrorClass, Expect, Guarantee, Shape, Status, Trial,
 };
@@ -56,6 +57,22 @@ impl Code for Inverted {
             );
         }
         guarantee
+    }
+
+    fn is_bounded_distance(&self) -> bool {
+        self.code.is_bounded_distance()
+    }
+
+    fn unit_bits(&self) -> usize {
+        self.code.unit_bits()
+    }
+
+    fn claims(&self) -> Claims<'_> {
+        let mut claims = self.code.claims();
+        if let Claims::Linear(claims) = &mut claims {
+            claims.flags_stuck_words = self.flags_stuck_words;
+        }
+        claims
     }
 
     fn datasheet(&self) -> Datasheet {

@@ -94,6 +94,10 @@ impl Code for LatinSquareCode {
         }
     }
 
+    fn is_bounded_distance(&self) -> bool {
+        true
+    }
+
     fn datasheet(&self) -> Datasheet {
         let (n, k, q) = (self.matrix.column_count(), self.data_bits(), self.order);
         Datasheet {

@@ -15,6 +15,7 @@ use super::{
     Code, Datasheet, Decoded, DecoderNets, ErrorClass, Expect, Family, Guarantee, Shape, counted,
 };
 use crate::algebra::{BitMatrix, Bits};
+use crate::codes::claims::{Claims, LinearClaims};
 use crate::netlist::{Builder, Net};
 use construction::{Checks, Construction};
 
@@ -89,6 +90,14 @@ impl Code for RsCode {
         let statement = format!("Corrects any {errors}{flags}. {beyond}");
         let erasures = if self.erasures { count } else { 0 };
         Guarantee { corrects, detects, erasures, unit: "symbol".into(), strict: true, statement }
+    }
+
+    fn is_bounded_distance(&self) -> bool {
+        true
+    }
+
+    fn claims(&self) -> Claims<'_> {
+        Claims::Linear(LinearClaims { corrects_beside_erasures: true, ..LinearClaims::default() })
     }
 
     fn datasheet(&self) -> Datasheet {

@@ -14,6 +14,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape};
 use crate::algebra::{BitMatrix, Bits};
+use crate::codes::Status;
+use crate::codes::claims::{Claims, LinearClaims};
 use crate::error::refusal;
 use crate::netlist::{Builder, Net};
 use matching::Match;
@@ -122,6 +124,15 @@ impl Code for SingleErrorCode {
             strict: self.flags == Flags::Strict,
             statement: format!("Corrects any 1 bit error{doubles}. {beyond}"),
         }
+    }
+
+    fn is_bounded_distance(&self) -> bool {
+        self.flags == Flags::Strict
+    }
+
+    fn claims(&self) -> Claims<'_> {
+        let odd_errors = (self.flags == Flags::Fast).then_some(Status::Corrected);
+        Claims::Linear(LinearClaims { odd_errors, ..LinearClaims::default() })
     }
 
     fn datasheet(&self) -> Datasheet {

@@ -8,7 +8,8 @@ use anyhow::Result;
 
 use super::systematic::Systematic;
 use crate::algebra::{BitMatrix, Bits, binomial};
-use crate::codes::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape, counted};
+use crate::codes::claims::{Claims, LinearClaims};
+use crate::codes::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape, Status, counted};
 use crate::netlist::{Builder, Net};
 
 pub struct BoundedDistance {
@@ -76,6 +77,16 @@ impl Code for BoundedDistance {
 
     fn guarantee(&self) -> Guarantee {
         guarantee(&self.code, self.distance, self.corrects)
+    }
+
+    fn is_bounded_distance(&self) -> bool {
+        true
+    }
+
+    fn claims(&self) -> Claims<'_> {
+        let flags_odd = self.corrects == 0 && self.code.has_even_weights();
+        let odd_errors = flags_odd.then_some(Status::Uncorrectable);
+        Claims::Linear(LinearClaims { odd_errors, ..LinearClaims::default() })
     }
 
     fn datasheet(&self) -> Datasheet {

@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use super::layout::Layout;
 use crate::algebra::{BitMatrix, Bits};
+use crate::codes::claims::Claims;
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Shape};
 use crate::netlist::{Builder, Net};
 
@@ -58,6 +59,14 @@ impl Code for CustomCode {
 
     fn guarantee(&self) -> Guarantee {
         self.guarantee.clone()
+    }
+
+    fn is_bounded_distance(&self) -> bool {
+        self.inner.is_bounded_distance()
+    }
+
+    fn claims(&self) -> Claims<'_> {
+        self.inner.claims()
     }
 
     fn datasheet(&self) -> Datasheet {

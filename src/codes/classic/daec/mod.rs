@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::MAX_DATA_BITS;
 use super::systematic::Systematic;
 use crate::algebra::{BitMatrix, Bits};
+use crate::codes::claims::{Claims, LinearClaims};
 use crate::codes::{
     Code, Datasheet, Decoded, DecoderNets, ErrorClass, Expect, Guarantee, Parameters, Shape,
 };
@@ -87,6 +88,10 @@ impl Code for AdjacentErrorCode {
         );
         let unit = "bit".into();
         Guarantee { corrects: 1, detects: 1, erasures: 0, unit, strict: true, statement }
+    }
+
+    fn claims(&self) -> Claims<'_> {
+        Claims::Linear(LinearClaims { corrects_adjacent_pairs: true, ..LinearClaims::default() })
     }
 
     fn datasheet(&self) -> Datasheet {

@@ -63,6 +63,10 @@ impl Code for SymbolHamming {
         Guarantee { corrects: 1, detects: 1, erasures: 0, unit, strict: true, statement }
     }
 
+    fn is_bounded_distance(&self) -> bool {
+        true
+    }
+
     fn datasheet(&self) -> Datasheet {
         let (n, k, width) = (self.columns.len(), self.data_symbols(), self.field.degree());
         let mut sheet = self.binary.datasheet("hamming", "Hamming");

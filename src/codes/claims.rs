@@ -1,0 +1,129 @@
+//! What a guarantee's statement says beyond its numbers, in a form that can be proved.
+
+use std::sync::Arc;
+
+use super::{Code, Status};
+use crate::algebra::Bits;
+
+pub enum Claims<'a> {
+    Linear(LinearClaims<'a>),
+    /// Copies of a linear code, each decoded alone. Bit j of lane w is bit `j * count + w`.
+    Lanes {
+        lane: &'a dyn Code,
+        count: usize,
+    },
+    Levels(LevelClaims),
+}
+
+/// The change of the parity when the data column with this number changes by this much.
+pub type ParityUpdate<'a> = Box<dyn Fn(usize, &Bits) -> Bits + Send + Sync + 'a>;
+
+/// The default adds nothing to the numbers.
+#[derive(Default)]
+pub struct LinearClaims<'a> {
+    /// The most positions that a repair changes, if that can be more than are surely corrected.
+    pub reach: usize,
+    pub corrects_adjacent_pairs: bool,
+    /// What any odd number of bit errors is reported as.
+    pub odd_errors: Option<Status>,
+    /// Whether each two erasures to spare buy the correction of one error.
+    pub corrects_beside_erasures: bool,
+    /// Whether erased positions are taken as zero. They then always count as corrected.
+    pub skips_erased: bool,
+    /// Up to this many erasures are recovered if the model recovers them, and else flagged.
+    pub possible_erasures: usize,
+    /// Positions that the decoder never reads, and rebuilds without a flag.
+    pub always_erased: Vec<usize>,
+    /// Whether the all-zero and all-one words are flagged.
+    pub flags_stuck_words: bool,
+    /// The model of the third module.
+    pub update: Option<ParityUpdate<'a>>,
+}
+
+/// A code over levels, as conditions on its cells.
+pub struct LevelClaims {
+    /// The levels that each cell of a clean word can have.
+    pub allowed: Vec<Allowed>,
+    pub checks: Vec<Check>,
+    /// Pairs of a cell and an earlier one that it repeats.
+    pub copies: Vec<(usize, usize)>,
+    pub data: Data,
+    /// The numbers that the encoder spreads over several cells.
+    pub numerals: Vec<Numeral>,
+    /// The decoder's `code_o` repairs this many cells, and passes the others on.
+    pub repaired: usize,
+    pub shifts: Shifts,
+}
+
+pub enum Allowed {
+    /// The encoder stores whatever it is given.
+    UpTo(u64),
+    /// Indexed by the level. The encoder gives no other.
+    Listed(Vec<bool>),
+}
+
+/// A function of one cell's level.
+#[derive(Clone)]
+pub enum Term {
+    Times(u64),
+    Table(Arc<[u64]>),
+}
+
+impl Term {
+    pub fn at(&self, level: u64) -> u64 {
+        match self {
+            Term::Times(factor) => factor * level,
+            Term::Table(values) => values[level as usize],
+        }
+    }
+}
+
+/// A sum of terms, each with its cell, that is 0 modulo `modulus` on every clean word.
+pub struct Check {
+    pub modulus: u64,
+    pub terms: Vec<(usize, Term)>,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// `syndrome_o` has it from this bit up.
+    Syndrome(usize),
+    /// A symbol that is always 0. An error in it is corrected on top of the guarantee.
+    Spare,
+    /// The decoder takes it only after a first repair.
+    Later,
+}
+
+/// How a clean word gives its data.
+pub enum Data {
+    /// The first cells are the data.
+    Cells(usize),
+    /// Groups of fields, from bit 0 up. The encoder packs each group alone.
+    Packed(Vec<Vec<DataField>>),
+}
+
+/// A sum of terms, each with its cell. In a clean word it fits in `width` bits.
+pub struct DataField {
+    pub width: usize,
+    pub terms: Vec<(usize, Term)>,
+}
+
+/// A number below `limit`, in digits below `radix`. From the top, each is as large as possible.
+pub struct Numeral {
+    /// Each digit's cell and its worth, ascending.
+    pub digits: Vec<(usize, u64)>,
+    pub radix: u64,
+    pub limit: u64,
+}
+
+/// What counts as one error. The largest shift is [`super::Levels::magnitude`].
+#[derive(Clone, Copy)]
+pub enum Shifts {
+    /// A cell that moved up, or for `downward` of them either way.
+    Upward { downward: usize },
+    /// A step of one level, either way. A cell may take several.
+    Steps,
+    /// A cell that moved either way.
+    Cells,
+}
