@@ -19,6 +19,10 @@ pub struct Xor {
     /// Rows of 0 and 1: row i is y_o[i], and column j is x_i[j]
     matrix: PathBuf,
 
+    /// The file has a line for each input instead
+    #[arg(long)]
+    transpose: bool,
+
     /// The most two-input gates on any path
     #[arg(long, value_name = "D")]
     max_depth: Option<u32>,
@@ -39,13 +43,18 @@ pub struct Xor {
 
 impl Xor {
     pub(super) fn run(self) -> Result<Answer> {
-        let map = LinearMap { matrix: MatrixFile::read(&self.matrix)?, max_depth: self.max_depth };
+        self.destination.generate(&self.spec()?)
+    }
+
+    pub(super) fn spec(&self) -> Result<Spec> {
+        let MatrixFile(read) = MatrixFile::read(&self.matrix)?;
+        let matrix = MatrixFile(if self.transpose { read.transposed() } else { read });
         let options = Options {
-            name: self.name,
+            name: self.name.clone(),
             settings: self.settings,
             timing: self.timing,
             ..Options::default()
         };
-        self.destination.generate(&Spec::of_linear_map(&map, options)?)
+        Spec::of_linear_map(&LinearMap { matrix, max_depth: self.max_depth }, options)
     }
 }

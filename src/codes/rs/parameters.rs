@@ -10,6 +10,7 @@ use super::construction::{Checks, Construction};
 use crate::algebra::Field;
 use crate::codes::{Code, Parameters};
 use crate::error::{refusal, require_range};
+use crate::input::parse_word;
 
 const MAX_SYMBOL_BITS: usize = 16;
 const MAX_CORRECT: usize = 8;
@@ -165,18 +166,18 @@ impl ReedSolomon {
         let (bits, order) = (self.symbol_bits, 1 << self.symbol_bits);
         let default = Field::new(order).expect("the symbol width is in range");
         let Some(text) = &self.poly else { return Ok(default) };
-        let digits = text.strip_prefix("0x").or(text.strip_prefix("0X")).unwrap_or(text);
-        let fault = match u32::from_str_radix(digits, 16) {
-            Ok(polynomial) if polynomial >> bits == 1 => {
-                match Field::with_polynomial(order, polynomial) {
+        // No hex text has more bits than this, so only its spelling can be at fault.
+        let fault = match parse_word(text, 4 * text.len()) {
+            Err(_) => "is not a hex number".into(),
+            Ok(polynomial) if polynomial.ones().last() != Some(bits) => {
+                format!("does not have degree {bits}, as {bits}-bit symbols need")
+            }
+            Ok(polynomial) => {
+                match Field::with_polynomial(order, polynomial.field(0, bits + 1) as u32) {
                     Some(field) => return Ok(field),
                     None => format!("is not primitive: the powers of x do not fill GF(2^{bits})"),
                 }
             }
-            _ if digits.is_empty() || !digits.chars().all(|digit| digit.is_ascii_hexdigit()) => {
-                "is not a hex number".into()
-            }
-            _ => format!("does not have degree {bits}, as {bits}-bit symbols need"),
         };
         Err(refusal(
             format!("--poly {text} {fault}"),
