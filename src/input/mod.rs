@@ -1,9 +1,13 @@
-//! Readers for the files that users bring.
+//! Readers for the files that users bring. docs/files.md describes the formats.
 
+mod hex;
 mod matrix;
+mod reliabilities;
 mod text;
 mod words;
 
+pub use hex::{HexWords, Stop, looks_like_hex};
 pub use matrix::MatrixFile;
-pub use text::{open_text, read_text};
-pub use words::{Entry, HexWords, parse_word};
+pub use reliabilities::Reliability;
+pub use text::{open_text, read_text, unreadable, whole_text};
+pub use words::{bytes_of, parse_word, word_of_bytes};

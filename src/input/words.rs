@@ -1,83 +1,128 @@
-//! Hex words, as on a command line or in a `$readmemh` file.
+//! One hex word. In bulk, a word is held as whole bytes, the least significant first.
 
-use std::io::BufRead;
-
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use crate::algebra::Bits;
 use crate::error::refusal;
 
-/// A word of `width` bits in hex, in any case, with or without `0x` and underscores.
+const SHOWN_CHARACTERS: usize = 40;
+
+/// Above every digit, also after it is shifted into the high half of a byte.
+const NO_DIGIT: u16 = 0x100;
+
+static DIGIT_VALUES: [u16; 256] = {
+    let (mut values, mut byte) = ([NO_DIGIT; 256], 0);
+    while byte < 128 {
+        if let Some(value) = (byte as u8 as char).to_digit(16) {
+            values[byte] = value as u16;
+        }
+        byte += 1;
+    }
+    values
+};
+
+/// A word of `width` bits in hex, in any case, with or without `0x`, `72'h` and underscores.
 pub fn parse_word(text: &str, width: usize) -> Result<Bits> {
-    let digits =
-        text.strip_prefix("0x").or(text.strip_prefix("0X")).unwrap_or(text).replace('_', "");
-    let shown: String = text.chars().take(40).collect();
-    if digits.is_empty() || !digits.chars().all(|digit| digit.is_ascii_hexdigit()) {
-        return Err(refusal(
-            format!("{shown:?} is no hex word"),
-            "use the digits 0-9 and a-f, and `_` at will",
-        ));
+    let mut bytes = vec![0; width.div_ceil(8)];
+    parse_into(text.trim().as_bytes(), width, &mut bytes)?;
+    Ok(word_of_bytes(width, &bytes))
+}
+
+pub fn word_of_bytes(width: usize, bytes: &[u8]) -> Bits {
+    let mut word = Bits::zeros(width);
+    for (offset, chunk) in (0..width).step_by(64).zip(bytes.chunks(8)) {
+        let value = chunk.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte));
+        word.set_field(offset, (width - offset).min(64), value);
     }
-    Bits::from_hex(width, &digits).ok_or_else(|| {
-        let remedy = format!(
-            "give words of at most {width} bits; `encode` takes data, and `decode` codewords"
-        );
-        refusal(format!("{shown} does not fit in {width} bits"), remedy)
-    })
+    word
 }
 
-pub enum Entry {
-    Word(Bits),
-    /// A `$readmemh` address, such as `@1f`.
-    Address(u64),
+pub fn bytes_of(word: &Bits) -> impl Iterator<Item = u8> {
+    let byte = |offset| word.field(offset, (word.width() - offset).min(8)) as u8;
+    (0..word.width()).step_by(8).map(byte)
 }
 
-/// Reads words between white space and comments, a line at a time.
-pub struct HexWords<R> {
-    source: R,
-    width: usize,
-    line_number: usize,
-    in_comment: bool,
-}
-
-impl<R: BufRead> HexWords<R> {
-    pub fn new(source: R, width: usize) -> Self {
-        Self { source, width, line_number: 0, in_comment: false }
+/// The quick case: `text` is just the digits that a word of `width` bits has. Returns whether it
+/// was so. If not, `word` holds nothing of use.
+pub(super) fn parse_full_width(text: &[u8], width: usize, word: &mut [u8]) -> bool {
+    let value = |digit: u8| DIGIT_VALUES[usize::from(digit)];
+    let (odd, pairs) = text.as_rchunks::<2>();
+    let (mut seen, mut top) = (0, 0);
+    let mut left = pairs.len();
+    for byte in &mut word[..pairs.len()] {
+        left -= 1;
+        top = value(pairs[left][0]) << 4 | value(pairs[left][1]);
+        seen |= top;
+        *byte = top as u8;
     }
+    if let [digit] = odd {
+        top = value(*digit);
+        seen |= top;
+        word[pairs.len()] = top as u8;
+    }
+    seen < NO_DIGIT && top >> ((width - 1) % 8 + 1) == 0
+}
 
-    /// The entries of the next line, or `None` at the end.
-    pub fn next_line(&mut self) -> Result<Option<Vec<Entry>>> {
-        let mut bytes = Vec::new();
-        if self.source.read_until(b'\n', &mut bytes)? == 0 {
-            return match self.in_comment {
-                true => Err(refusal("a /* comment is never closed", "close it with */")),
-                false => Ok(None),
-            };
+/// Any spelling. Returns the number of digits.
+pub(super) fn parse_into(text: &[u8], width: usize, word: &mut [u8]) -> Result<usize> {
+    let (stated_width, digits) = without_prefix(text);
+    let (mut count, mut bits) = (0, 0);
+    word.fill(0);
+    for &digit in digits.iter().rev().filter(|&&digit| digit != b'_') {
+        let value = u8::try_from(DIGIT_VALUES[usize::from(digit)]).map_err(|_| no_word(text))?;
+        if let Some(top) = value.checked_ilog2() {
+            bits = 4 * count + top as usize + 1;
+            word.get_mut(count / 2).into_iter().for_each(|byte| *byte |= value << (count % 2 * 4));
         }
-        self.line_number += 1;
-        // A lone carriage return ends a line too, and with it a `//` comment.
-        let line = String::from_utf8_lossy(&bytes);
-        let text: String = line.split('\r').map(|part| self.without_comments(part) + " ").collect();
-        let entry = |token: &str| match token.strip_prefix('@') {
-            Some(address) => parse_word(address, 64).map(|word| Entry::Address(word.field(0, 64))),
-            None => parse_word(token, self.width).map(Entry::Word),
-        };
-        let entries: Result<Vec<Entry>> = text.split_whitespace().map(entry).collect();
-        entries.map(Some).with_context(|| format!("line {}", self.line_number))
+        count += 1;
     }
+    match stated_width {
+        _ if count == 0 => Err(no_word(text)),
+        Some(stated) if bits > stated => Err(refusal(
+            format!("{} does not fit in its own {stated} bits", shown(text)),
+            "correct the digits or the width",
+        )),
+        _ if bits > width => Err(refusal(
+            format!("{} does not fit in {width} bits", shown(text)),
+            format!(
+                "give words of at most {width} bits; `encode` takes data, and `decode` codewords"
+            ),
+        )),
+        _ => Ok(count),
+    }
+}
 
-    fn without_comments(&mut self, mut line: &str) -> String {
-        let mut kept = String::new();
-        loop {
-            if self.in_comment {
-                let Some((_, rest)) = line.split_once("*/") else { return kept };
-                (self.in_comment, line) = (false, rest);
-            }
-            let start = ["//", "/*", "#"].iter().filter_map(|mark| line.find(mark)).min();
-            let (code, comment) = line.split_at(start.unwrap_or(line.len()));
-            kept = kept + code + " ";
-            let Some(rest) = comment.strip_prefix("/*") else { return kept };
-            (self.in_comment, line) = (true, rest);
-        }
+/// The width that a Verilog literal states, and what follows the prefix.
+fn without_prefix(text: &[u8]) -> (Option<usize>, &[u8]) {
+    let (size, rest) = text.split_at(text.iter().take_while(|c| c.is_ascii_digit()).count());
+    match (size, rest) {
+        (b"0", [b'x' | b'X', digits @ ..]) => (None, digits),
+        (_, [b'\'', b'h' | b'H', digits @ ..]) => (shown(size).parse().ok(), digits),
+        _ => (None, text),
     }
+}
+
+pub(super) fn shown(text: &[u8]) -> String {
+    String::from_utf8_lossy(text).chars().take(SHOWN_CHARACTERS).collect()
+}
+
+fn no_word(text: &[u8]) -> anyhow::Error {
+    let all_hex = |rest: &[u8]| rest.len() >= 8 && rest.iter().all(u8::is_ascii_hexdigit);
+    let is_unknown = |digit: &u8| b"xXzZ".contains(digit);
+    let digits = without_prefix(text).1;
+    let remedy = match text {
+        [b':', rest @ ..] if all_hex(rest) => {
+            "this is Intel HEX; make a raw image of it with `objcopy -I ihex -O binary`"
+        }
+        [b'S', rest @ ..] if all_hex(rest) => {
+            "this is an S-record; make a raw image of it with `objcopy -I srec -O binary`"
+        }
+        _ if digits.iter().any(is_unknown)
+            && digits.iter().all(|digit| is_unknown(digit) || digit.is_ascii_hexdigit()) =>
+        {
+            "x and z are no values; initialise the memory, or dump only the words that were written"
+        }
+        _ => "use the digits 0-9 and a-f, and `_` at will",
+    };
+    refusal(format!("{:?} is no hex word", shown(text)), remedy)
 }

@@ -4,6 +4,7 @@ mod circuit;
 mod construction;
 mod double;
 mod erasures;
+mod evaluation;
 mod general;
 mod model;
 mod parameters;
@@ -18,6 +19,7 @@ use crate::algebra::{BitMatrix, Bits};
 use crate::codes::claims::{Claims, LinearClaims};
 use crate::netlist::{Builder, Net};
 use construction::{Checks, Construction};
+pub use evaluation::EvaluationForm;
 
 pub const FAMILIES: &[Family] = &[Family::of::<parameters::ReedSolomon>()];
 

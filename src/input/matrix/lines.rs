@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::MAX_SIDE;
 use crate::error::refusal;
@@ -48,15 +48,23 @@ pub fn shown(text: &str) -> String {
     format!("{:?}", text.chars().take(24).collect::<String>())
 }
 
+/// `wanted` is what the cell should hold instead.
+pub fn require_no_spreadsheet_error(comment: &str, wanted: &str) -> Result<()> {
+    match SPREADSHEET_ERRORS.iter().find(|&error| comment.starts_with(error)) {
+        Some(error) => Err(refusal(
+            format!("a cell holds the spreadsheet error {error}"),
+            format!("put {wanted} in that cell"),
+        )),
+        None => Ok(()),
+    }
+}
+
 pub fn without_comments(text: &str) -> Result<Vec<Line<'_>>> {
     let (mut lines, mut in_comment) = (Vec::new(), false);
     for (number, whole) in (1..).zip(text.lines()) {
         let line = Line { number, text: code_of(whole, &mut in_comment) };
         let comment = whole.strip_prefix(&*line.text).unwrap_or_default();
-        if let Some(error) = SPREADSHEET_ERRORS.iter().find(|&error| comment.starts_with(error)) {
-            let cause = format!("a cell holds the spreadsheet error {error}");
-            return Err(refusal(cause, "put 0 or 1 in that cell").context(line.place()));
-        }
+        require_no_spreadsheet_error(comment, "0 or 1").with_context(|| line.place())?;
         if line.tokens().next().is_some() {
             lines.push(line);
         }

@@ -13,9 +13,10 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
+pub(super) use self::lines::require_no_spreadsheet_error;
 use super::read_text;
 use crate::algebra::{BitMatrix, Bits};
-use crate::error::{describe, refusal};
+use crate::error::{describe, refusal, tell};
 
 const MAX_SIDE: usize = 16_384;
 const MAX_ENTRIES: usize = 1 << 24;
@@ -29,7 +30,7 @@ impl MatrixFile {
     pub fn read(path: &Path) -> Result<Self> {
         let (text, mut notes) = (read_text(path)?, Vec::new());
         let matrix = parse(&text, &mut notes).with_context(|| path.display().to_string())?;
-        notes.iter().for_each(|note| eprintln!("note: {}: {note}", path.display()));
+        notes.iter().for_each(|note| tell(format_args!("note: {}: {note}", path.display())));
         Ok(Self(matrix))
     }
 

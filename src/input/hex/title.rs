@@ -1,0 +1,77 @@
+//! Lines of prose above the words. A word with a slip in it must never pass for one.
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use crate::error::refusal;
+use crate::input::words::{parse_word, shown};
+
+const MAX_TITLES: usize = 16;
+const CELL_SEPARATORS: [char; 3] = [',', ';', '\t'];
+
+/// Headers that are too nearly hex for the general rule.
+const COLUMN_NAMES: [&str; 3] = ["data", "hex", "code"];
+
+#[derive(Default)]
+pub struct Titles {
+    pub lines: Vec<usize>,
+    /// The cells in the last title, until the first line of words has been compared with it.
+    cells: Option<usize>,
+}
+
+/// Whether a title may start with this token, which is no word.
+pub fn can_open(token: &[u8]) -> bool {
+    token.first().is_some_and(|first| first.is_ascii_alphabetic() || !first.is_ascii())
+        && !token.iter().all(|&digit| digit.is_ascii_hexdigit() || digit == b'_')
+}
+
+/// Letters that no slip of one key explains. x and z are a simulator's unknown digits.
+fn is_wordy(token: &str) -> bool {
+    let is_foreign = |c: &char| {
+        (c.is_ascii_alphabetic() || !c.is_ascii()) && !c.is_ascii_hexdigit() && !"xXzZ".contains(*c)
+    };
+    let foreign = token.chars().filter(is_foreign).count();
+    (foreign >= 2 && 4 * foreign >= token.chars().count())
+        || COLUMN_NAMES.iter().any(|name| name.eq_ignore_ascii_case(token))
+}
+
+impl Titles {
+    /// `text` is a line from its first token on, after so many empty cells.
+    pub fn add(&mut self, text: &[u8], line: usize, empty_cells: usize) -> Result<()> {
+        let whole = String::from_utf8_lossy(text);
+        let prose = whole.split("//").next().unwrap_or_default();
+        let tokens =
+            prose.split([' ', '\t', ',', ';', '"']).filter(|t| !t.is_empty()).collect_vec();
+        let is_word = |token: &&&str| parse_word(token, 4 * token.len()).is_ok();
+        let (wordy, words) =
+            (tokens.iter().filter(|t| is_wordy(t)).count(), tokens.iter().filter(is_word).count());
+        if wordy < words.max(1) || prose.contains("/*") || self.lines.len() == MAX_TITLES {
+            let first = tokens.first().copied().unwrap_or_default();
+            parse_word(first, 4 * first.len())?;
+            let cause = format!("{:?} is neither a title nor hex words", shown(text));
+            return Err(refusal(cause, "start comments with //"));
+        }
+        let is_filled = |cell: &&str| !cell.trim_matches([' ', '"']).is_empty();
+        self.cells = Some(match prose.contains(CELL_SEPARATORS) || empty_cells > 0 {
+            true => empty_cells + prose.split(CELL_SEPARATORS).filter(is_filled).count(),
+            false => tokens.len(),
+        });
+        self.lines.push(line);
+        Ok(())
+    }
+
+    pub fn awaits_first_row(&self) -> bool {
+        self.cells.is_some()
+    }
+
+    /// Under a header such as `address,data`, not every number is a word.
+    pub fn end_line(&mut self, words: usize) -> Result<()> {
+        match self.cells.take_if(|_| words > 0) {
+            Some(cells) if cells == words && words > 1 => Err(refusal(
+                format!("the line above names {cells} columns, and only one can hold the words"),
+                "keep just that column, or start the line above with // if all these are words",
+            )),
+            _ => Ok(()),
+        }
+    }
+}
