@@ -6,6 +6,7 @@ use itertools::Itertools;
 use super::{BchCode, double, many};
 use crate::codes::DecoderNets;
 use crate::codes::algebraic::{Arithmetic, Predecoded};
+use crate::codes::classic::binary;
 use crate::netlist::{Builder, Net};
 
 /// What a search makes of the power sums. It does not see the overall parity bit.
@@ -21,9 +22,8 @@ pub struct Located {
 }
 
 pub fn encoder(code: &BchCode, b: &Builder, data: Net) -> Result<Net> {
-    b.stage("parity", "each check bit is the XOR of the data bits whose remainders have that bit.");
-    let check = b.name("check", b.linear_word(&code.matrix.check_equations(), data)?);
-    Ok(b.concat(&[data, check]))
+    let how = "each check bit is the XOR of the data bits whose remainders have that bit.";
+    binary::encoder(b, how, &code.matrix.check_equations(), data)
 }
 
 pub fn decoder(code: &BchCode, b: &Builder, word: Net) -> Result<DecoderNets> {

@@ -14,6 +14,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::algebraic::{exponent, model::with_roots};
+use super::classic::binary;
 use super::{Code, Datasheet, Decoded, DecoderNets, Family, Guarantee, Parameters, Shape, counted};
 use crate::algebra::{BitMatrix, Bits, Element, Field};
 use crate::error::require_range;
@@ -118,14 +119,7 @@ impl Code for BchCode {
     }
 
     fn guarantee(&self) -> Guarantee {
-        let (corrects, detects) = (self.correct, self.correct + usize::from(self.extended));
-        let flags = if self.extended { format!(" and flags any {detects}") } else { String::new() };
-        let statement = format!(
-            "Corrects any {}{flags}. Every word that is not within {} of a codeword is flagged.",
-            counted(corrects, "bit error"),
-            counted(corrects, "bit"),
-        );
-        Guarantee { corrects, detects, erasures: 0, unit: "bit".into(), strict: true, statement }
+        binary::strict_guarantee(self.correct, self.correct + usize::from(self.extended))
     }
 
     fn is_bounded_distance(&self) -> bool {

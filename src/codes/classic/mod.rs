@@ -1,5 +1,6 @@
 //! Parity, Hamming and SEC-DAEC codes, and the code of a user's own check matrix.
 
+pub mod binary;
 mod bounded;
 mod custom;
 mod daec;

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use super::binary;
 use crate::algebra::{BitMatrix, Bits};
 use crate::codes::{Datasheet, Decoded, Shape, Status};
 use crate::netlist::{Builder, Net};
@@ -43,18 +44,10 @@ impl Systematic {
     /// Named `FAMILY_N_K`, with the title "(N,K) `kind` code".
     pub fn datasheet(&self, family: &str, kind: &str) -> Datasheet {
         let (n, k) = (self.code_bits(), self.data_bits());
-        let layout = match n - k {
-            1 => format!("Codeword bits [{}:0] are the data, and bit {k} the check bit.", k - 1),
-            _ => format!(
-                "Codeword bits [{}:0] are the data, and [{}:{k}] the check bits.",
-                k - 1,
-                n - 1
-            ),
-        };
         Datasheet {
             name: format!("{family}_{n}_{k}"),
             title: format!("({n},{k}) {kind} code"),
-            layout: vec![layout],
+            layout: vec![binary::layout(n, k)],
             syndrome:
                 "0 for a codeword, else the XOR of the wrong bits' columns of the check matrix"
                     .into(),
@@ -79,8 +72,8 @@ impl Systematic {
     }
 
     pub fn build_encoder(&self, b: &Builder, data: Net) -> Result<Net> {
-        b.stage("parity", "each check bit is an XOR of data bits, which makes the syndrome zero.");
-        Ok(b.concat(&[data, b.name("check", b.linear_word(&self.equations, data)?)]))
+        let how = "each check bit is an XOR of data bits, which makes the syndrome zero.";
+        binary::encoder(b, how, &self.equations, data)
     }
 
     pub fn build_syndrome(&self, b: &Builder, word: Net) -> Result<Net> {

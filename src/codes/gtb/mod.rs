@@ -55,7 +55,7 @@ pub struct Gtb {
     #[arg(long, value_name = "B", default_value_t = 8)]
     pub symbol_bits: usize,
 
-    /// Wrong symbols to correct, 1 to 10
+    /// Symbol errors to correct, 1 to 10
     #[arg(long, value_name = "M")]
     pub correct: usize,
 
@@ -73,7 +73,7 @@ pub struct Gtb {
     #[arg(long, value_name = "D", default_value_t = 2)]
     pub base_dimension: usize,
 
-    /// Give the decoder an erased_i port, and regenerate the symbols that it marks
+    /// Add the port erased_i, for symbols known to be bad
     #[arg(long)]
     pub erasures: bool,
 }

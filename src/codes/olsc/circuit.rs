@@ -5,13 +5,13 @@ use itertools::Itertools;
 
 use super::LatinSquareCode;
 use crate::codes::DecoderNets;
+use crate::codes::classic::binary;
 use crate::codes::gtb::no_single_error_in_grid;
 use crate::netlist::{Builder, Net};
 
 pub fn encoder(code: &LatinSquareCode, b: &Builder, data: Net) -> Result<Net> {
-    b.stage("parity", "check bit i is the XOR of the data bits in check i.");
-    let check = b.name("check", b.linear_word(&code.checks.matrix(), data)?);
-    Ok(b.concat(&[data, check]))
+    let how = "check bit i is the XOR of the data bits in check i.";
+    binary::encoder(b, how, &code.checks.matrix(), data)
 }
 
 pub fn decoder(code: &LatinSquareCode, b: &Builder, word: Net) -> Result<DecoderNets> {

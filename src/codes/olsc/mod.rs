@@ -7,8 +7,9 @@ use anyhow::Result;
 use clap::Args;
 use serde::{Deserialize, Serialize};
 
+use super::classic::binary;
 use super::gtb::{BaseCode, Checks};
-use super::{Code, Datasheet, Decoded, DecoderNets, Family, Guarantee, Parameters, Shape, counted};
+use super::{Code, Datasheet, Decoded, DecoderNets, Family, Guarantee, Parameters, Shape};
 use crate::algebra::{BitMatrix, Bits};
 use crate::error::require_range;
 use crate::netlist::{Builder, Net};
@@ -80,18 +81,7 @@ impl Code for LatinSquareCode {
 
     /// One data bit and its 2t check bits are a codeword, so no further error is always detected.
     fn guarantee(&self) -> Guarantee {
-        Guarantee {
-            corrects: self.errors,
-            detects: self.errors,
-            erasures: 0,
-            unit: "bit".into(),
-            strict: true,
-            statement: format!(
-                "Corrects any {}. Every word that is not within {} of a codeword is flagged.",
-                counted(self.errors, "bit error"),
-                counted(self.errors, "bit"),
-            ),
-        }
+        binary::strict_guarantee(self.errors, self.errors)
     }
 
     fn is_bounded_distance(&self) -> bool {
@@ -104,11 +94,7 @@ impl Code for LatinSquareCode {
             name: format!("olsc_{n}_{k}"),
             title: format!("({n},{k}) orthogonal Latin square code"),
             layout: vec![
-                format!(
-                    "Codeword bits [{}:0] are the data, and [{}:{k}] the check bits.",
-                    k - 1,
-                    n - 1
-                ),
+                binary::layout(n, k),
                 format!(
                     "The data fills a square of side {q}, row by row. The checks lie in {} blocks: \
                      the rows, the columns, and the entries of each Latin square.",

@@ -12,6 +12,7 @@ use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
+use super::classic::binary;
 use super::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape};
 use crate::algebra::{BitMatrix, Bits};
 use crate::codes::Status;
@@ -111,18 +112,16 @@ impl Code for SingleErrorCode {
 
     fn guarantee(&self) -> Guarantee {
         let detects = if self.parity_rows.is_some() { 2 } else { 1 };
-        let doubles = if detects == 2 { " and flags any 2" } else { "" };
-        let beyond = match self.flags {
-            Flags::Strict => "Every word that is not within 1 bit of a codeword is flagged.",
-            Flags::Fast => "Any odd number of errors is reported as corrected, right or not.",
-        };
-        Guarantee {
-            corrects: 1,
-            detects,
-            erasures: 0,
-            unit: "bit".into(),
-            strict: self.flags == Flags::Strict,
-            statement: format!("Corrects any 1 bit error{doubles}. {beyond}"),
+        let strict = binary::strict_guarantee(1, detects);
+        match self.flags {
+            Flags::Strict => strict,
+            Flags::Fast => Guarantee {
+                strict: false,
+                statement: "Corrects any 1 bit error and flags any 2. Any odd number of errors is \
+                            reported as corrected, right or not."
+                    .into(),
+                ..strict
+            },
         }
     }
 
@@ -140,11 +139,7 @@ impl Code for SingleErrorCode {
         Datasheet {
             name: self.name.clone(),
             title: self.title.clone(),
-            layout: vec![format!(
-                "Codeword bits [{}:0] are the data, and [{}:{k}] the check bits.",
-                k - 1,
-                n - 1
-            )],
+            layout: vec![binary::layout(n, k)],
             syndrome: "0 for a codeword; after one error, that bit's column of the check matrix"
                 .into(),
             data_on_failure: match self.matching {
