@@ -67,11 +67,16 @@ pub struct Workspace {
 impl Workspace {
     /// A workspace with copies of `files` from `folder`.
     pub fn with_copies(folder: &Path, files: &[String]) -> Result<Self> {
-        let create = || Ok(tempfile::Builder::new().prefix("parityforge-").tempdir()?.keep());
+        let create = || {
+            Ok(tempfile::Builder::new()
+                .prefix("parityforge-")
+                .tempdir_in(temporary_root()?)?
+                .keep())
+        };
         let temporary = Temporary::new(create).map_err(|error| {
             refusal(
                 format!("cannot make a temporary folder: {error}"),
-                "set TMPDIR to a writable folder",
+                "set TMPDIR to a writable folder with a plain name",
             )
         })?;
         let mut workspace = Self { folder: temporary, deadline: None, patience: BASE_PATIENCE };
@@ -123,7 +128,7 @@ impl Workspace {
     fn start(&self, mut command: Command) -> io::Result<Process> {
         // The flags of a `make` that runs parityforge are not meant for the one that it runs.
         command.current_dir(&self.folder.path).env_remove("MAKEFLAGS");
-        // Icarus and Yosys paste this path into shell commands. Their files also go with ours.
+        // The tools' own temporary files then go with ours, even if they are killed.
         command.envs(["TMPDIR", "TMP", "TEMP"].map(|variable| (variable, ".")));
         Process::start(&mut command)
     }
@@ -132,6 +137,15 @@ impl Workspace {
     fn new_log(&self) -> Result<File> {
         tempfile::tempfile_in(&self.folder.path).context("cannot write to the temporary folder")
     }
+}
+
+/// Yosys pastes its working folder unquoted into ABC's scripts, and Verilator's makefile refuses
+/// one with a space. So a TMPDIR whose path is not plain is passed over.
+fn temporary_root() -> io::Result<PathBuf> {
+    let chosen = std::env::temp_dir();
+    let is_odd = |c: char| c.is_ascii() && !c.is_ascii_alphanumeric() && !"/._-+".contains(c);
+    let is_unsafe = cfg!(unix) && chosen.canonicalize()?.to_string_lossy().contains(is_odd);
+    Ok(if is_unsafe { "/tmp".into() } else { chosen })
 }
 
 fn wait(process: &mut Process, program: &str, mut limit: Limit) -> Result<ExitStatus> {

@@ -43,8 +43,7 @@ impl Engine for Verilator {
         let jobs = format!("-j{}", rayon::current_num_threads());
         let level = if self.vectors > SHORT_RUN { "OPT_FAST=-O1" } else { "OPT_FAST=-O0" };
         let arguments = ["-C", "obj_dir", "-f", "Vcosim.mk", &jobs, level, "OPT_GLOBAL=-O0"];
-        // The makefile refuses a CURDIR with a space in it, although all its paths are relative.
-        workspace.run(MAKE, &[&arguments[..], &["CURDIR=."]].concat()).map(drop)
+        workspace.run(MAKE, &arguments).map(drop)
     }
 
     fn command(&self, workspace: &Workspace) -> Command {
