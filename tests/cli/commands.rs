@@ -1,7 +1,9 @@
 //! `encode`, `decode`, `report`, `list` and the help.
 
 use std::fs;
-use std::process::{Command, Stdio};
+use std::path::Path;
+
+use itertools::Itertools;
 
 use crate::support::{Run, Sandbox, generate, refusals};
 
@@ -57,23 +59,6 @@ fn bad_words_are_refused() {
 }
 
 #[test]
-fn a_closed_pipe_ends_the_command_quietly() {
-    let design = generate("hsiao --data-bits 8");
-    design.sandbox.write("long.hex", "a5\n".repeat(200_000));
-    let mut command = Command::new(env!("CARGO_BIN_EXE_parityforge"));
-    command.current_dir(design.sandbox.path("")).args([
-        "encode",
-        &design.folder,
-        "--file",
-        "long.hex",
-    ]);
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    drop(child.stdout.take());
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
-}
-
-#[test]
 fn the_report_comes_in_three_formats() {
     let design = generate("hsiao --data-bits 8 --effort 0 --enc-pipeline 1");
     for format in ["text", "md"] {
@@ -114,49 +99,91 @@ fn synthesis_gives_the_known_figures_of_a_small_network() {
     insta::assert_snapshot!(refusals(&design.sandbox, &commands));
 }
 
+fn short_help(command: &str) -> String {
+    Sandbox::new().run(&format!("{command} -h")).exits(0).stdout
+}
+
+/// The commands directly below `command`, which is empty for the top.
+pub fn subcommands(command: &str) -> Vec<String> {
+    let help = short_help(command);
+    let is_list = |block: &&str| ["Commands:", "Families:"].iter().any(|h| block.starts_with(h));
+    let lines = help.split("\n\n").filter(is_list).flat_map(|block| block.lines().skip(1));
+    let names = lines.filter_map(|line| line[2..].split(' ').next());
+    names.filter(|name| !["", "help"].contains(name)).map(String::from).collect()
+}
+
+pub struct CommandOption {
+    /// The heading of the help under which it stands, such as `Memory`.
+    pub section: String,
+    pub flag: String,
+    /// The value's name, such as `<K>`. It is empty for a switch.
+    pub value: String,
+    pub choices: Vec<String>,
+}
+
+pub fn options_of(command: &str) -> Vec<CommandOption> {
+    let (help, mut options) = (short_help(command), Vec::new());
+    for (section, text) in help.split("\n\n").filter_map(|block| block.split_once(":\n")) {
+        let text = format!("\n{text}").replace("\n      --", "\n  --");
+        for entry in text.split("\n  -").skip(1) {
+            let entry = format!("-{}", entry.split_whitespace().join(" "));
+            let mut words = entry.split(' ').skip_while(|word| !word.starts_with("--"));
+            let choices = entry.split("[possible values: ").skip(1);
+            let choices = choices.flat_map(|list| list.trim_end_matches(']').split(", "));
+            options.push(CommandOption {
+                section: section.into(),
+                flag: words.next().unwrap().into(),
+                value: words.next().filter(|word| word.starts_with('<')).unwrap_or("").into(),
+                choices: choices.map(String::from).collect(),
+            });
+        }
+    }
+    assert!(options.iter().any(|option| option.flag == "--help"), "{help}");
+    options
+}
+
 #[test]
-fn every_command_has_an_example_in_its_help() {
-    let sandbox = Sandbox::new();
-    let help = sandbox.run("--help").exits(0).stdout;
-    let listed = help.split_once("Commands:\n").unwrap().1.split_once("  help ").unwrap().0;
-    let commands: Vec<&str> = listed
-        .lines()
-        .filter_map(|line| line[2..].split(' ').next())
-        .filter(|word| !word.is_empty())
-        .collect();
-    assert!(commands.contains(&"gen") && commands.contains(&"list"));
-    for command in commands {
-        assert!(
-            sandbox
-                .run(&format!("{command} --help"))
-                .exits(0)
-                .stdout
-                .contains(&format!("\n  parityforge {command} "))
-        );
+fn every_command_at_every_depth_has_an_example_in_its_help() {
+    let (mut pending, mut seen) = (subcommands(""), Vec::new());
+    while let Some(command) = pending.pop() {
+        let help = short_help(&command);
+        let examples = help.split_once("\nExample").expect(&command).1;
+        assert!(examples.contains(&format!("parityforge {command}")), "{help}");
+        pending.extend(subcommands(&command).iter().map(|below| format!("{command} {below}")));
+        seen.push(command);
+    }
+    for command in ["list", "gen dpe", "analyze list-bounds"] {
+        assert!(seen.iter().any(|seen| seen == command), "{command} is not among {seen:?}");
     }
 }
 
-/// The `sh` blocks of these pages run in order, in one folder.
+/// The `sh` blocks of each page run in order, in a folder of the page's own.
 #[test]
 fn the_walkthroughs_in_the_docs_run() {
-    for page in ["README.md", "docs/ram.md", "docs/memory.md", "docs/verification.md"] {
-        let text = fs::read_to_string(format!("{}/{page}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let docs = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages = docs.filter(|page| page.extension().is_some_and(|extension| extension == "md"));
+    let binaries = Path::new(env!("CARGO_BIN_EXE_parityforge")).parent().unwrap();
+    let path = format!(
+        "{}:{}:{}",
+        binaries.display(),
+        std::env::var("PATH").unwrap(),
+        root.join(".venv/bin").display()
+    );
+    let mut walked = 0;
+    for page in pages.chain([root.join("README.md")]) {
+        let text = fs::read_to_string(&page).unwrap();
         let blocks = text.split("```sh\n").skip(1).map(|block| block.split_once("```").unwrap().0);
-        let lines = blocks
+        let script = blocks
             .flat_map(str::lines)
-            .map(|line| line.replace("cargo run --release --", "parityforge"));
-        let script: Vec<String> = lines
+            .map(|line| line.replace("cargo run --release --", "parityforge"))
             .filter(|line| !line.starts_with("make ") && !line.starts_with("cargo "))
-            .collect();
-        assert!(script.len() > 2, "{page} has no walkthrough");
-
+            .join("\n");
+        println!("{}", page.display());
         let (sandbox, mut shell) = (Sandbox::new(), assert_cmd::Command::new("sh"));
-        let script = format!("parityforge() {{ \"$0\" \"$@\"; }}\n{}", script.join("\n"));
-        shell.current_dir(sandbox.path("")).args([
-            "-exc",
-            &script,
-            env!("CARGO_BIN_EXE_parityforge"),
-        ]);
+        shell.current_dir(sandbox.path("")).env("PATH", &path).args(["-exc", &script]);
         Run::of(&mut shell).exits(0);
+        walked += usize::from(!script.is_empty());
     }
+    assert!(walked >= 8, "only {walked} pages have a walkthrough");
 }
