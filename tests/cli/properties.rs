@@ -1,1 +1,155 @@
-//! properties
+//! Any parameters give a design that passes its own check and lints, or a refusal with its cause.
+//!
+//! PARITYFORGE_CASES sets the number of designs for each family. The seed is fixed.
+
+use std::cell::Cell;
+
+use itertools::Itertools;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+
+use crate::commands::options_of;
+use crate::families::examples;
+use crate::support::Sandbox;
+
+const DEFAULT_CASES: u32 = 2;
+
+/// A family that needs more draws than this for each design is hardly being tested.
+const DRAWS_FOR_A_DESIGN: u32 = 12;
+
+/// Options with their values: a range, alternatives, or none for a switch. A `?` leaves the option
+/// out of most draws. The values reach a little past what is valid.
+const FAMILIES: &[(&str, &str)] = &[
+    ("hsiao", "--data-bits 0..40, ?--construction recursive|tuned-v1, ?--flags strict|fast"),
+    ("parity", "--data-bits 0..70"),
+    ("hamming", "--data-bits 0..40, ?--symbol-bits 0..4, ?--extended, ?--flags strict|fast"),
+    ("sec-daec", "--data-bits 0..40"),
+    (
+        "custom",
+        "--matrix h.txt, ?--transpose, ?--correct 0..2, ?--flags strict|fast, \
+         ?--invert-mask 0..9, ?--check-positions 0-3|0-4|1-6|2-8",
+    ),
+    ("bch", "--data-bits 0..20, --correct 0..4, ?--extended"),
+    (
+        "rs",
+        "--data-symbols 0..6, --symbol-bits 2..6, --correct 1..3, ?--detect 1..5, ?--erasures, \
+         ?--poly b|0xd|13|19|0x25|15, ?--first-root 0..15",
+    ),
+    (
+        "gtb",
+        "--data-symbols 0..12, --symbol-bits 0..5, --correct 1..3, ?--extra-blocks 0..2, \
+         ?--construction rs|hamming, ?--base-dimension 1..3, ?--erasures",
+    ),
+    ("olsc", "--data-bits 0..30, --correct 0..4"),
+    ("rc", "--prime 3|4|5|7, --symbol-bits 1..3, ?--data-columns 0..8, ?--erased 0|1,4|0,2,3|2,2"),
+    (
+        "evenodd",
+        "--prime 2|3|5|7, --redundancy 2..4, --symbol-bits 1..3, ?--data-columns 0..6, \
+         ?--erased 0|1,4|0,2,3|9",
+    ),
+    (
+        "cyclic-mds",
+        "--prime 3|5|7|11|13, --redundancy 2|2|3|4, --symbol-bits 1..2, ?--quasi-cyclic, \
+         ?--erased 0|1,3|0,2,3",
+    ),
+    (
+        "alm",
+        "--cells 1..14, --levels 2..17, --magnitude 1..3, --correct 0..3, ?--systematic, \
+         ?--symmetric 0..2, ?--inner hsiao|hamming|bch|repetition, ?--modulus 2..5",
+    ),
+    (
+        "dpe",
+        "--rows 0..6, --data-columns 1..6, --levels 2..8, --correct 0..3, ?--detect 1..5, \
+         ?--metric l1|hamming|hamming, ?--max-error 0..4, ?--erasures, \
+         ?--scheme parity|single|double|large-alphabet|recursive",
+    ),
+];
+
+const OPTIMISER: &str = "--effort 0..1, ?--goal balanced|area|delay, ?--target asic|lut4|lut6, \
+    ?--seed 0..9, ?--pipeline 0..4, ?--handshake valid|ready, ?--reset async-low|sync-high";
+
+const MEMORY: &str = "?--enc-pipeline 0..2, ?--invert, ?--address-bits 0..9, ?--corrected-code, \
+    ?--interleave 0..3, ?--ram 1..9|4 --ram-bus axi4-lite, ?--c-model, ?--assertions";
+
+fn option(rule: &'static str) -> BoxedStrategy<String> {
+    let (flag, values) = rule.split_once(' ').unwrap_or((rule, ""));
+    let expand = |value: &str| match value.split_once("..") {
+        Some((low, high)) => {
+            (low.parse().unwrap()..=high.parse().unwrap()).map(|n: u32| n.to_string()).collect()
+        }
+        None => vec![value.to_owned()],
+    };
+    let given = select(values.split('|').flat_map(expand).collect_vec())
+        .prop_map(|value| format!("{} {value}", flag.trim_start_matches('?')));
+    match rule.starts_with('?') {
+        true => prop_oneof![3 => Just(String::new()), 1 => given].boxed(),
+        false => given.boxed(),
+    }
+}
+
+/// Random rows, some of them dependent, and seldom a column of zeros.
+fn matrix() -> impl Strategy<Value = String> {
+    (1..9usize, 0..9usize).prop_flat_map(|(rows, more)| {
+        let row = prop::collection::vec(select(&["0", "1"]), rows + more);
+        prop::collection::vec(row.prop_map(|digits| digits.join(" ")), rows)
+            .prop_map(|rows| rows.join("\n"))
+    })
+}
+
+fn generates_or_refuses(command: &str, rules: &[&'static str]) {
+    let cases = std::env::var("PARITYFORGE_CASES").map_or(DEFAULT_CASES, |n| n.parse().unwrap());
+    let config = Config {
+        cases,
+        max_global_rejects: DRAWS_FOR_A_DESIGN * (cases + 2),
+        max_shrink_iters: 40,
+        failure_persistence: None,
+        ..Config::default()
+    };
+    let seed = command.bytes().cycle().take(32).collect_vec();
+    let mut runner =
+        TestRunner::new_with_rng(config, TestRng::from_seed(RngAlgorithm::ChaCha, &seed));
+    let options = rules.iter().flat_map(|rules| rules.split(", ")).map(option).collect_vec();
+    let line = options.prop_map(|options| format!("{command} {}", options.join(" ")));
+    let refused = Cell::new(0);
+    let result = runner.run(&(line, matrix()), |(line, matrix)| {
+        let sandbox = Sandbox::new();
+        sandbox.write("h.txt", matrix);
+        // A panic or a failed self-check is no refusal, since it has no remedy.
+        let design = sandbox.try_design(&line).map_err(|cause| {
+            assert!(!cause.contains("internal error"), "{cause}");
+            refused.set(refused.get() + 1);
+            TestCaseError::reject(cause)
+        })?;
+        design.lint();
+        Ok(())
+    });
+    result.unwrap_or_else(|failure| panic!("{command}: {failure}"));
+    println!("{command}: {cases} designs, {} refusals", refused.get());
+}
+
+#[test]
+fn every_family_generates_or_refuses() {
+    for (family, rules) in FAMILIES {
+        generates_or_refuses(&format!("gen {family}"), &[rules, OPTIMISER, MEMORY]);
+    }
+}
+
+#[test]
+fn xor_generates_or_refuses() {
+    generates_or_refuses("xor h.txt", &["?--max-depth 0..5", OPTIMISER]);
+}
+
+#[test]
+fn every_option_of_every_family_is_drawn() {
+    const NO_PART_OF_A_DESIGN: &str = "--help --name --output --check --format";
+    for example in examples() {
+        let family = example.split(' ').next().unwrap();
+        let rules = FAMILIES.iter().find(|known| known.0 == family).expect(family).1;
+        let drawn = [rules, OPTIMISER, MEMORY, NO_PART_OF_A_DESIGN].join(" ");
+        let drawn = drawn.split([' ', ',', '?']).collect_vec();
+        for option in options_of(&format!("gen {family}")) {
+            assert!(drawn.contains(&&*option.flag), "gen {family} {} is never drawn", option.flag);
+        }
+    }
+}
