@@ -48,6 +48,47 @@ fn the_builtin_simulator_does_not_vouch_for_edited_verilog() {
     assert!(run.stdout.starts_with("FAIL demo_dec.v is missing or was edited"));
 }
 
+fn record(design: &Design, run: &str) -> serde_json::Value {
+    let file = format!("{}/evidence/{}.verify-{run}.json", design.folder, design.name);
+    serde_json::from_slice(&fs::read(design.sandbox.path(&file)).unwrap()).unwrap()
+}
+
+#[test]
+fn the_shards_of_a_pipeline_add_up_to_the_whole_and_each_leaves_a_record() {
+    let arguments = "hsiao --data-bits 8 --name d --pipeline 2 --enc-pipeline 1 --handshake ready";
+    let design = generate(arguments);
+    let vectors = |shard: &str| {
+        let result = design.verify(&format!("--sim icarus --vectors 80 --trace --shard {shard}"));
+        let cases = result["cases"].as_array().unwrap().iter();
+        cases.map(|case| case["vectors"].as_u64().unwrap()).collect::<Vec<_>>()
+    };
+    let parts = ["1/3", "2/3", "3/3"].map(vectors);
+    for (case, whole) in vectors("1/1").into_iter().enumerate() {
+        assert_eq!(parts.iter().map(|part| part[case]).sum::<u64>(), whole);
+    }
+    let (whole, part) = (record(&design, "icarus"), record(&design, "icarus.2of3"));
+    assert_eq!((&part["shard"], &part["digest"]), (&"2/3".into(), &whole["digest"]));
+    assert_eq!(part["findings"][0]["verdict"], "passed");
+    design.sandbox.run(&format!("gen {arguments} --check")).exits(0);
+    assert!(design.run("verify", "--shard 0/3").exits(2).stderr.contains("from 1 to 3"));
+}
+
+#[test]
+fn a_record_follows_the_verilog_and_an_unwritable_one_is_only_a_warning() {
+    let design = generate("hsiao --data-bits 16 --name demo");
+    design.sandbox.write("rtl_out/demo/evidence", "a file is in the way");
+    let run = design.run("verify", "--vectors 9").exits(0);
+    assert!(run.stderr.starts_with("warning: the result is not recorded"), "{}", run.stderr);
+    fs::remove_file(design.sandbox.path("rtl_out/demo/evidence")).unwrap();
+
+    design.verify("--vectors 9");
+    design.edit("_enc.v", "] ^ ", "] | ");
+    design.run("verify", "--sim icarus").exits(1);
+    let (before, after) = (record(&design, "builtin"), record(&design, "icarus"));
+    assert_ne!(before["digest"], after["digest"]);
+    assert_eq!(after["findings"].as_array().unwrap().last().unwrap()["verdict"], "failed");
+}
+
 #[test]
 fn icarus_fails_an_undriven_output() {
     let design = generate("hsiao --data-bits 4");
