@@ -97,10 +97,7 @@ pub struct Target<'a> {
 impl<'a> Target<'a> {
     pub fn new(codec: &'a Codec) -> Self {
         let code = &*codec.code;
-        let shape = code.shape();
-        let unit_bits = shape.read_bits.checked_div(shape.erasure_bits);
-        let field_bits = code.levels().map(|levels| levels.field_bits);
-        let unit_bits = unit_bits.or(field_bits).unwrap_or(shape.symbol_bits);
+        let (shape, unit_bits) = (code.shape(), code.unit_bits());
         Self {
             code,
             guarantee: code.guarantee(),
@@ -109,7 +106,7 @@ impl<'a> Target<'a> {
             unit_bits,
             units: shape.read_bits / unit_bits,
             has_erasures: shape.erasure_bits > 0,
-            is_bounded_distance: false,
+            is_bounded_distance: code.is_bounded_distance(),
             address_masks: codec.address.iter().flat_map(|fold| fold.columns()).collect(),
         }
     }
@@ -181,7 +178,7 @@ impl<'a> Target<'a> {
         }
     }
 
-    /// The sizes on both sides of each edge of the guarantee, ascending. Some may not fit.
+    /// The sizes on both sides of each edge of the guarantee, ascending.
     pub fn telling_sizes(&self, fault: Fault) -> Vec<usize> {
         use Fault::*;
         let Guarantee { corrects, detects, erasures, .. } = self.guarantee;
@@ -207,7 +204,8 @@ impl<'a> Target<'a> {
             ErasuresAndError => (erasures.saturating_sub(2)..=erasures).collect(),
             Address => vec![1, 2, 3, 4],
         };
-        sizes.into_iter().sorted().dedup().collect()
+        let (least, most) = self.sizes(fault).into_inner();
+        sizes.into_iter().map(|size| size.min(most).max(least)).sorted().dedup().collect()
     }
 
     /// Whether every pattern of `fault` has as many wrong units as its size says.

@@ -31,7 +31,7 @@ use self::weights::Weights;
 use crate::codes::Codec;
 
 /// The work of one row when no budget is given, in about nanoseconds of one core.
-const ALLOWANCE: u64 = 50_000_000;
+const ALLOWANCE: u64 = 64_000_000;
 const FEWEST_PATTERNS: u64 = 1 << 10;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -45,8 +45,7 @@ pub struct Sampling {
 pub struct Analyzer<'a> {
     target: Target<'a>,
     probe: Probe,
-    budget: u64,
-    seed: u64,
+    sampling: Sampling,
     /// Set on first use. It holds `None` if the weights are out of reach.
     weights: Option<Option<Weights>>,
     counted: HashMap<(Fault, usize), Option<Tally>>,
@@ -72,15 +71,7 @@ impl<'a> Analyzer<'a> {
 
     fn of(target: Target<'a>, sampling: Sampling) -> Result<Self> {
         let probe = Probe::new(&target, sampling.seed)?;
-        let afforded = (ALLOWANCE / probe.price(&target)).max(FEWEST_PATTERNS);
-        let budget = sampling.patterns.unwrap_or(1 << afforded.ilog2());
-        let counted = HashMap::new();
-        Ok(Self { target, probe, budget, seed: sampling.seed, weights: None, counted })
-    }
-
-    /// The most patterns that are simulated for one row.
-    pub fn budget(&self) -> u64 {
-        self.budget
+        Ok(Self { target, probe, sampling, weights: None, counted: HashMap::new() })
     }
 
     /// The faults that this code can have.
@@ -116,11 +107,18 @@ impl<'a> Analyzer<'a> {
         self.faults().into_iter().flat_map(|fault| self.around_the_guarantee(fault)).collect()
     }
 
+    /// The most of these patterns to simulate.
+    fn budget(&self, patterns: &Patterns) -> u64 {
+        let afforded = (ALLOWANCE / self.probe.price(patterns)).max(FEWEST_PATTERNS);
+        self.sampling.patterns.unwrap_or(1 << afforded.ilog2())
+    }
+
     fn by_best_method(&mut self, fault: Fault, size: usize) -> Tally {
         let promise = self.target.promise(fault, size);
         let (mut counts, method) = self.exactly(fault, size).unwrap_or_else(|| {
             let patterns = Patterns::new(&self.target, fault, size);
-            (self.probe.sample(&patterns, self.budget, self.seed).map(Into::into), Method::Sampled)
+            let counts = self.probe.sample(&patterns, self.budget(&patterns), self.sampling.seed);
+            (counts.map(Into::into), Method::Sampled)
         });
         if fault == Fault::Address {
             // A word that passes is intact, but it is another address's.
@@ -137,7 +135,7 @@ impl<'a> Analyzer<'a> {
         }
         let patterns = Patterns::new(target, fault, size);
         let total = patterns.total();
-        if let Some(total) = u64::try_from(&total).ok().filter(|&total| total <= self.budget) {
+        if let Some(total) = u64::try_from(&total).ok().filter(|&n| n <= self.budget(&patterns)) {
             let counts = self.probe.enumerate(&patterns, total);
             return Some((counts.map(Into::into), Method::Enumerated));
         }
@@ -164,3 +162,6 @@ impl<'a> Analyzer<'a> {
         Some(([BigUint::ZERO, flagged, miscorrected, undetected], Method::Derived))
     }
 }
+
+#[cfg(test)]
+mod tests;

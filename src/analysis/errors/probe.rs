@@ -66,12 +66,11 @@ impl Probe {
     }
 
     /// About the nanoseconds that one pattern takes. Only its proportions matter.
-    pub fn price(&self, target: &Target) -> u64 {
-        let making = match target.levels {
-            Some(_) => 100 * target.units,
-            None => 10 * (target.guarantee.detects.min(target.units) + 1),
-        };
-        (making + self.gates / 100 + target.bits / 16) as u64
+    pub fn price(&self, patterns: &Patterns) -> u64 {
+        let Patterns { target, chosen, .. } = *patterns;
+        let placing = chosen * (8 + chosen / 4);
+        let encoding = if target.levels.is_some() { 100 * target.units } else { 0 };
+        (placing + encoding + self.gates / 100 + target.bits / 16) as u64
     }
 
     /// The outcomes of all `total` patterns, of a linear code.

@@ -70,7 +70,7 @@ impl Analyzer<'_> {
         }
 
         let uncounted = (skipped + chance_of(&left)).min(1.0);
-        let floor = if rate > 0.0 { SMALLEST_BOUND } else { 0.0 };
+        let floor = if rate > 0.0 && rate < 1.0 { SMALLEST_BOUND } else { 0.0 };
         let finish = |bounds: Bounds| Bounds {
             estimate: bounds.estimate.min(1.0),
             at_least: bounds.at_least.min(1.0),

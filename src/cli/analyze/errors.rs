@@ -6,17 +6,14 @@ use anyhow::Result;
 use clap::Args;
 use itertools::Itertools;
 
+use super::exposure::{Exposure, Memory};
 use super::numbers::{count, hours, require};
-use crate::analysis::errors::{Analyzer, CONFIDENCE, Failure, Fault, LargeCounts, Method};
-use crate::analysis::errors::{Sampling, Tally, outcome_table};
+use crate::analysis::errors::{Analyzer, CONFIDENCE, Fault, LargeCounts, Method};
+use crate::analysis::errors::{Sampling, outcome_table};
 use crate::cli::Answer;
-use crate::cli::output::{Document, Format, describe_design};
+use crate::cli::output::{Format, describe_design};
 use crate::design::Stored;
 use crate::error::{refusal, warn};
-use crate::table::{Table, float_text, row};
-
-/// A FIT is one failure in this many hours.
-const FIT_HOURS: f64 = 1e9;
 
 const EXAMPLE: &str = "\
 Example:
@@ -63,18 +60,6 @@ pub struct Errors {
     format: Format,
 }
 
-/// The conditions under which words fail.
-struct Exposure {
-    error_rate: f64,
-    memory: Option<Memory>,
-}
-
-#[derive(Clone, Copy)]
-struct Memory {
-    words: u64,
-    scrub_hours: f64,
-}
-
 impl Errors {
     pub(in crate::cli) fn run(self) -> Result<Answer> {
         let exposure = self.exposure()?;
@@ -101,16 +86,25 @@ impl Errors {
         let large = if is_for_people { LargeCounts::Rounded } else { LargeCounts::InFull };
         let mut document = describe_design(&design.manifest);
         document.tables.push(outcome_table(&tallies, large));
-        document.conclusion = self.legend(&tallies);
+        document.conclusion.push("Silent is the share that is miscorrected or undetected.".into());
         document.facts["seed"] = self.seed.into();
-        document.facts["pattern_budget"] = analyzer.budget().into();
         document.facts["confidence"] = CONFIDENCE.into();
+        let mut is_sampled = tallies.iter().any(|tally| tally.method == Method::Sampled);
         if let Some(exposure) = exposure {
             let rated = faults.into_iter().filter(|fault| fault.has_rate());
             let failures =
                 rated.map(|fault| (fault, analyzer.failure(fault, exposure.at_a_read())));
-            exposure.describe(&failures.collect_vec(), &mut document);
+            let failures = failures.collect_vec();
+            is_sampled |= failures.iter().any(|(_, failure)| failure.is_sampled);
+            exposure.describe(&failures, &mut document);
         }
+        document.conclusion.extend(is_sampled.then(|| {
+            format!(
+                "Sampled bounds hold with {}% confidence, from seed {}. More --patterns narrow them.",
+                100.0 * CONFIDENCE,
+                self.seed
+            )
+        }));
         document.print(self.format)?;
         Ok(Answer::Positive)
     }
@@ -149,7 +143,7 @@ impl Errors {
         if needs_rate && !faults.iter().any(|fault| fault.has_rate()) {
             let rated = possible.iter().filter(|fault| fault.has_rate()).join(", ");
             let cause = "--error-rate needs a fault that strikes each position independently";
-            return Err(refusal(cause, format!("add to --fault one of {rated}")));
+            return Err(refusal(cause, format!("add such a fault to --fault: {rated}")));
         }
         let fits = |size: &usize| faults.iter().any(|&fault| analyzer.sizes(fault).contains(size));
         if let Some(size) = self.size.iter().find(|size| !fits(size)) {
@@ -161,86 +155,5 @@ impl Errors {
             return Err(refusal(format!("--size {size} is out of range"), remedy));
         }
         Ok(faults.iter().copied().unique().collect())
-    }
-
-    fn legend(&self, tallies: &[Tally]) -> Vec<String> {
-        let mut lines = vec!["Silent is the share that is miscorrected or undetected.".to_owned()];
-        if tallies.iter().any(|tally| tally.method == Method::Sampled) {
-            lines.push(format!(
-                "Sampled rows bound it with {}% confidence, from seed {}; --patterns narrows the bounds.",
-                100.0 * CONFIDENCE,
-                self.seed
-            ));
-        }
-        lines
-    }
-}
-
-impl Exposure {
-    /// The probability that a position is wrong when its word is read.
-    fn at_a_read(&self) -> f64 {
-        let by_the_scrub =
-            |memory: Memory| -(memory.scrub_hours * (-self.error_rate).ln_1p()).exp_m1();
-        self.memory.map_or(self.error_rate, by_the_scrub)
-    }
-
-    fn describe(&self, failures: &[(Fault, Failure)], document: &mut Document) {
-        let rows = |scale: f64| {
-            failures.iter().flat_map(move |(fault, failure)| {
-                let method = if failure.is_sampled { "sampled" } else { "exact" };
-                [("flagged", failure.flagged), ("silent", failure.silent)].map(
-                    |(outcome, bounds)| {
-                        let figures =
-                            [bounds.estimate, bounds.at_least, bounds.at_most, failure.uncounted];
-                        let [estimate, at_least, at_most, uncounted] =
-                            figures.map(|figure| figure * scale);
-                        row![
-                            fault.to_string(),
-                            outcome,
-                            estimate,
-                            at_least,
-                            at_most,
-                            uncounted,
-                            method
-                        ]
-                    },
-                )
-            })
-        };
-        let columns =
-            |figure| ["fault", "outcome", figure, "at least", "at most", "uncounted", "method"];
-        let title = "Probability that a word fails when it is read";
-        document.tables.push(Table::new(
-            "word_failures",
-            title,
-            &columns("probability"),
-            rows(1.0),
-        ));
-        document.facts["error_rate"] = self.error_rate.into();
-        document.facts["error_rate_at_read"] = self.at_a_read().into();
-        document.conclusion.extend([
-            format!(
-                "Each fault is taken alone, striking each position independently with probability {}.",
-                float_text(self.at_a_read())
-            ),
-            "The upper bounds take the sizes that are uncounted for failures.".into(),
-        ]);
-
-        let Some(Memory { words, scrub_hours }) = self.memory else { return };
-        let (title, scale) =
-            ("Failed words in 1e9 hours (FIT)", words as f64 * FIT_HOURS / scrub_hours);
-        document.tables.push(Table::new("fit", title, &columns("FIT"), rows(scale)));
-        document.facts["words"] = words.into();
-        document.facts["scrub_hours"] = scrub_hours.into();
-        document.conclusion.extend([
-            format!(
-                "That is {} an hour, for the {} hours between two scrubs.",
-                float_text(self.error_rate),
-                float_text(scrub_hours)
-            ),
-            format!(
-                "FIT is for {words} words, each read once in that time and then free of errors."
-            ),
-        ]);
     }
 }

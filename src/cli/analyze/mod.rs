@@ -1,8 +1,11 @@
 //! `analyze`: what a code does beyond its guarantee, and the reliability models.
 
 mod errors;
+mod exposure;
 mod list_bounds;
+mod mttdl;
 mod numbers;
+mod programming;
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
@@ -11,6 +14,7 @@ use super::Answer;
 
 /// Show what a code does beyond its guarantee, or evaluate a reliability model
 #[derive(Args)]
+#[command(after_help = "Example:\n  parityforge analyze errors rtl_out/hsiao_72_64")]
 pub struct Analyze {
     #[command(subcommand)]
     analysis: Analysis,
@@ -19,6 +23,8 @@ pub struct Analyze {
 #[derive(Subcommand)]
 enum Analysis {
     Errors(errors::Errors),
+    Mttdl(mttdl::Mttdl),
+    Programming(programming::Programming),
     ListBounds(list_bounds::ListBounds),
 }
 
@@ -26,6 +32,8 @@ impl Analyze {
     pub(super) fn run(self) -> Result<Answer> {
         match self.analysis {
             Analysis::Errors(analysis) => analysis.run(),
+            Analysis::Mttdl(analysis) => analysis.run(),
+            Analysis::Programming(analysis) => analysis.run(),
             Analysis::ListBounds(analysis) => analysis.run(),
         }
     }

@@ -15,7 +15,9 @@ pub fn require(flag: &str, value: f64, is_possible: bool, remedy: &str) -> Resul
     if is_possible {
         return Ok(value);
     }
-    Err(refusal(format!("{flag} {value:?} is out of range"), format!("choose {remedy}")))
+    let shown = format!("{value:?}");
+    let shown = shown.trim_end_matches(".0");
+    Err(refusal(format!("{flag} {shown} is out of range"), format!("choose {remedy}")))
 }
 
 pub fn hours(flag: &str, value: f64) -> Result<f64> {

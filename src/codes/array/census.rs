@@ -61,6 +61,10 @@ impl Census {
         census
     }
 
+    pub fn redundancy(&self) -> usize {
+        self.redundancy
+    }
+
     /// Each size up to the redundancy, with each number of clusters that fits the array.
     pub fn classes(&self) -> impl Iterator<Item = (usize, usize)> {
         let all = (1..=self.redundancy).flat_map(|size| (1..=size).map(move |runs| (size, runs)));

@@ -14,7 +14,9 @@ mod tables;
 mod trials;
 mod update;
 
-pub use census::clustered_columns;
+pub use census::{Census, clustered_columns};
+pub use code::ArrayCode;
+pub use parameters::{from_spec, rc};
 
 use super::Family;
 use parameters::{CyclicMds, Evenodd, Rc};

@@ -4,6 +4,7 @@ use anyhow::{Error, Result};
 use clap::Args;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::code::{ArrayCode, Construction};
 use super::cyclic::{Cyclic, Positions};
@@ -84,6 +85,21 @@ struct Common {
     erased: Option<Vec<usize>>,
 }
 
+/// The array code of a manifest's spec. `None` if that is of another family.
+pub fn from_spec(spec: &Value) -> Result<Option<ArrayCode>> {
+    Ok(match spec["family"].as_str() {
+        Some(Rc::FAMILY) => Some(Rc::deserialize(spec)?.code()?),
+        Some(Evenodd::FAMILY) => Some(Evenodd::deserialize(spec)?.code()?),
+        Some(CyclicMds::FAMILY) => Some(CyclicMds::deserialize(spec)?.code()?),
+        _ => None,
+    })
+}
+
+/// The code of `gen rc`, with one bit in an element.
+pub fn rc(prime: usize, data_columns: Option<usize>) -> Result<ArrayCode> {
+    Rc { prime, data_columns, common: Common { symbol_bits: 1, erased: None } }.code()
+}
+
 impl Parameters for Rc {
     const FAMILY: &str = "rc";
     const ABOUT: &str = "array code for clustered failures";
@@ -91,6 +107,12 @@ impl Parameters for Rc {
     const EXAMPLE: &str = "--prime 11 --data-columns 8 --symbol-bits 2";
 
     fn build(&self) -> Result<Box<dyn Code>> {
+        Ok(Box::new(self.code()?))
+    }
+}
+
+impl Rc {
+    fn code(&self) -> Result<ArrayCode> {
         require_prime(self.prime, |_| true)?;
         let columns = data_columns(self.data_columns, self.prime, 2)?;
         self.common.finish(self.common.code(Construction::Rc(Slopes::rc(self.prime, columns)))?)
@@ -104,6 +126,12 @@ impl Parameters for Evenodd {
     const EXAMPLE: &str = "--prime 5 --redundancy 4 --symbol-bits 2";
 
     fn build(&self) -> Result<Box<dyn Code>> {
+        Ok(Box::new(self.code()?))
+    }
+}
+
+impl Evenodd {
+    fn code(&self) -> Result<ArrayCode> {
         let Self { prime, redundancy, .. } = *self;
         require_range("--redundancy", redundancy, 2..=MAX_REDUNDANCY)?;
         let construct = |prime, k| Construction::Evenodd(Slopes::evenodd(prime, redundancy, k));
@@ -128,6 +156,12 @@ impl Parameters for CyclicMds {
     const EXAMPLE: &str = "--prime 13 --redundancy 3 --symbol-bits 2";
 
     fn build(&self) -> Result<Box<dyn Code>> {
+        Ok(Box::new(self.code()?))
+    }
+}
+
+impl CyclicMds {
+    fn code(&self) -> Result<ArrayCode> {
         let Self { prime, redundancy, .. } = *self;
         require_range("--redundancy", redundancy, 2..=MAX_REDUNDANCY)?;
         if self.quasi_cyclic && redundancy != 2 {
@@ -149,9 +183,7 @@ impl Parameters for CyclicMds {
         require_mds(&code, || choose_a_prime(works))?;
         self.common.finish(code)
     }
-}
 
-impl CyclicMds {
     /// `None` unless each column has a whole number of elements, and data among them.
     fn construct(&self, prime: usize) -> Option<Construction> {
         let (positions, redundancy) = (Positions::new(prime), self.redundancy);
@@ -172,7 +204,7 @@ impl Common {
     }
 
     /// `code`, with its decoder fixed to the pattern of `--erased` if there is one.
-    fn finish(&self, code: ArrayCode) -> Result<Box<dyn Code>> {
+    fn finish(&self, code: ArrayCode) -> Result<ArrayCode> {
         let columns = self.erased.iter().flatten().copied().sorted().collect_vec();
         for &column in &columns {
             require_range("--erased", column, 0..=code.array.column_count() - 1)?;
@@ -185,7 +217,7 @@ impl Common {
             return Err(unrecoverable(&code, &columns));
         }
         let fixed_pattern = (!columns.is_empty()).then_some(columns);
-        Ok(Box::new(ArrayCode { fixed_pattern, ..code }))
+        Ok(ArrayCode { fixed_pattern, ..code })
     }
 }
 
