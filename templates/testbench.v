@@ -2,12 +2,12 @@
 //
 // It applies vectors from the reference model and compares every output bit. Its last line starts
 // with PASS or FAIL: look for it, since a simulator can exit 0 having checked nothing.
-// Run it in this folder, with either of:
+// Run it in the design folder, with either of:
 //   $ iverilog -o tb.vvp -f {{ design }}.f \
-//       {{ design }}_tb.v && vvp tb.vvp
+//       {{ file }} && vvp tb.vvp
 //   $ verilator --binary -o tb --top-module {{ design }}_tb \
 //       -f {{ design }}.f \
-//       {{ design }}_tb.v && obj_dir/tb
+//       {{ file }} && obj_dir/tb
 // Define TRACE to get a waveform in tb.vcd.
 //
 // A line of a vector file holds the case number, the inputs and the outputs, in port order.

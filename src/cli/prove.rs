@@ -1,15 +1,208 @@
-//! `prove`.
+//! `prove`: proves the guarantee of the Verilog on disk.
 
-use anyhow::{Result, bail};
+use std::fs;
+use std::path::PathBuf;
+
+use anyhow::Result;
 use clap::Args;
+use itertools::Itertools;
+use serde_json::json;
 
-use crate::cli::Answer;
+use super::Answer;
+use super::output::{Document, Format};
+use crate::codes::counted;
+use crate::design::Stored;
+use crate::error::{refusal, warn};
+use crate::evidence::{FOLDER, Finding, Record, Verdict};
+use crate::prove::{Counterexample, Judgement, prove};
+use crate::shard::Shard;
+use crate::table::{Table, row};
+use crate::tool::{Deadline, uninterrupted};
 
+const EXAMPLES: &str = "\
+Examples:
+  parityforge prove rtl_out/hsiao_72_64
+  parityforge prove rtl_out/hsiao_72_64 --shard 2/8 --timeout 3600
+
+Exit status: 0 proved, 1 refuted, 2 undecided or an error.";
+
+/// Prove the guarantee for all data and all covered errors, on the Verilog on disk
 #[derive(Args)]
-pub struct Prove {}
+#[command(after_help = EXAMPLES)]
+pub struct Prove {
+    /// The design folder, or its manifest
+    dir: PathBuf,
+
+    /// Leave undecided whatever takes longer than this in all
+    #[arg(long, value_name = "SECONDS", default_value = "600")]
+    timeout: Deadline,
+
+    /// Prove only part I of N; `report` puts the parts together
+    #[arg(long, value_name = "I/N", default_value_t)]
+    shard: Shard,
+
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
 
 impl Prove {
-    pub(in crate::cli) fn run(self) -> Result<Answer> {
-        bail!("not available yet")
+    pub(super) fn run(self) -> Result<Answer> {
+        let design = Stored::open(&self.dir)?;
+        let record = Record::begin(&design, "prove", self.shard);
+        let digest = design.digest_on_disk();
+        let judgements = prove(&design, self.shard, self.timeout)?;
+        if design.digest_on_disk() != digest {
+            return Err(refusal("the Verilog changed during the proof", "prove it again"));
+        }
+        record.save(judgements.iter().map(finding).collect());
+
+        let with =
+            |verdict| judgements.iter().filter(move |judgement| judgement.verdict() == verdict);
+        let verdict = [Verdict::Refuted, Verdict::Undecided]
+            .into_iter()
+            .find(|&verdict| with(verdict).count() > 0);
+        let (name, verdict) = (&design.manifest.name, verdict.unwrap_or(Verdict::Proved));
+        let mut document = Document {
+            tables: vec![self.table(&judgements)],
+            facts: json!({ "name": name, "shard": self.shard, "digest": digest, "verdict": verdict }),
+            ..Document::default()
+        };
+        let refuted = with(Verdict::Refuted).next();
+        let example =
+            refuted.and_then(|judgement| Some((judgement, judgement.counterexample.as_ref()?)));
+        let testbench = self.write_testbench(&design, example)?;
+        document.facts["counterexample"] = json!(example.map(|(judgement, example)| {
+            let mut facts = json!({ "module": judgement.module, "property": judgement.property, "testbench": testbench });
+            facts.as_object_mut().into_iter().for_each(|facts| facts.extend(example.to_json().as_object().cloned().unwrap_or_default()));
+            facts
+        }));
+
+        let undecided = with(Verdict::Undecided).map(|judgement| judgement.property).join(", ");
+        let properties = format!("all {} properties", judgements.len());
+        document.conclusion = vec![match example {
+            Some((judgement, example)) => refutation(&design, judgement, example, testbench),
+            None if !undecided.is_empty() => {
+                format!("UNDECIDED {undecided}: nothing was refuted, and that is no proof.")
+            }
+            None if self.shard.is_whole() => format!("PROVED {name}: {properties} hold."),
+            None => {
+                format!("PROVED shard {} of {name}: its part of {properties} holds.", self.shard)
+            }
+        }];
+        document.print(self.format)?;
+        if verdict == Verdict::Undecided {
+            let remedy = "allow more with --timeout, or split the work with --shard; docs/proofs.md gives the sizes that are decided";
+            return Err(refusal(format!("could not decide {undecided}"), remedy));
+        }
+        Ok(Answer::positive_if(verdict == Verdict::Proved))
     }
+
+    fn table(&self, judgements: &[Judgement]) -> Table {
+        // The text is kept narrow; programs get the statements and the counts as well.
+        if self.format == Format::Text {
+            let rows =
+                judgements.iter().map(|j| row![j.module, j.property, j.verdict(), how(j, true)]);
+            return Table::new(
+                "properties",
+                "Properties",
+                &["module", "property", "verdict", "how"],
+                rows,
+            );
+        }
+        let columns = [
+            "module",
+            "property",
+            "statement",
+            "verdict",
+            "how",
+            "cases",
+            "cases in shard",
+            "cases proved",
+        ];
+        let rows = judgements.iter().map(|j| {
+            let counts = row![j.outcome.all_cases, j.outcome.own_cases, j.outcome.proved_cases];
+            [row![j.module, j.property, j.statement, j.verdict(), how(j, true)], counts].concat()
+        });
+        Table::new("properties", "Properties", &columns, rows)
+    }
+
+    /// Writes the testbench that replays `example`, or removes the one of an earlier run. Returns
+    /// its path in the design folder.
+    fn write_testbench(
+        &self,
+        design: &Stored,
+        example: Option<(&Judgement, &Counterexample)>,
+    ) -> Result<Option<String>> {
+        let part = match self.shard.is_whole() {
+            true => String::new(),
+            false => format!(".{}of{}", self.shard.number(), self.shard.count()),
+        };
+        let (folder, stem) =
+            (design.folder.join(FOLDER), format!("{}.counterexample{part}", design.manifest.name));
+        let Some((judgement, example)) = example else {
+            ["v", "hex"]
+                .iter()
+                .for_each(|kind| drop(fs::remove_file(folder.join(format!("{stem}.{kind}")))));
+            return Ok(None);
+        };
+        let files = example.testbench(&design.header(), FOLDER, &stem, judgement.property)?;
+        let written = uninterrupted(|| {
+            fs::create_dir_all(&folder)?;
+            files.iter().try_for_each(|file| fs::write(folder.join(&file.name), &file.contents))
+        });
+        let written = written.inspect_err(|error| {
+            warn(format!(
+                "no testbench is left: cannot write to {}: {}",
+                folder.display(),
+                error.kind()
+            ));
+        });
+        Ok(written.ok().map(|()| format!("{FOLDER}/{}", files[0].name)))
+    }
+}
+
+fn finding(judgement: &Judgement) -> Finding {
+    Finding {
+        module: judgement.module.clone(),
+        property: format!("{}: {}", judgement.property, judgement.statement),
+        verdict: judgement.verdict(),
+        how: how(judgement, false),
+    }
+}
+
+/// With `of_shard`, a proof gives the shard's own number of cases.
+fn how(judgement: &Judgement, of_shard: bool) -> String {
+    let outcome = &judgement.outcome;
+    let cases = |count: u64| counted(count as usize, "case");
+    match (judgement.verdict(), &outcome.obstacle) {
+        (Verdict::Refuted, _) => "a counterexample".into(),
+        (_, Some(obstacle)) => obstacle.clone(),
+        (Verdict::Undecided, _) => {
+            format!("{} of {} proved in the time", outcome.proved_cases, cases(outcome.own_cases))
+        }
+        _ if outcome.own_cases == 0 && of_shard => "left to other shards".into(),
+        _ if outcome.own_cases < outcome.all_cases && !of_shard => cases(outcome.all_cases),
+        _ => format!("{}; {}", outcome.methods.names().join(", "), cases(outcome.own_cases)),
+    }
+}
+
+fn refutation(
+    design: &Stored,
+    judgement: &Judgement,
+    example: &Counterexample,
+    testbench: Option<String>,
+) -> String {
+    let Judgement { module, property, statement, .. } = judgement;
+    let folder = match design.folder.to_string_lossy() {
+        plain if plain.is_empty() => ".".into(),
+        plain => shlex::try_quote(&plain).map_or(plain.to_string(), String::from),
+    };
+    let mut lines = vec![format!("REFUTED {property} of {module}, the claim that {statement}:")];
+    lines.extend(example.describe(&design.subject, &folder));
+    lines.extend(testbench.map(|file| {
+        let name = &design.manifest.name;
+        format!("  To replay it, in {folder}: iverilog -o tb.vvp -f {name}.f {file} && vvp tb.vvp")
+    }));
+    lines.join("\n")
 }

@@ -90,7 +90,10 @@ pub fn companions(
     let (mut files, benches): (Vec<File>, Vec<TestbenchUnit>) =
         units.iter().map(|unit| vectors(design, unit)).unzip();
     let mut add = |name: String, contents: String| files.push(File { name, contents });
-    add(testbench_file(design), render_testbench(header, &benches, VECTOR_SEED)?);
+    add(
+        testbench_file(design),
+        render_testbench(header, &testbench_file(design), &benches, VECTOR_SEED)?,
+    );
     add(format!("{design}.f"), sources.iter().map(|source| format!("{source}\n")).join(""));
     if let Some(matrix) = subject.matrix() {
         add(matrix_file(design), matrix.to_string());

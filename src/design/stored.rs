@@ -9,6 +9,7 @@ use itertools::Itertools;
 use super::manifest::REGENERATE;
 use super::{Manifest, digest, render};
 use crate::codes::Codec;
+use crate::emit::Header;
 use crate::error::refusal;
 use crate::netlist::Netlist;
 use crate::spec::{Spec, Subject};
@@ -48,6 +49,10 @@ impl Stored {
         units
     }
 
+    pub fn header(&self) -> Header {
+        render::header(&self.manifest.name, &self.spec, &self.subject)
+    }
+
     pub fn codec(&self) -> Result<&Codec> {
         self.subject.codec().ok_or_else(|| {
             refusal(
@@ -68,9 +73,8 @@ impl Stored {
 
     /// Whether `netlists` give the Verilog that was generated. Another version's may not.
     pub fn was_generated_from(&self, netlists: &[Netlist]) -> Result<bool> {
-        let header = render::header(&self.manifest.name, &self.spec, &self.subject);
         let recorded = |name: &str| self.manifest.files.get(name).cloned();
-        let sources = render::sources(&header, netlists)?;
+        let sources = render::sources(&self.header(), netlists)?;
         Ok(sources
             .iter()
             .all(|file| recorded(&file.name) == Some(digest(file.contents.as_bytes()))))

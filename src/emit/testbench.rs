@@ -28,6 +28,7 @@ pub struct TestbenchUnit<'a> {
 #[template(path = "testbench.v", escape = "none")]
 struct TestbenchView<'a> {
     design: &'a str,
+    file: &'a str,
     origin: String,
     units: Vec<UnitView<'a>>,
     total: u64,
@@ -74,9 +75,16 @@ pub fn vector_line(case: usize, inputs: &[Bits], outputs: &[Bits]) -> String {
     std::iter::once(&number).chain(inputs).chain(outputs).map(Bits::to_hex).join("_") + "\n"
 }
 
-pub fn render_testbench(header: &Header, units: &[TestbenchUnit], seed: u64) -> Result<String> {
+/// `file` is its path in the design folder.
+pub fn render_testbench(
+    header: &Header,
+    file: &str,
+    units: &[TestbenchUnit],
+    seed: u64,
+) -> Result<String> {
     let view = TestbenchView {
         design: &header.design,
+        file,
         origin: header.origin().join("\n"),
         units: units.iter().map(|unit| unit_view(&header.design, unit)).collect(),
         total: units.iter().map(|unit| unit.vector_count).sum(),

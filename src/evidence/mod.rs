@@ -20,7 +20,7 @@ use crate::shard::Shard;
 use crate::tool::uninterrupted;
 
 const FORMAT: u64 = 1;
-const FOLDER: &str = "evidence";
+pub const FOLDER: &str = "evidence";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

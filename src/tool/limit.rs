@@ -28,6 +28,10 @@ impl Deadline {
         self.start.elapsed() >= self.allowed
     }
 
+    pub fn time_left(self) -> Duration {
+        self.allowed.saturating_sub(self.start.elapsed())
+    }
+
     /// Fails with a timeout, which names `work`, once the time is up.
     pub fn check(self, work: &str) -> Result<()> {
         match self.has_passed() {

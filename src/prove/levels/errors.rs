@@ -1,0 +1,283 @@
+//! What the decoder makes of any clean word whose levels have moved as the guarantee allows.
+
+use std::sync::Arc;
+
+use itertools::{Itertools, iproduct};
+
+use super::{Checks, LevelCode, is_cut, lemma, rules};
+use crate::algebra::Bits;
+use crate::codes::claims::Shifts;
+use crate::codes::{Expect, counted};
+use crate::draw::Draw;
+use crate::prove::DECODER;
+use crate::prove::graph::{Cut, Lit, Word};
+use crate::prove::property::{Cases, Context, Plan, Property, pattern, pattern_count};
+use crate::prove::query::{Query, Witness};
+use crate::prove::solve::{Answer, Effort, Methods};
+use crate::tool::Deadline;
+
+/// Real words on which a suspect error is tried, before SAT has to find one.
+const SAMPLED_WORDS: usize = 64;
+
+#[derive(Clone, Copy)]
+struct Shift {
+    cell: usize,
+    amount: i64,
+    is_erased: bool,
+}
+
+/// So many errors in so many cells. Of those cells, `special` go down, or are erased.
+#[derive(Clone, Copy)]
+struct Class {
+    errors: usize,
+    cells: usize,
+    special: usize,
+    expect: Expect,
+}
+
+/// Any clean word, apart from the checks that are cut, and its data.
+#[derive(Clone)]
+struct Clean {
+    query: Query,
+    cells: Vec<Word>,
+    data: Word,
+    is_clean: Lit,
+    can_cut: bool,
+}
+
+impl LevelCode<'_> {
+    pub(super) fn clean(&self) -> Property<'_> {
+        Property::new(
+            DECODER,
+            "clean",
+            "a clean word gives its data, with no flag",
+            move |context| {
+                let clean = self.any_clean_word(context.deadline, false);
+                Ok(vec![Cases::new(1, move |_, effort| {
+                    self.try_shifts(&clean, &[], Expect::Clean, effort)
+                })])
+            },
+        )
+    }
+
+    pub(super) fn error_properties(&self) -> Vec<Property<'_>> {
+        let (cells, guarantee) = (self.cell_count(), self.guarantee);
+        let (corrects, detects) = (guarantee.corrects.min(cells), guarantee.detects.min(cells));
+        let noun = format!("{} error", guarantee.unit);
+        let erasures = guarantee.erasures.min(self.code.shape().erasure_bits);
+        let beside = iproduct!(1..=erasures, 0..=corrects).filter(|&(f, e)| 2 * e + f <= erasures);
+        let beside = beside.map(|(special, errors)| Class {
+            errors,
+            cells: errors + special,
+            special,
+            expect: Expect::Recovered,
+        });
+        let all = [
+            (
+                "corrects",
+                format!("it corrects up to {}", counted(corrects, &noun)),
+                self.classes(1, corrects),
+            ),
+            (
+                "never-wrong",
+                format!("it corrects or flags up to {}", counted(detects, &noun)),
+                self.classes(corrects + 1, detects),
+            ),
+            (
+                "erasures",
+                format!(
+                    "it recovers any {}, with the covered errors beside fewer",
+                    counted(erasures, "erasure")
+                ),
+                beside.collect(),
+            ),
+        ];
+        let claimed = all.into_iter().filter(|(.., classes)| !classes.is_empty());
+        let property = |(name, statement, classes): (_, String, Vec<Class>)| {
+            Property::new(DECODER, name, statement, move |context| self.plan(&classes, context))
+        };
+        claimed.map(property).collect()
+    }
+
+    fn classes(&self, least: usize, most: usize) -> Vec<Class> {
+        let of_count = |errors: usize| {
+            let expect = match (self.claims.shifts, errors) {
+                (_, 1) if self.guarantee.corrects == 0 => Expect::Flagged,
+                _ if errors > self.guarantee.corrects => Expect::NeverWrong,
+                (Shifts::Upward { .. }, _) | (_, 1) => Expect::Corrected,
+                // Errors in check columns can cancel, which leaves no trace to report.
+                _ => Expect::Recovered,
+            };
+            let class = move |cells, special| Class { errors, cells, special, expect };
+            match self.claims.shifts {
+                Shifts::Upward { downward } => {
+                    (0..=downward.min(errors)).map(|down| class(errors, down)).collect()
+                }
+                Shifts::Steps => (1..=errors).map(|cells| class(cells, 0)).collect(),
+                Shifts::Cells => vec![class(errors, 0)],
+            }
+        };
+        (least..=most).flat_map(of_count).collect()
+    }
+
+    fn draw(&self, class: Class, draw: &mut Draw) -> Vec<Shift> {
+        let cells = draw.subset(self.cell_count(), class.cells.min(self.cell_count()));
+        let special = draw.subset(cells.len(), class.special);
+        let (magnitude, top) = (self.levels.magnitude as usize, self.levels.top as usize);
+        let mut sizes = Vec::new();
+        if let Shifts::Steps = self.claims.shifts {
+            let cuts =
+                draw.subset(class.errors - 1, cells.len() - 1).into_iter().map(|cut| cut + 1);
+            sizes.extend(
+                [0].into_iter()
+                    .chain(cuts)
+                    .chain([class.errors])
+                    .tuple_windows()
+                    .map(|(a, b)| b - a),
+            );
+        }
+        let shift = |(index, cell)| {
+            let is_special = special.contains(&index);
+            let (size, is_down) = match self.claims.shifts {
+                Shifts::Upward { .. } => (draw.choose(magnitude) + 1, is_special),
+                Shifts::Steps => (sizes[index], draw.choose(2) == 1),
+                Shifts::Cells if is_special => {
+                    return Shift {
+                        cell,
+                        amount: draw.choose(2 * top + 1) as i64 - top as i64,
+                        is_erased: true,
+                    };
+                }
+                Shifts::Cells => (draw.choose(magnitude.min(top)) + 1, draw.choose(2) == 1),
+            };
+            Shift {
+                cell,
+                amount: if is_down { -(size as i64) } else { size as i64 },
+                is_erased: false,
+            }
+        };
+        cells.into_iter().enumerate().map(shift).collect()
+    }
+
+    fn plan(&self, classes: &[Class], context: &Context) -> Plan<'_> {
+        let deadline = context.deadline;
+        let counts: Vec<u64> =
+            classes.iter().map(|&class| pattern_count(|d| self.draw(class, d))).try_collect()?;
+        let trusts_clean = lemma(&self.has_proved_clean, deadline, || {
+            let clean = self.any_clean_word(deadline, false);
+            self.try_shifts(&clean, &[], Expect::Clean, Effort::until(deadline)).is_never()
+        });
+        let clean = Arc::new(self.any_clean_word(deadline, trusts_clean));
+        let cases = classes.iter().zip(counts).map(|(&class, count)| {
+            let clean = clean.clone();
+            Cases::new(count as usize, move |index, effort| {
+                let shifts = pattern(index as u64, |draw| self.draw(class, draw));
+                self.try_shifts(&clean, &shifts, class.expect, effort)
+            })
+        });
+        Ok(cases.collect())
+    }
+
+    /// With `trusts_clean`, the data is what the decoder makes of the clean word. The logic of the
+    /// cells without an error is then the same on both sides, and cancels.
+    fn any_clean_word(&self, deadline: Deadline, trusts_clean: bool) -> Clean {
+        let (mut query, can_cut, zero) = (Query::new(), self.can_cut(deadline), self.no_change());
+        let mut cells = self.any_cells(&mut query);
+        self.claims.copies.iter().for_each(|&(copy, first)| cells[copy] = cells[first].clone());
+        let (data, fits) = if trusts_clean {
+            let cut = if can_cut { self.cut_at(&zero) } else { Cut::default() };
+            let decoded = self.decode(&mut query, &cells, &[], &cut);
+            (decoded.data, !decoded.uncorrectable)
+        } else {
+            rules::data_of(&mut query, &self.claims, &cells)
+        };
+        let conditions = [
+            fits,
+            rules::are_allowed(&mut query, &self.claims, &cells),
+            self.checks_are(&mut query, &cells, &zero, |check| !is_cut(check)),
+        ];
+        Clean { is_clean: query.all(&conditions), query, cells, data, can_cut }
+    }
+
+    /// The values of the cut checks after `shifts`, unless they depend on the levels.
+    fn known_checks(&self, shifts: &[Shift]) -> Option<Checks> {
+        shifts.iter().try_fold(self.no_change(), |sum, shift| {
+            let of_cut = |mut values: Checks| {
+                values
+                    .iter_mut()
+                    .zip(&self.claims.checks)
+                    .for_each(|(v, check)| *v *= u64::from(is_cut(check)));
+                values
+            };
+            let mut changes =
+                self.changes(shift.cell, shift.amount).into_iter().map(of_cut).dedup();
+            // Where no level has room for the shift, any value will do.
+            let change = changes.next().unwrap_or_else(|| self.no_change());
+            changes.next().is_none().then(|| self.sum_of(&sum, &change))
+        })
+    }
+
+    fn try_shifts(
+        &self,
+        clean: &Clean,
+        shifts: &[Shift],
+        expect: Expect,
+        effort: Effort,
+    ) -> Answer<Witness> {
+        let Clean { mut query, cells, data, is_clean, can_cut } = clean.clone();
+        let (mut read, mut erased, mut conditions) =
+            (cells.clone(), vec![Lit::FALSE; cells.len()], vec![is_clean]);
+        for &Shift { cell, amount, is_erased } in shifts {
+            let (level, has_room) =
+                rules::shifted(&mut query, &cells[cell], amount, self.levels.top);
+            (read[cell], erased[cell]) = (level, is_erased.into());
+            conditions.push(has_room);
+        }
+        let cut = self.known_checks(shifts).filter(|_| can_cut).map(|values| self.cut_at(&values));
+        let decoded = self.decode(&mut query, &read, &erased, &cut.unwrap_or_default());
+
+        let repaired =
+            [&cells[..self.claims.repaired], &read[self.claims.repaired..]].concat().concat();
+        let is_right = decoded.gives(&mut query, &data, &repaired);
+        conditions.push(!match expect {
+            Expect::Clean => query.and(is_right, !decoded.corrected),
+            Expect::Corrected => query.and(is_right, decoded.corrected),
+            Expect::Recovered => is_right,
+            Expect::Flagged => decoded.uncorrectable,
+            Expect::NeverWrong | Expect::Anything => query.or(is_right, decoded.uncorrectable),
+        });
+        let violation = query.all(&conditions);
+        self.ask_of_real_words(query, violation, &cells, &self.no_change(), can_cut, effort)
+    }
+
+    /// `violation` leaves out that the cut checks of `cells` have these `values`, which makes it
+    /// far easier. Only if it can happen then is it asked with them.
+    pub(super) fn ask_of_real_words(
+        &self,
+        mut query: Query,
+        violation: Lit,
+        cells: &[Word],
+        values: &Checks,
+        can_cut: bool,
+        effort: Effort,
+    ) -> Answer<Witness> {
+        let has_cut = self.claims.checks.iter().any(is_cut);
+        if !has_cut {
+            return query.ask(violation, effort);
+        }
+        if can_cut && let proved @ Answer::Never(_) = query.ask(violation, effort) {
+            return proved.after(Methods::MODULAR);
+        }
+        let is_real = self.checks_are(&mut query, cells, values, is_cut);
+        let violation = query.and(violation, is_real);
+        // The cells are the query's first variables.
+        let mut rng = fastrand::Rng::with_seed(0);
+        let mut samples = (0..SAMPLED_WORDS).map(|_| {
+            Bits::from_ones(query.variable_count(), self.code.random_clean_word(&mut rng).0.ones())
+        });
+        match samples.find(|word| query.evaluate(&[violation], word).get(0)) {
+            Some(word) => Answer::When(query.witness(&word)),
+            None => query.ask(violation, effort),
+        }
+    }
+}

@@ -1,0 +1,190 @@
+//! The properties of the codes over levels.
+//!
+//! Once the syndrome is proved to be the stated sums, it is known for each error without the
+//! data. The decoder is then cut there, and what is left works on each cell alone.
+
+mod bounds;
+mod errors;
+mod modular;
+mod rules;
+mod strict;
+mod sums;
+
+use std::sync::OnceLock;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use self::bounds::Adders;
+use super::DECODER;
+use super::graph::{Cut, Lit, Word};
+use super::property::Property;
+use super::query::{Decoded, Query};
+use super::solve::{Answer, Effort};
+use super::verilog::Module;
+use super::words::{number, resized};
+use crate::codes::claims::{Allowed, Check, Claims, LevelClaims, Role, Term};
+use crate::codes::{Code, Guarantee, Levels};
+use crate::tool::Deadline;
+
+pub struct LevelCode<'a> {
+    modules: &'a [Module],
+    guarantee: &'a Guarantee,
+    code: &'a dyn Code,
+    levels: Levels,
+    claims: LevelClaims,
+    /// The decoder's adders.
+    reader: OnceLock<Adders<'a>>,
+    has_proved_syndrome: OnceLock<bool>,
+    has_proved_clean: OnceLock<bool>,
+}
+
+/// The value of each check, in the order of the claims.
+type Checks = Vec<u64>;
+
+impl<'a> LevelCode<'a> {
+    /// `None` for a linear code.
+    pub fn new(
+        code: &'a dyn Code,
+        guarantee: &'a Guarantee,
+        modules: &'a [Module],
+    ) -> Option<Self> {
+        let (Claims::Levels(claims), levels) = (code.claims(), code.levels()?) else { return None };
+        let (reader, has_proved_syndrome, has_proved_clean) = Default::default();
+        Some(Self {
+            modules,
+            guarantee,
+            code,
+            levels,
+            claims,
+            reader,
+            has_proved_syndrome,
+            has_proved_clean,
+        })
+    }
+
+    pub fn properties(&self) -> Vec<Property<'_>> {
+        let always = [self.encoder(), self.syndrome(), self.clean()];
+        always.into_iter().chain(self.error_properties()).chain(self.strict()).collect()
+    }
+
+    fn cell_count(&self) -> usize {
+        self.claims.allowed.len()
+    }
+
+    fn any_cells(&self, query: &mut Query) -> Vec<Word> {
+        (0..self.cell_count()).map(|_| query.fresh(self.levels.field_bits)).collect()
+    }
+
+    fn decode(&self, query: &mut Query, cells: &[Word], erased: &[Lit], cut: &Cut) -> Decoded {
+        let ports = [cells.concat(), resized(erased, self.code.shape().erasure_bits)];
+        let ports = ports.into_iter().filter(|port| !port.is_empty()).collect();
+        query.apply_with_cut(&self.modules[DECODER], ports, cut).into()
+    }
+
+    fn decode_anything(&self, query: &mut Query) -> (Vec<Word>, Decoded) {
+        let (cells, erased) = (self.any_cells(query), query.fresh(self.code.shape().erasure_bits));
+        let decoded = self.decode(query, &cells, &erased, &Cut::default());
+        (cells, decoded)
+    }
+
+    /// Whether the decoder may be cut at its syndrome. Every shard works this out for itself.
+    fn can_cut(&self, deadline: Deadline) -> bool {
+        lemma(&self.has_proved_syndrome, deadline, || {
+            let checks = self.syndrome_checks().filter(|(check, _)| is_cut(check)).collect_vec();
+            checks.par_iter().all(|&(check, offset)| {
+                self.show_syndrome(check, offset, Effort::until(deadline))
+                    .as_ref()
+                    .is_some_and(Answer::is_never)
+            })
+        })
+    }
+
+    /// The decoder's own signals for the checks that have these values.
+    fn cut_at(&self, values: &Checks) -> Cut {
+        let mut cut = Cut::default();
+        for (check, &value) in
+            self.claims.checks.iter().zip(values).filter(|(check, _)| is_cut(check))
+        {
+            let Role::Syndrome(offset) = check.role else { continue };
+            let signals = sums::field(&self.modules[DECODER].outputs[1], check, offset);
+            let bits = signals.iter().zip(resized(&number(value), signals.len()));
+            cut.extend(
+                bits.map(|(signal, bit)| (signal.node(), bit.inverted_if(signal.is_inverted()))),
+            );
+        }
+        cut
+    }
+
+    /// Whether the checks that `are_included` have these values.
+    fn checks_are(
+        &self,
+        query: &mut Query,
+        cells: &[Word],
+        values: &Checks,
+        are_included: impl Fn(&Check) -> bool,
+    ) -> Lit {
+        let checks = self.claims.checks.iter().zip(values).filter(|(check, _)| are_included(check));
+        let agree = checks.map(|(check, &expected)| {
+            let value = rules::check_value(query, check, cells);
+            query.equal(&value, &number(expected))
+        });
+        let agree = agree.collect_vec();
+        query.all(&agree)
+    }
+
+    /// What the checks gain when a cell moves: one entry for each way that its level can decide.
+    fn changes(&self, cell: usize, amount: i64) -> Vec<Checks> {
+        let change = |from: u64| {
+            let of_check = |check: &Check| {
+                let gain = |term: &Term| match term {
+                    Term::Times(factor) => *factor as i64 * amount,
+                    table => {
+                        table.at(from.wrapping_add_signed(amount)) as i64 - table.at(from) as i64
+                    }
+                };
+                let own = check.terms.iter().filter(|term| term.0 == cell);
+                own.map(|term| gain(&term.1)).sum::<i64>().rem_euclid(check.modulus as i64) as u64
+            };
+            self.claims.checks.iter().map(of_check).collect_vec()
+        };
+        let Allowed::Listed(levels) = &self.claims.allowed[cell] else { return vec![change(0)] };
+        let has_room =
+            |level: &u64| level.checked_add_signed(amount).is_some_and(|to| to <= self.levels.top);
+        levels
+            .iter()
+            .positions(|&is| is)
+            .map(|level| level as u64)
+            .filter(has_room)
+            .map(change)
+            .unique()
+            .collect()
+    }
+
+    fn sum_of(&self, a: &Checks, b: &Checks) -> Checks {
+        self.claims
+            .checks
+            .iter()
+            .zip(a)
+            .zip(b)
+            .map(|((check, a), b)| (a + b) % check.modulus)
+            .collect()
+    }
+
+    fn no_change(&self) -> Checks {
+        vec![0; self.claims.checks.len()]
+    }
+}
+
+/// Sums modulo 2 need no cut, since linear forms see through them.
+fn is_cut(check: &Check) -> bool {
+    check.modulus > 2 && matches!(check.role, Role::Syndrome(_))
+}
+
+/// Proves a lemma once. A failure for lack of time is not kept.
+fn lemma(known: &OnceLock<bool>, deadline: Deadline, prove: impl FnOnce() -> bool) -> bool {
+    known.get().copied().unwrap_or_else(|| {
+        let holds = prove();
+        (holds || !deadline.has_passed()) && *known.get_or_init(|| holds)
+    })
+}

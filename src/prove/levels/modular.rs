@@ -1,0 +1,277 @@
+//! Shows that a sum of a module's signals is 0 modulo M, on all inputs.
+//!
+//! Such a sum is a tree of adders under a little logic that reduces it. The logic has few inputs,
+//! and is shown to be a linear form of them. That form is carried back through the adders, each of
+//! which is an equation, until it is a function of each group of inputs alone.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+
+use super::bounds::{Adders, Reach};
+use super::rules::term_modulo;
+use crate::algebra::Bits;
+use crate::codes::claims::Term;
+use crate::prove::graph::{Cut, Graph, Lit, Word};
+use crate::prove::solve::{Answer, Effort, Methods, decide};
+use crate::prove::words::{gated, number, resized};
+
+/// Signals that one piece of logic makes, and the terms of the sum that they are in.
+pub struct Part<'a> {
+    pub terms: Vec<(&'a [Lit], &'a Term)>,
+    /// The outputs of earlier parts that its adders read.
+    pub sources: &'a [Lit],
+}
+
+/// A constant plus a multiple of each of some nodes.
+struct Form {
+    modulus: u64,
+    constant: u64,
+    factors: BTreeMap<usize, u64>,
+}
+
+impl Form {
+    fn add(&mut self, lit: Lit, factor: u64) {
+        let (modulus, mut factor) = (self.modulus, factor % self.modulus);
+        if lit.is_inverted() {
+            self.constant = (self.constant + factor) % modulus;
+            factor = modulus - factor;
+        }
+        let sum = (self.take(lit) + factor) % modulus;
+        if sum != 0 && lit.value().is_none() {
+            self.factors.insert(lit.node(), sum);
+        }
+    }
+
+    fn add_word(&mut self, word: &[Lit], factor: u64) {
+        let modulus = self.modulus;
+        word.iter()
+            .zip(doublings(factor, modulus))
+            .for_each(|(&lit, factor)| self.add(lit, factor));
+    }
+
+    /// Removes the multiple of this literal's node.
+    fn take(&mut self, lit: Lit) -> u64 {
+        self.factors.remove(&lit.node()).unwrap_or(0)
+    }
+}
+
+pub fn doublings(first: u64, modulus: u64) -> impl Iterator<Item = u64> {
+    std::iter::successors(Some(first % modulus), move |factor| Some(factor * 2 % modulus))
+}
+
+/// Tables of some words, plus multiples of single bits.
+#[derive(Default)]
+struct Function<'a> {
+    tables: Vec<(&'a [Lit], &'a Term)>,
+    bits: Vec<(Lit, u64)>,
+}
+
+impl Function<'_> {
+    fn signals(&self) -> Word {
+        let words = self.tables.iter().flat_map(|table| table.0.iter().copied());
+        words.chain(self.bits.iter().map(|bit| bit.0)).collect()
+    }
+
+    /// Its value when its signals are `values`.
+    fn at(&self, graph: &mut Graph, mut values: &[Lit], modulus: u64) -> Word {
+        let mut summands = Vec::new();
+        for (word, term) in &self.tables {
+            let own = values.split_off(..word.len()).unwrap_or_default();
+            summands.extend(term_modulo(graph, own, term, modulus));
+        }
+        summands.extend(values.iter().zip(&self.bits).map(|(&value, bit)| gated(value, bit.1)));
+        graph.sum_modulo(summands, modulus)
+    }
+}
+
+/// Copies of some signals, and what is known of the adders behind them.
+struct Excerpt {
+    graph: Graph,
+    signals: Word,
+    known: Lit,
+}
+
+impl Adders<'_> {
+    /// The methods of a proof that the terms of `parts` add up to 0. `None` if none was found.
+    pub fn show_congruence(&self, parts: &[Part], modulus: u64, effort: Effort) -> Option<Methods> {
+        let mut form = Form { modulus, constant: 0, factors: BTreeMap::new() };
+        for (word, term) in parts.iter().flat_map(|part| &part.terms) {
+            if let Term::Times(factor) = term {
+                form.add_word(word, *factor);
+            }
+        }
+        let (mut methods, mut of_groups) = (Methods::MODULAR, BTreeMap::<usize, Function>::new());
+        for part in parts.iter().rev() {
+            let signals = part.terms.iter().flat_map(|term| term.0.iter().copied()).collect_vec();
+            let is_table = |(_, term): &(_, &Term)| matches!(term, Term::Table(_));
+            let tables = part.terms.iter().copied().filter(is_table).collect_vec();
+            match signals.iter().fold(Reach::Constant, |all, lit| all.with(self.reach[lit.node()]))
+            {
+                Reach::Group(group) => of_groups.entry(group).or_default().tables.extend(tables),
+                _ => {
+                    let bits = signals.iter().map(|&lit| (Lit::of(lit.node()), form.take(lit)));
+                    let function =
+                        Function { tables, bits: bits.filter(|bit| bit.1 != 0).collect() };
+                    if !function.signals().is_empty() {
+                        methods =
+                            methods | self.linearise(&function, part.sources, &mut form, effort)?;
+                        self.carry_back(&mut form, part.sources, effort)?;
+                    }
+                }
+            }
+        }
+
+        for (&node, &factor) in &form.factors {
+            let Reach::Group(group) = self.reach[node] else { return None };
+            of_groups.entry(group).or_default().bits.push((Lit::of(node), factor));
+        }
+        for function in of_groups.values() {
+            let (mut graph, signals) = self.module.graph.excerpt(&function.signals());
+            let value = function.at(&mut graph, &signals, modulus);
+            let at_zero = value_of(&graph, &value, []);
+            let varies = !graph.equal(&value, &number(at_zero));
+            let Answer::Never(more) = decide(&graph, varies, effort) else { return None };
+            (methods, form.constant) = (methods | more, (form.constant + at_zero) % modulus);
+        }
+        (form.constant == 0).then_some(methods)
+    }
+
+    /// Adds to `form` the linear form that `function` is of the pure signals behind it.
+    fn linearise(
+        &self,
+        function: &Function,
+        sources: &[Lit],
+        form: &mut Form,
+        effort: Effort,
+    ) -> Option<Methods> {
+        let (signals, modulus) = (function.signals(), form.modulus);
+        let frontier = self.frontier(&signals, sources);
+        let frontier =
+            frontier.into_iter().filter(|&lit| !self.is_always_zero(lit, effort)).collect_vec();
+
+        // The factors are guessed from single ones, and then proved.
+        let mut graph = Graph::new(0);
+        let mut cut: Cut =
+            self.frontier(&signals, sources).iter().map(|lit| (lit.node(), Lit::FALSE)).collect();
+        cut.extend(frontier.iter().map(|lit| lit.node()).zip(graph.fresh(frontier.len())));
+        let copies = graph.copy(&self.module.graph, &signals, &cut, |_, _| Lit::FALSE);
+        let value = function.at(&mut graph, &copies, modulus);
+        let constant = value_of(&graph, &value, []);
+        let factor = |bit| (value_of(&graph, &value, [bit]) + modulus - constant) % modulus;
+        let factors = (0..frontier.len()).map(factor).collect_vec();
+
+        let differs = |graph: &mut Graph, values: &[Lit]| {
+            let (own, behind) = values.split_at(signals.len());
+            let terms = behind.iter().zip(&factors).map(|(&bit, &factor)| gated(bit, factor));
+            let guess = graph.sum_modulo(terms.chain([number(constant)]), modulus);
+            let value = function.at(graph, own, modulus);
+            !graph.equal(&value, &guess)
+        };
+        let all = [&signals[..], &frontier].concat();
+        let Answer::Never(methods) = self.find(&all, sources, &differs, effort) else {
+            return None;
+        };
+        frontier.iter().zip(factors).for_each(|(&lit, factor)| form.add(lit, factor));
+        form.add(Lit::TRUE, constant);
+        Some(methods)
+    }
+
+    /// Replaces each adder's output in `form` by its operands.
+    fn carry_back(&self, form: &mut Form, sources: &[Lit], effort: Effort) -> Option<()> {
+        let is_source = |node: usize| sources.iter().any(|source| source.node() == node);
+        let mut below = usize::MAX;
+        loop {
+            let mut nodes = form.factors.range(..below).rev().map(|(&node, _)| node);
+            let Some(index) =
+                nodes.find_map(|node| self.adder_of(node).filter(|_| !is_source(node)))
+            else {
+                return Some(());
+            };
+            let adder = &self.module.adders[index];
+            let scale = form.factors.get(&adder.sum[0].node()).copied().unwrap_or(0);
+            let mut expected = doublings(scale, form.modulus);
+            for (&tap, expected) in adder.sum.iter().zip(&mut expected) {
+                (form.take(tap) == expected || self.is_always_zero(tap, effort)).then_some(())?;
+            }
+            if expected.next() != Some(0) && self.may_overflow(index, effort) {
+                self.find(&[adder.overflow], sources, &|_, values| values[0], effort)
+                    .is_never()
+                    .then_some(())?;
+            }
+            adder.operands.iter().for_each(|operand| form.add_word(operand, scale));
+            below = adder.sum[0].node();
+        }
+    }
+
+    fn is_always_zero(&self, lit: Lit, effort: Effort) -> bool {
+        self.adder_of(lit.node()).is_some_and(|adder| {
+            self.bound(adder, effort) >> (lit.node() - self.module.adders[adder].sum[0].node()) == 0
+        })
+    }
+
+    /// The pure nodes that are first met on the way back from `signals`.
+    fn frontier(&self, signals: &[Lit], sources: &[Lit]) -> Word {
+        let is_pure = self.pure_nodes(sources);
+        let is_frontier = |node: usize| is_pure[node] && self.reach[node] != Reach::Constant;
+        let cone = self.module.graph.cone_until(signals, is_frontier);
+        cone.ones().filter(|&node| is_frontier(node)).map(Lit::of).collect()
+    }
+
+    /// Inputs of the module on which `condition` holds of `signals`. The first attempt takes the
+    /// sums behind them for any numbers within their bounds, which is enough as a rule.
+    pub fn find(
+        &self,
+        signals: &[Lit],
+        sources: &[Lit],
+        condition: &dyn Fn(&mut Graph, &[Lit]) -> Lit,
+        effort: Effort,
+    ) -> Answer {
+        let attempt = |free: &[Lit]| {
+            let Excerpt { mut graph, signals, known } = self.excerpt(signals, free, effort);
+            let holds = condition(&mut graph, &signals);
+            let root = graph.and(holds, known);
+            decide(&graph, root, effort)
+        };
+        let mut sums = self.frontier(signals, sources);
+        sums.retain(|lit| self.reach[lit.node()] == Reach::Several);
+        match attempt(&sums) {
+            Answer::When(_) if !sums.is_empty() => attempt(&[]),
+            answer => answer,
+        }
+    }
+
+    /// `signals`, with new variables for the `free` nodes.
+    fn excerpt(&self, signals: &[Lit], free: &[Lit], effort: Effort) -> Excerpt {
+        let source = &self.module.graph;
+        let mut graph = Graph::new(source.variable_count());
+        let cut: Cut = free.iter().map(|lit| lit.node()).zip(graph.fresh(free.len())).collect();
+        let cone = source.cone_until(signals, |node| cut.contains_key(&node));
+        let is_bounded = |node: &usize| cut.is_empty() || cut.contains_key(node);
+        let adders = cone
+            .ones()
+            .filter(is_bounded)
+            .filter_map(|node| self.adder_of(node))
+            .dedup()
+            .collect_vec();
+        // Without the bits that are not in view, a sum is no larger.
+        let in_view = |&adder: &usize| {
+            let taps = self.module.adders[adder].sum.iter();
+            taps.map(|&tap| if cone.contains(tap.node()) { tap } else { Lit::FALSE }).collect_vec()
+        };
+        let roots = signals.iter().copied().chain(adders.iter().flat_map(in_view)).collect_vec();
+        let copies = graph.copy(source, &roots, &cut, Graph::input);
+        let (signals, mut sums) = copies.split_at(signals.len());
+        let within = adders.iter().map(|&adder| {
+            let sum = sums.split_off(..self.module.adders[adder].sum.len()).unwrap_or_default();
+            graph.at_most(sum, self.bound(adder, effort))
+        });
+        let within = within.collect_vec();
+        Excerpt { known: graph.all(&within), graph, signals: signals.to_vec() }
+    }
+}
+
+/// The number in `word` when just these variables are 1.
+fn value_of(graph: &Graph, word: &[Lit], ones: impl IntoIterator<Item = usize>) -> u64 {
+    graph.evaluate(&resized(word, 64), &Bits::from_ones(graph.variable_count(), ones)).field(0, 64)
+}

@@ -1,0 +1,187 @@
+//! For each syndrome, success means that one of its covered errors explains the word.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::{Checks, LevelCode, is_cut, rules};
+use crate::codes::claims::{Check, Role, Shifts};
+use crate::draw::Draw;
+use crate::prove::DECODER;
+use crate::prove::graph::{Cut, Lit, Word};
+use crate::prove::property::{Cases, Property, pattern, pattern_count};
+use crate::prove::query::{Decoded, Query, Witness};
+use crate::prove::solve::{Answer, Effort, Methods};
+
+/// The table of errors by their syndromes has no more entries.
+const MAX_ERRORS: usize = 1 << 21;
+
+/// Cells, each with the amount by which it moved.
+type Error = Vec<(usize, i64)>;
+
+#[derive(Clone)]
+struct Move {
+    amount: i64,
+    cost: usize,
+    change: Checks,
+}
+
+fn is_enumerated(check: &Check) -> bool {
+    check.role != Role::Later
+}
+
+impl LevelCode<'_> {
+    pub(super) fn strict(&self) -> Option<Property<'_>> {
+        let statement = "any success is a codeword within reach of the word";
+        self.guarantee.strict.then(|| {
+            Property::new(DECODER, "strict", statement, move |context| {
+                let values = |draw: &mut Draw| {
+                    let moduli = self
+                        .claims
+                        .checks
+                        .iter()
+                        .map(|c| if is_enumerated(c) { c.modulus } else { 1 });
+                    moduli.map(|modulus| draw.choose(modulus as usize) as u64).collect_vec()
+                };
+                let count = pattern_count(values)?;
+                let errors =
+                    Arc::new(self.errors_by_syndrome().ok_or("there are too many errors to list")?);
+                let can_cut = self.can_cut(context.deadline);
+                Ok(vec![Cases::new(count as usize, move |index, effort| {
+                    let values = pattern(index as u64, values);
+                    let errors = errors.get(&values).map_or(&[][..], Vec::as_slice);
+                    self.try_syndrome(&values, errors, can_cut, effort)
+                })])
+            })
+        })
+    }
+
+    fn moves(&self, cell: usize) -> Vec<Move> {
+        let (most, goes_down) = match self.claims.shifts {
+            Shifts::Upward { downward } => (self.levels.magnitude, downward > 0),
+            Shifts::Steps => (self.guarantee.corrects as u64, true),
+            Shifts::Cells => (self.levels.magnitude, true),
+        };
+        let most = if self.guarantee.corrects == 0 { 0 } else { most.min(self.levels.top) as i64 };
+        let amounts =
+            (1..=most).flat_map(|size| [size, -size]).filter(|&amount| amount > 0 || goes_down);
+        let moves = amounts.flat_map(|amount| {
+            self.changes(cell, amount).into_iter().map(move |mut change| {
+                let checks = &self.claims.checks;
+                change
+                    .iter_mut()
+                    .zip(checks)
+                    .for_each(|(value, check)| *value *= u64::from(is_enumerated(check)));
+                let is_spare = checks
+                    .iter()
+                    .zip(&change)
+                    .all(|(check, &value)| value == 0 || check.role == Role::Spare);
+                let cost = match self.claims.shifts {
+                    Shifts::Steps => amount.unsigned_abs() as usize,
+                    _ => usize::from(!is_spare),
+                };
+                Move { amount, cost, change }
+            })
+        });
+        moves.unique_by(|step| (step.amount, step.change.clone())).collect()
+    }
+
+    /// Every error within reach, under the values that it gives the checks.
+    fn errors_by_syndrome(&self) -> Option<FxHashMap<Checks, Vec<Error>>> {
+        // By cost, so that the many errors which have used up the reach are not visited again.
+        let reach = self.guarantee.corrects.min(self.cell_count());
+        let mut by_cost: Vec<Vec<(Checks, Error)>> = vec![Vec::new(); reach + 1];
+        by_cost[0].push((self.no_change(), Error::new()));
+        for cell in 0..self.cell_count() {
+            let before = by_cost.iter().map(Vec::len).collect_vec();
+            for step in self.moves(cell) {
+                for cost in (0..=reach).filter(|cost| cost + step.cost <= reach) {
+                    let longer = by_cost[cost][..before[cost]].iter().map(|(values, error)| {
+                        (
+                            self.sum_of(values, &step.change),
+                            [&error[..], &[(cell, step.amount)]].concat(),
+                        )
+                    });
+                    let longer = longer.collect_vec();
+                    by_cost[cost + step.cost].extend(longer);
+                }
+                (by_cost.iter().map(Vec::len).sum::<usize>() <= MAX_ERRORS).then_some(())?;
+            }
+        }
+        let mut errors = FxHashMap::<Checks, Vec<Error>>::default();
+        by_cost
+            .into_iter()
+            .flatten()
+            .for_each(|(values, error)| errors.entry(values).or_default().push(error));
+        Some(errors)
+    }
+
+    fn try_syndrome(
+        &self,
+        values: &Checks,
+        errors: &[Error],
+        can_cut: bool,
+        effort: Effort,
+    ) -> Answer<Witness> {
+        let mut query = Query::new();
+        let cells = self.any_cells(&mut query);
+        let cut = |values: &Checks| if can_cut { self.cut_at(values) } else { Cut::default() };
+        let decoded = self.decode(&mut query, &cells, &[], &cut(values));
+        if decoded.uncorrectable == Lit::TRUE {
+            return Answer::Never(Methods::MODULAR);
+        }
+        let has_values = self
+            .checks_are(&mut query, &cells, values, |check| is_enumerated(check) && !is_cut(check));
+        let explains = errors.iter().map(|error| match error.is_empty() {
+            true => self.is_codeword(&mut query, &cells, &decoded),
+            false => self.explains(&mut query, error, &cells, &decoded, &cut(&self.no_change())),
+        });
+        let explains = explains.collect_vec();
+        let is_explained = query.any(&explains);
+        let violation = query.all(&[has_values, !decoded.uncorrectable, !is_explained]);
+        self.ask_of_real_words(query, violation, &cells, values, can_cut, effort)
+    }
+
+    /// For a word whose enumerated checks are 0. That its data is then right is another property.
+    fn is_codeword(&self, query: &mut Query, cells: &[Word], decoded: &Decoded) -> Lit {
+        let checks_range = self.claims.repaired > 0;
+        let conditions = [
+            !decoded.corrected,
+            if checks_range { rules::are_allowed(query, &self.claims, cells) } else { Lit::TRUE },
+            rules::copies_agree(query, &self.claims, cells),
+            rules::data_of(query, &self.claims, cells).1,
+            self.checks_are(query, cells, &self.no_change(), |check| !is_enumerated(check)),
+        ];
+        query.all(&conditions)
+    }
+
+    /// Whether the word less `error` passes with no flag, and is what the decoder gave.
+    fn explains(
+        &self,
+        query: &mut Query,
+        error: &Error,
+        cells: &[Word],
+        decoded: &Decoded,
+        clean: &Cut,
+    ) -> Lit {
+        let (mut stored, mut conditions) = (cells.to_vec(), vec![decoded.corrected]);
+        for &(cell, amount) in error {
+            let (level, has_room) = rules::shifted(query, &cells[cell], -amount, self.levels.top);
+            let is_readable = query.at_most(&cells[cell], self.levels.top);
+            conditions.extend([
+                has_room,
+                is_readable,
+                rules::is_allowed(query, &self.claims.allowed[cell], &level),
+            ]);
+            stored[cell] = level;
+        }
+        let again = self.decode(query, &stored, &[], clean);
+        conditions.extend([
+            !again.corrected,
+            !again.uncorrectable,
+            decoded.gives(query, &again.data, &stored.concat()),
+        ]);
+        query.all(&conditions)
+    }
+}

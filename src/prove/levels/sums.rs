@@ -1,0 +1,277 @@
+//! The properties that are sums modulo M: the encoder's checks, and the decoder's syndrome.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::bounds::Adders;
+use super::modular::Part;
+use super::{LevelCode, rules};
+use crate::algebra::Bits;
+use crate::codes::claims::{Allowed, Check, Data, DataField, Role, Term};
+use crate::prove::graph::{Graph, Lit, Word};
+use crate::prove::property::{Cases, Property};
+use crate::prove::query::{Query, Witness};
+use crate::prove::solve::{Answer, Effort};
+use crate::prove::words::number;
+use crate::prove::{DECODER, ENCODER};
+
+/// The encoder's outputs, cell by cell.
+pub struct Stored<'a> {
+    adders: Adders<'a>,
+    cells: Vec<Word>,
+}
+
+impl LevelCode<'_> {
+    fn stored(&self) -> Stored<'_> {
+        let module = &self.modules[ENCODER];
+        let group_of: Vec<usize> = match &self.claims.data {
+            Data::Cells(_) => (0..module.inputs[0].len()).collect(),
+            Data::Packed(groups) => {
+                let widths =
+                    groups.iter().map(|fields| fields.iter().map(|field| field.width).sum());
+                widths
+                    .enumerate()
+                    .flat_map(|(group, width)| std::iter::repeat_n(group, width))
+                    .collect()
+            }
+        };
+        let width = module.outputs[0].len() / self.claims.allowed.len();
+        let cells = module.outputs[0].chunks(width).map(<[Lit]>::to_vec).collect();
+        Stored { adders: Adders::new(module, |bit| group_of[bit]), cells }
+    }
+
+    pub(super) fn encoder(&self) -> Property<'_> {
+        Property::new(ENCODER, "encoder", "the encoder is the stated code", move |_| {
+            let (claims, stored) = (&self.claims, Arc::new(self.stored()));
+            let groups = if let Data::Packed(groups) = &claims.data { groups.len() } else { 1 };
+            type Step = for<'a> fn(&LevelCode<'a>, &Stored, usize, Effort) -> Answer<Witness>;
+            let steps: [(usize, Step); 4] = [
+                (groups, |code, stored, group, effort| code.holds_data(stored, group, effort)),
+                (claims.allowed.len(), |code, stored, cell, effort| {
+                    code.has_level(stored, cell, effort)
+                }),
+                (claims.numerals.len(), |code, stored, index, effort| {
+                    code.has_digits(stored, index, effort)
+                }),
+                (claims.checks.len(), |code, stored, check, effort| {
+                    code.meets_check(stored, check, effort)
+                }),
+            ];
+            let cases = steps.map(|(count, step)| {
+                let stored = stored.clone();
+                Cases::new(count, move |case, effort| step(self, &stored, case, effort))
+            });
+            Ok(cases.into())
+        })
+    }
+
+    fn holds_data(&self, stored: &Stored, group: usize, effort: Effort) -> Answer<Witness> {
+        let data = &stored.adders.module.inputs[0];
+        let groups = match &self.claims.data {
+            Data::Packed(groups) => groups,
+            Data::Cells(count) => {
+                let copies = &self.claims.copies;
+                let firsts = copies.iter().flat_map(|&(_, first)| &stored.cells[first]).chain(data);
+                let cells = copies.iter().map(|&(copy, _)| copy).chain(0..*count);
+                let signals =
+                    firsts.chain(cells.flat_map(|cell| &stored.cells[cell])).copied().collect_vec();
+                return refute(&stored.adders, &signals, &[], effort, &|graph, values| {
+                    let (firsts, repeats) = values.split_at(values.len() / 2);
+                    graph.equal(firsts, repeats)
+                });
+            }
+        };
+        let width =
+            |fields: &[Vec<DataField>]| fields.iter().flatten().map(|field| field.width).sum();
+        let own = &data[width(&groups[..group])..width(&groups[..=group])];
+        let cells =
+            groups[group].iter().flat_map(|field| &field.terms).map(|term| term.0).sorted().dedup();
+        let cells = cells.collect_vec();
+        let signals = own
+            .iter()
+            .chain(cells.iter().flat_map(|&cell| &stored.cells[cell]))
+            .copied()
+            .collect_vec();
+        refute(&stored.adders, &signals, &[], effort, &|graph, values| {
+            let (mut data, levels) = values.split_at(own.len());
+            let levels = levels.chunks(stored.cells[0].len()).collect_vec();
+            let agree = groups[group].iter().map(|field| {
+                let value = rules::field_value(graph, field, |cell| {
+                    levels[cells.partition_point(|&c| c < cell)]
+                });
+                graph.equal(&value, data.split_off(..field.width).unwrap_or_default())
+            });
+            let agree = agree.collect_vec();
+            graph.all(&agree)
+        })
+    }
+
+    fn has_level(&self, stored: &Stored, cell: usize, effort: Effort) -> Answer<Witness> {
+        match &self.claims.allowed[cell] {
+            Allowed::UpTo(_) => Answer::Never(Default::default()),
+            listed => refute(&stored.adders, &stored.cells[cell], &[], effort, &|graph, level| {
+                rules::is_allowed(graph, listed, level)
+            }),
+        }
+    }
+
+    /// The signals of a numeral's digits.
+    fn digits(&self, stored: &Stored, index: usize) -> Word {
+        self.claims.numerals[index]
+            .digits
+            .iter()
+            .flat_map(|digit| stored.cells[digit.0].clone())
+            .collect()
+    }
+
+    /// The digits that are stored before this numeral's first, and which its sum may thus read.
+    fn sources(&self, stored: &Stored, index: usize) -> Word {
+        let numerals = &self.claims.numerals;
+        let is_before = |other: &usize| {
+            numerals[*other].digits.iter().all(|d| d.0 < numerals[index].digits[0].0)
+        };
+        (0..index).filter(is_before).flat_map(|other| self.digits(stored, other)).collect()
+    }
+
+    fn has_digits(&self, stored: &Stored, index: usize, effort: Effort) -> Answer<Witness> {
+        let (digits, sources) = (self.digits(stored, index), self.sources(stored, index));
+        refute(&stored.adders, &digits, &sources, effort, &|graph, values| {
+            let digits = values.chunks(stored.cells[0].len()).collect_vec();
+            rules::is_canonical(graph, &self.claims.numerals[index], &digits)
+        })
+    }
+
+    fn meets_check(&self, stored: &Stored, index: usize, effort: Effort) -> Answer<Witness> {
+        let (check, numerals) = (&self.claims.checks[index], &self.claims.numerals);
+        let sources = (0..numerals.len()).map(|index| self.sources(stored, index)).collect_vec();
+        // Each cell is a part, except that the digits of a numeral are one. Those come last.
+        let numeral_of =
+            |cell| numerals.iter().position(|numeral| numeral.digits.iter().any(|d| d.0 == cell));
+        let part_of =
+            |cell: usize| numeral_of(cell).map_or((None, cell), |numeral| (Some(numeral), 0));
+        let by_part = check.terms.iter().into_group_map_by(|term| part_of(term.0)).into_iter();
+        let parts = by_part.sorted_by_key(|part| part.0).map(|((numeral, _), terms)| Part {
+            terms: terms.into_iter().map(|(cell, term)| (&stored.cells[*cell][..], term)).collect(),
+            sources: numeral.map_or(&[][..], |numeral| &sources[numeral]),
+        });
+        congruence(&stored.adders, check, &parts.collect_vec(), effort).unwrap_or_else(|| {
+            let mut query = Query::new();
+            let data = query.fresh(stored.adders.module.inputs[0].len());
+            let word = query.apply(stored.adders.module, vec![data]).remove(0);
+            let cells = word.chunks(stored.cells[0].len()).map(<[Lit]>::to_vec).collect_vec();
+            sum_differs(query, check, &cells, &[], effort)
+        })
+    }
+
+    pub(super) fn syndrome(&self) -> Property<'_> {
+        Property::new(DECODER, "syndrome", "syndrome_o holds the stated checks", move |_| {
+            let checks = self.syndrome_checks().collect_vec();
+            let mut cases = vec![Cases::new(checks.len(), move |case, effort| {
+                let (check, offset) = checks[case];
+                self.show_syndrome(check, offset, effort).unwrap_or_else(|| {
+                    let mut query = Query::new();
+                    let (cells, decoded) = self.decode_anything(&mut query);
+                    sum_differs(
+                        query,
+                        check,
+                        &cells,
+                        field(&decoded.syndrome, check, offset),
+                        effort,
+                    )
+                })
+            })];
+            if !self.claims.copies.is_empty() {
+                let mut query = Query::new();
+                let (cells, decoded) = self.decode_anything(&mut query);
+                let differ = !rules::copies_agree(&mut query, &self.claims, &cells);
+                let violation = query.xor(differ, decoded.syndrome[decoded.syndrome.len() - 1]);
+                cases.push(Cases::whole(query, violation));
+            }
+            Ok(cases)
+        })
+    }
+
+    /// The checks in `syndrome_o`, each with its lowest bit there.
+    pub(super) fn syndrome_checks(&self) -> impl Iterator<Item = (&Check, usize)> {
+        self.claims.checks.iter().filter_map(|check| match check.role {
+            Role::Syndrome(offset) => Some((check, offset)),
+            Role::Spare | Role::Later => None,
+        })
+    }
+
+    /// A proof by modular forms that the decoder has this check at `offset`, if there is one.
+    pub(super) fn show_syndrome(
+        &self,
+        check: &Check,
+        offset: usize,
+        effort: Effort,
+    ) -> Option<Answer<Witness>> {
+        let (module, width) = (&self.modules[DECODER], self.levels.field_bits);
+        let has_tables = matches!(self.claims.data, Data::Packed(_));
+        let adders = self
+            .reader
+            .get_or_init(|| Adders::new(module, |bit| if has_tables { bit / width } else { bit }));
+        let (value, less) =
+            (field(&module.outputs[1], check, offset), Term::Times(check.modulus - 1));
+        let terms = check
+            .terms
+            .iter()
+            .map(|(cell, term)| (&module.inputs[0][cell * width..][..width], term));
+        let parts =
+            terms.chain([(value, &less)]).map(|term| Part { terms: vec![term], sources: &[] });
+        let Answer::Never(methods) = congruence(adders, check, &parts.collect_vec(), effort)?
+        else {
+            return None;
+        };
+        let is_reduced = |graph: &mut Graph, value: &[Lit]| graph.at_most(value, check.modulus - 1);
+        Some(refute(adders, value, &[], effort, &is_reduced).after(methods))
+    }
+}
+
+/// The bits of `syndrome` that hold the check.
+pub fn field<'a>(syndrome: &'a [Lit], check: &Check, offset: usize) -> &'a [Lit] {
+    &syndrome[offset..][..number(check.modulus - 1).len()]
+}
+
+/// Sums modulo 2 are left to linear forms.
+fn congruence(
+    adders: &Adders,
+    check: &Check,
+    parts: &[Part],
+    effort: Effort,
+) -> Option<Answer<Witness>> {
+    (check.modulus > 2)
+        .then(|| adders.show_congruence(parts, check.modulus, effort).map(Answer::Never))?
+}
+
+/// The question itself, for when modular forms do not answer it.
+fn sum_differs(
+    mut query: Query,
+    check: &Check,
+    cells: &[Word],
+    expected: &[Lit],
+    effort: Effort,
+) -> Answer<Witness> {
+    let value = rules::check_value(&mut query, check, cells);
+    let differences = query.xor_words(&value, expected);
+    let differences = differences.iter().map(|&bit| query.without_repeats(bit)).collect_vec();
+    let violation = query.any(&differences);
+    query.ask(violation, effort)
+}
+
+/// Inputs on which `claim` does not hold of these signals of the module.
+fn refute(
+    adders: &Adders,
+    signals: &[Lit],
+    sources: &[Lit],
+    effort: Effort,
+    claim: &dyn Fn(&mut Graph, &[Lit]) -> Lit,
+) -> Answer<Witness> {
+    let module = adders.module;
+    let inputs = |found: Bits| {
+        module.inputs.iter().map(|port| module.graph.evaluate(port, &found)).collect()
+    };
+    let answer = adders.find(signals, sources, &|graph, values| !claim(graph, values), effort);
+    answer.map(|found| Witness::Inputs(vec![inputs(found)]))
+}

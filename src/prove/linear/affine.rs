@@ -1,0 +1,47 @@
+//! An affine map over GF(2), read off the reference model.
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use crate::algebra::Bits;
+use crate::prove::graph::{Graph, Lit, Word};
+
+pub struct Affine {
+    /// The value at zero.
+    pub offset: Bits,
+    /// For each output, the inputs that it sums.
+    pub rows: Vec<Vec<usize>>,
+    pub input_bits: usize,
+}
+
+impl Affine {
+    /// The map that agrees with `model` at zero and at each word with a single one.
+    pub fn of(input_bits: usize, model: impl Fn(&Bits) -> Bits + Sync) -> Self {
+        let offset = model(&Bits::zeros(input_bits));
+        let column = |bit| (&model(&Bits::from_ones(input_bits, [bit])) ^ &offset).ones().collect();
+        let columns: Vec<Vec<usize>> = (0..input_bits).into_par_iter().map(column).collect();
+        let mut rows = vec![Vec::new(); offset.width()];
+        for (input, column) in columns.iter().enumerate() {
+            column.iter().for_each(|&output| rows[output].push(input));
+        }
+        Self { offset, rows, input_bits }
+    }
+
+    pub fn apply(&self, graph: &mut Graph, inputs: &[Lit]) -> Word {
+        let output = |(index, row): (usize, &Vec<usize>)| {
+            let terms = row.iter().map(|&input| inputs[input]).collect_vec();
+            graph.parity(&terms).inverted_if(self.offset.get(index))
+        };
+        self.rows.iter().enumerate().map(output).collect()
+    }
+
+    /// For an encoder, the outputs that are left once each input has one that repeats it.
+    pub fn check_bits(&self) -> Vec<usize> {
+        let mut is_taken = vec![false; self.input_bits];
+        let mut is_data = |row: &[usize]| match row {
+            [input] => !std::mem::replace(&mut is_taken[*input], true),
+            _ => false,
+        };
+        (0..self.rows.len()).filter(|&output| !is_data(&self.rows[output])).collect()
+    }
+}

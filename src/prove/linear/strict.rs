@@ -1,0 +1,80 @@
+//! For any word at all, success means a codeword within reach.
+
+use std::ops::RangeInclusive;
+
+use itertools::Itertools;
+
+use super::Linear;
+use super::sweep::{Pattern, Patterns, Sweep};
+use crate::algebra::Bits;
+use crate::prove::DECODER;
+use crate::prove::graph::{Lit, Word};
+use crate::prove::property::{Cases, Property};
+use crate::prove::query::Query;
+
+/// Syndromes of these widths are many and yet can be exhausted, so they are cut into cases.
+const SPLIT_WIDTHS: RangeInclusive<usize> = 23..=44;
+const BITS_IN_A_CASE: usize = 22;
+
+impl Linear<'_> {
+    pub(super) fn strict(&self) -> Option<Property<'_>> {
+        let statement = "any success is a codeword within reach of the word";
+        self.guarantee.strict.then(|| {
+            Property::new(DECODER, "strict", statement, |context| {
+                let mut query = Query::new();
+                let word = self.any_word(&mut query);
+                let first_erasure = query.variable_count();
+                let erased = query.fresh(self.shape.erasure_bits);
+                let violation = self.succeeds_out_of_reach(&mut query, &word, &erased);
+
+                let (check_bits, positions) = (word.len() - self.shape.data_bits, erased.len());
+                let (swept, patterns) = if positions > 0 {
+                    let masks = (0..=self.most_erasures()).map(|count| {
+                        Patterns::Drawn(Box::new(move |draw| {
+                            let ones = draw.subset(positions, count).into_iter();
+                            Pattern {
+                                ones: ones.map(|one| first_erasure + one).collect(),
+                                free: Vec::new(),
+                            }
+                        }))
+                    });
+                    (first_erasure..query.variable_count(), masks.collect_vec())
+                } else if SPLIT_WIDTHS.contains(&check_bits) {
+                    let (first, bits) = (self.shape.data_bits, check_bits - BITS_IN_A_CASE);
+                    let values = Patterns::Drawn(Box::new(move |draw| Pattern {
+                        ones: draw.word(bits).ones().map(|one| first + one).collect(),
+                        free: Vec::new(),
+                    }));
+                    (first..first + bits, vec![values])
+                } else {
+                    return Ok(vec![Cases::whole(query, violation)]);
+                };
+                let swept = Bits::from_ones(query.variable_count(), swept);
+                Sweep { query, violation, swept, patterns, tries_whole: Some(positions == 0) }
+                    .plan(context)
+            })
+        })
+    }
+
+    /// More erasures than can be recovered have a property of their own.
+    fn succeeds_out_of_reach(&self, query: &mut Query, word: &[Lit], erased: &[Lit]) -> Lit {
+        let decoded = self.decode(query, word, erased);
+        let codeword = self.stated().apply(query, &decoded.data);
+        let difference = query.xor_words(&codeword, word);
+        let wrong = self.wrong_positions(query, &difference, erased);
+
+        let wrong_counts = query.at_least(&wrong, self.reach(0) + 1);
+        let erased_counts = query.exactly(erased, self.most_erasures()).into_iter().enumerate();
+        let mut is_near: Word = erased_counts
+            .map(|(count, has_count)| query.and(has_count, !wrong_counts[self.reach(count) + 1]))
+            .collect();
+        is_near.push(self.is_adjacent_pair(query, &wrong));
+        let is_sound = [
+            query.any(&is_near),
+            decoded.gives(query, &decoded.data, &codeword),
+            self.reports(query, &decoded, &difference, erased),
+        ];
+        let is_sound = query.all(&is_sound);
+        query.and(!decoded.uncorrectable, !is_sound)
+    }
+}

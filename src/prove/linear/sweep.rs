@@ -1,0 +1,167 @@
+//! Takes one violation through many patterns of errors.
+//!
+//! Linear forms first show that the data cancels. Narrow patterns then go through the simulator,
+//! one in each lane. Wide ones, and all where the data did not cancel, are decided one by one.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use crate::algebra::{Bits, binomial};
+use crate::draw::Draw;
+use crate::prove::graph::{Graph, Lit, Variable};
+use crate::prove::property::{Cases, Context, Plan, countable, pattern, pattern_count};
+use crate::prove::query::{Query, Witness};
+use crate::prove::solve::{
+    Answer, Effort, LANES, Lanes, Methods, Simulator, decide_with, normalise,
+};
+
+/// A pattern with no more free bits than this is spread over lanes.
+pub const MAX_SPREAD_BITS: usize = 12;
+/// About so many lanes make a batch.
+const BATCH_LANES: u64 = 1 << 17;
+
+/// The swept variables that are 1, and those that may be anything. The others are 0.
+#[derive(Default)]
+pub struct Pattern {
+    pub ones: Vec<Variable>,
+    pub free: Vec<Variable>,
+}
+
+pub enum Patterns<'a> {
+    /// All have as many free bits.
+    Drawn(Box<dyn Fn(&mut Draw) -> Pattern + Send + Sync + 'a>),
+    /// Each choice of so many ones. There can be billions, and drawing them would be too slow.
+    OfWeight(Range<Variable>, usize),
+}
+
+impl Patterns<'_> {
+    fn count(&self) -> Result<u64, String> {
+        match self {
+            Patterns::Drawn(draw) => pattern_count(draw),
+            Patterns::OfWeight(variables, weight) => countable(binomial(variables.len(), *weight)),
+        }
+    }
+
+    fn at(&self, index: u64) -> Pattern {
+        match self {
+            Patterns::Drawn(draw) => pattern(index, draw),
+            Patterns::OfWeight(variables, weight) => {
+                let ones = pattern(index, |draw| draw.subset(variables.len(), *weight));
+                let ones = ones.into_iter().map(|one| variables.start + one).collect();
+                Pattern { ones, free: Vec::new() }
+            }
+        }
+    }
+
+    /// Turns `pattern` into the one at `index`, which is the next.
+    fn advance(&self, pattern: &mut Pattern, index: u64) {
+        let Patterns::OfWeight(variables, _) = self else { return *pattern = self.at(index) };
+        let ones = &mut pattern.ones;
+        let moved =
+            ones.windows(2).position(|pair| pair[0] + 1 < pair[1]).unwrap_or(ones.len() - 1);
+        ones[moved] += 1;
+        ones[..moved].iter_mut().zip(variables.clone()).for_each(|(one, lowest)| *one = lowest);
+    }
+}
+
+pub struct Sweep<'a> {
+    pub query: Query,
+    pub violation: Lit,
+    /// A bit for each variable. Those that are not swept are always free.
+    pub swept: Bits,
+    pub patterns: Vec<Patterns<'a>>,
+    /// Whether to try SAT on all patterns at once, for which `violation` must imply that the
+    /// swept variables hold one. `None` leaves that to when the data does not cancel.
+    pub tries_whole: Option<bool>,
+}
+
+struct Reduced {
+    query: Query,
+    graph: Graph,
+    violation: Lit,
+    swept: Bits,
+}
+
+impl<'a> Sweep<'a> {
+    pub fn plan(self, context: &Context) -> Plan<'a> {
+        let Sweep { query, violation, swept, patterns, tries_whole } = self;
+        let (graph, reduced_violation) = match normalise(&query, violation, |_| None) {
+            Some(normal) => normal.reduced(&normal.support()),
+            None => query.restricted(violation, |_| None),
+        };
+        let simulator = Arc::new(Simulator::new(&graph, reduced_violation));
+        let has_cancelled = simulator.variables.iter().all(|&variable| swept.get(variable));
+        let counts: Result<Vec<u64>, String> = patterns.iter().map(Patterns::count).collect();
+        if counts.is_err() && tries_whole != Some(false) {
+            return Ok(vec![Cases::whole(query, violation)]);
+        }
+        if tries_whole.unwrap_or(!has_cancelled) {
+            match query.ask(violation, Effort::brief(context.deadline)) {
+                Answer::Unknown => context.check_time()?,
+                answer => return Ok(vec![Cases::settled(answer)]),
+            }
+        }
+
+        let reduced = Arc::new(Reduced { query, graph, violation: reduced_violation, swept });
+        let cases = patterns.into_iter().zip(counts?).filter(|(_, count)| *count > 0);
+        let cases = cases.map(|(patterns, count)| {
+            let (reduced, simulator) = (reduced.clone(), simulator.clone());
+            let free_bits = patterns.at(0).free.len();
+            if has_cancelled && free_bits <= MAX_SPREAD_BITS {
+                return Cases::in_batches(count, BATCH_LANES >> free_bits, move |range, _| {
+                    let found = spread(Simulator::clone(&simulator), &patterns, range);
+                    let proved = Answer::Never(Methods::LINEAR | Methods::EXHAUSTION);
+                    found.map_or(proved, |found| Answer::When(reduced.query.witness(&found)))
+                });
+            }
+            Cases::new(count as usize, move |index, effort| {
+                reduced.decide(&patterns.at(index as u64), effort)
+            })
+        });
+        Ok(cases.collect())
+    }
+}
+
+impl Reduced {
+    fn decide(&self, pattern: &Pattern, effort: Effort) -> Answer<Witness> {
+        let ones = Bits::from_ones(self.swept.width(), pattern.ones.iter().copied());
+        let mut fixed = self.swept.clone();
+        pattern.free.iter().for_each(|&variable| fixed.set(variable, false));
+        let value = |variable| fixed.get(variable).then(|| ones.get(variable));
+        decide_with(&self.graph, self.violation, value, effort)
+            .map(|found| self.query.witness(&found))
+    }
+}
+
+/// An assignment of one of these patterns for which the simulator's root is true.
+fn spread(mut simulator: Simulator, patterns: &Patterns, range: Range<u64>) -> Option<Bits> {
+    let mut input_of = vec![None; simulator.variables.iter().max().map_or(0, |last| last + 1)];
+    for (input, &variable) in simulator.variables.iter().enumerate() {
+        input_of[variable] = Some(input);
+    }
+    let input_of = |variable: &Variable| input_of.get(*variable).copied().flatten();
+    let (mut pattern, mut lane) = (patterns.at(range.start), 0);
+    for index in range.clone() {
+        if index > range.start {
+            patterns.advance(&mut pattern, index);
+        }
+        let free = pattern.free.iter().filter_map(input_of).collect_vec();
+        for values in 0..1usize << free.len() {
+            let inputs = simulator.inputs();
+            let chosen = free.iter().enumerate().filter(|(bit, _)| values >> bit & 1 == 1);
+            let ones =
+                pattern.ones.iter().filter_map(input_of).chain(chosen.map(|(_, &input)| input));
+            ones.for_each(|input| inputs[input].set(lane));
+            lane = (lane + 1) % LANES;
+            if lane == 0 {
+                if let Some(found) = simulator.find(LANES) {
+                    return Some(found);
+                }
+                simulator.inputs().fill(Lanes::all(false));
+            }
+        }
+    }
+    simulator.find(lane)
+}

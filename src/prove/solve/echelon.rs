@@ -1,0 +1,34 @@
+//! Gaussian elimination over GF(2), a row at a time.
+
+use crate::algebra::Bits;
+
+/// Independent rows. Each has a pivot, at which all later rows are 0.
+#[derive(Default)]
+pub struct Echelon {
+    rows: Vec<(usize, Bits)>,
+}
+
+impl Echelon {
+    /// Adds what the rows so far leave of `row`, and returns its pivot, which is its lowest one.
+    /// `None` if they leave nothing.
+    pub fn insert(&mut self, mut row: Bits) -> Option<usize> {
+        for (pivot, earlier) in &self.rows {
+            if row.get(*pivot) {
+                row ^= earlier;
+            }
+        }
+        let pivot = row.ones().next()?;
+        self.rows.push((pivot, row));
+        Some(pivot)
+    }
+
+    /// Each row after its pivot.
+    pub fn rows(&self) -> &[(usize, Bits)] {
+        &self.rows
+    }
+
+    /// Forgets the rows after the first `count`.
+    pub fn truncate(&mut self, count: usize) {
+        self.rows.truncate(count);
+    }
+}

@@ -1,0 +1,208 @@
+//! Decides whether a Boolean function can be true: by linear algebra where that is enough, and
+//! else by trying all that is left, or by SAT.
+
+mod echelon;
+mod forms;
+mod sat;
+mod simulate;
+
+use std::ops::BitOr;
+
+use itertools::Itertools;
+
+pub use echelon::Echelon;
+pub use forms::{Normal, normalise};
+pub use simulate::{LANES, Lanes, Simulator};
+
+use super::graph::{Cut, Graph, Lit, Variable};
+use crate::algebra::Bits;
+use crate::tool::Deadline;
+
+/// With more free bits than this, trying them all is out of the question.
+const MAX_EXHAUSTED_BITS: usize = 40;
+/// Gate evaluations of the simulator, about a millisecond, below which nothing else is tried.
+const QUICK_EXHAUSTION: u64 = 500_000;
+/// The gate evaluations that buy SAT one conflict. It then gets about a tenth of the time.
+const EVALUATIONS_PER_CONFLICT: u64 = 30_000;
+
+#[derive(Clone, Copy)]
+pub struct Effort {
+    pub deadline: Deadline,
+    /// A limit on SAT, and on exhaustion in proportion. Unlike time, it is the same in every run.
+    pub conflicts: u64,
+}
+
+impl Effort {
+    pub fn until(deadline: Deadline) -> Self {
+        Self { deadline, conflicts: u64::MAX }
+    }
+
+    /// For an attempt that has another method behind it.
+    pub fn brief(deadline: Deadline) -> Self {
+        Self { deadline, conflicts: 20_000 }
+    }
+}
+
+/// The set of methods that a proof took.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Methods(u8);
+
+impl Methods {
+    pub const LINEAR: Self = Self(1);
+    pub const MODULAR: Self = Self(2);
+    pub const EXHAUSTION: Self = Self(4);
+    pub const SAT: Self = Self(8);
+    pub const DISTANCE: Self = Self(16);
+
+    pub fn names(self) -> Vec<&'static str> {
+        let all = ["linear forms", "modular forms", "exhaustion", "SAT", "strict and the distance"];
+        all.into_iter().zip(0..).filter(|(_, bit)| self.0 >> bit & 1 == 1).map(|x| x.0).collect()
+    }
+}
+
+impl BitOr for Methods {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+/// When a function is true.
+pub enum Answer<Witness = Bits> {
+    Never(Methods),
+    When(Witness),
+    Unknown,
+}
+
+impl<Witness> Answer<Witness> {
+    pub fn map<Other>(self, convert: impl FnOnce(Witness) -> Other) -> Answer<Other> {
+        match self {
+            Answer::Never(methods) => Answer::Never(methods),
+            Answer::When(witness) => Answer::When(convert(witness)),
+            Answer::Unknown => Answer::Unknown,
+        }
+    }
+
+    /// Records a method that led up to the answer.
+    pub fn after(self, earlier: Methods) -> Self {
+        if let Answer::Never(methods) = self { Answer::Never(methods | earlier) } else { self }
+    }
+
+    pub fn is_never(&self) -> bool {
+        matches!(self, Answer::Never(_))
+    }
+}
+
+pub fn decide(graph: &Graph, root: Lit, effort: Effort) -> Answer {
+    decide_with(graph, root, |_| None, effort)
+}
+
+/// With the `fixed` variables at their values.
+pub fn decide_with(
+    graph: &Graph,
+    root: Lit,
+    fixed: impl Fn(Variable) -> Option<bool> + Copy,
+    effort: Effort,
+) -> Answer {
+    let answer = match normalise(graph, root, fixed) {
+        Some(normal) => decide_normal(&normal, effort).after(Methods::LINEAR),
+        None => {
+            let (graph, root) = graph.restricted(root, fixed);
+            search(&graph, root, effort)
+        }
+    };
+    answer.map(|found| {
+        Bits::from_fn(graph.variable_count(), |bit| fixed(bit).unwrap_or_else(|| found.get(bit)))
+    })
+}
+
+fn decide_normal(normal: &Normal, effort: Effort) -> Answer {
+    if normal.root == Lit::FALSE {
+        return Answer::Never(Methods::default());
+    }
+    let equations = normal.needed_equations();
+    if !equations.is_empty() {
+        return decide_on_solutions(normal, &equations, effort);
+    }
+    // Variables at the pivots alone give the leaves every value that they can take together.
+    let mut echelon = Echelon::default();
+    let pivots = normal.leaves.values().filter_map(|form| echelon.insert(form.clone()));
+    let pivots = pivots.take(MAX_EXHAUSTED_BITS + 1).collect_vec();
+    let (graph, root) = normal.reduced(&match pivots.len() {
+        ..=MAX_EXHAUSTED_BITS => Bits::from_ones(normal.columns.len(), pivots),
+        _ => normal.support(),
+    });
+    search(&graph, root, effort)
+}
+
+/// Solves the equations for some of the variables, and decides the function of the others.
+fn decide_on_solutions(normal: &Normal, equations: &[(&Bits, bool)], effort: Effort) -> Answer {
+    let (mut echelon, constant) = (Echelon::default(), equations[0].0.width());
+    for &(form, value) in equations {
+        if echelon.insert(Bits::concat([form, &value.into()])) == Some(constant) {
+            return Answer::Never(Methods::default());
+        }
+    }
+    let mut graph = Graph::new(normal.graph.variable_count());
+    let mut values =
+        (0..graph.variable_count()).map(|variable| graph.input(variable)).collect_vec();
+    for (pivot, row) in echelon.rows().iter().rev() {
+        let term = |column| normal.columns.get(column).map_or(Lit::TRUE, |&other| values[other]);
+        let terms = row.ones().skip(1).map(term).collect_vec();
+        values[normal.columns[*pivot]] = graph.parity(&terms);
+    }
+    let value = |_: &mut Graph, variable: Variable| values[variable];
+    let root = graph.copy(&normal.graph, &[normal.root], &Cut::default(), value)[0];
+    decide(&graph, root, effort).map(|found| graph.evaluate(&values, &found))
+}
+
+fn search(graph: &Graph, root: Lit, effort: Effort) -> Answer {
+    if root == Lit::FALSE {
+        return Answer::Never(Methods::default());
+    }
+    let mut simulator = Simulator::new(graph, root);
+    let bits = simulator.variables.len();
+    let cost = (bits <= MAX_EXHAUSTED_BITS).then(|| runs(bits) * simulator.gate_count() as u64);
+    if cost.is_some_and(|cost| cost <= QUICK_EXHAUSTION) {
+        return exhaust(simulator, effort.deadline);
+    }
+
+    let mut rng = fastrand::Rng::with_seed(0);
+    simulator.inputs().fill_with(|| Lanes(std::array::from_fn(|_| rng.u64(..))));
+    if let Some(found) = simulator.find(LANES) {
+        return Answer::When(found);
+    }
+    let worth = cost.map(|cost| cost / EVALUATIONS_PER_CONFLICT + 1);
+    let worth = worth.filter(|&worth| worth <= effort.conflicts);
+    match sat::solve(graph, root, Effort { conflicts: worth.unwrap_or(effort.conflicts), ..effort })
+    {
+        Answer::Unknown if worth.is_some() => exhaust(simulator, effort.deadline),
+        answer => answer,
+    }
+}
+
+const LANE_BITS: usize = LANES.ilog2() as usize;
+
+fn runs(bits: usize) -> u64 {
+    1 << bits.saturating_sub(LANE_BITS)
+}
+
+fn exhaust(mut simulator: Simulator, deadline: Deadline) -> Answer {
+    let bits = simulator.variables.len();
+    for (bit, input) in simulator.inputs().iter_mut().take(LANE_BITS).enumerate() {
+        *input = Lanes::counting(bit);
+    }
+    for run in 0..runs(bits) {
+        if run % 256 == 255 && deadline.has_passed() {
+            return Answer::Unknown;
+        }
+        for (bit, input) in simulator.inputs().iter_mut().skip(LANE_BITS).enumerate() {
+            *input = Lanes::all(run >> bit & 1 == 1);
+        }
+        if let Some(found) = simulator.find(LANES) {
+            return Answer::When(found);
+        }
+    }
+    Answer::Never(Methods::EXHAUSTION)
+}

@@ -1,0 +1,11 @@
+//! The Verilog on disk, read through Yosys into graphs.
+
+mod cells;
+mod module;
+mod yosys;
+
+pub use cells::Cells;
+#[cfg(test)]
+pub use cells::{Cell, Kind, Net};
+pub use module::{Adder, Module};
+pub use yosys::read_modules;
