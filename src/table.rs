@@ -34,6 +34,10 @@ impl Table {
         self.rows.iter().any(|row| row[column].is_number())
     }
 
+    pub fn is_blank(&self, column: usize) -> bool {
+        self.rows.iter().all(|row| row[column].is_null())
+    }
+
     pub fn to_text(&self) -> String {
         let mut table = comfy_table::Table::new();
         table.load_style(presets::NOTHING).set_header(&self.columns);
@@ -142,10 +146,11 @@ pub fn escape_markdown(text: &str) -> String {
     let mut escaped = String::new();
     for next in text.chars() {
         let opens_word = !escaped.ends_with(char::is_alphanumeric);
-        if "\\`*[]<>|&".contains(next) || (next == '_' && opens_word) {
+        let opens_heading = next == '#' && escaped.trim().is_empty();
+        if "\\`*[]<>|&~".contains(next) || (next == '_' && opens_word) || opens_heading {
             escaped.push('\\');
         }
-        escaped.push(if next == '\n' { ' ' } else { next });
+        escaped.push(if matches!(next, '\n' | '\r') { ' ' } else { next });
     }
     escaped
 }

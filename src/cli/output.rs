@@ -7,6 +7,7 @@ use clap::ValueEnum;
 use serde_json::Value;
 
 use crate::design::Manifest;
+use crate::error::tell;
 use crate::table::{Table, escape_markdown, facts_to_csv, tables_to_csv};
 
 const TEXT_COLUMNS: usize = 100;
@@ -39,7 +40,7 @@ impl Document {
             Format::Json => format!("{:#}\n", self.into_json()),
             Format::Csv => {
                 // CSV has no place for prose, and a caveat or a mismatch must not get lost.
-                eprint!("{}", lines(self.conclusion.iter().cloned()));
+                self.conclusion.iter().for_each(tell);
                 match self.tables.is_empty() {
                     true => facts_to_csv(&self.facts)?,
                     false => tables_to_csv(&self.tables)?,
@@ -60,10 +61,14 @@ impl Document {
 
     fn to_markdown(&self) -> String {
         let paragraph = |text: &String| match text.contains('\n') {
-            true => format!("```\n{text}\n```\n"),
+            true => {
+                let longest_run = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+                let fence = "`".repeat(longest_run.max(2) + 1);
+                format!("{fence}\n{text}\n{fence}\n")
+            }
             false => escape_markdown(text) + "\n",
         };
-        let title = self.title.iter().map(|title| format!("# {}", paragraph(title)));
+        let title = self.title.iter().map(|title| format!("# {}\n", escape_markdown(title)));
         let opening = title.chain(self.introduction.iter().map(paragraph));
         let tables = self.tables.iter().map(Table::to_markdown);
         blocks(opening.chain(tables).chain(self.conclusion.iter().map(paragraph)))
