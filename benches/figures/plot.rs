@@ -1,5 +1,6 @@
-//! docs/area-delay.svg: our SEC-DED modules and the best peers, width by width.
+//! The plots in docs/ that take more than one run of the tool.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use anyhow::Result;
@@ -10,6 +11,14 @@ use crate::synthesis::Figure;
 
 const OURS: RGBColor = RGBColor(0, 94, 184);
 const PEERS: RGBColor = RGBColor(190, 90, 0);
+const LINES: [RGBColor; 6] = [
+    OURS,
+    PEERS,
+    RGBColor(0, 135, 100),
+    RGBColor(170, 70, 150),
+    RGBColor(90, 170, 220),
+    RGBColor(90, 90, 90),
+];
 
 pub struct Point {
     /// 0 for the encoder, 1 for the decoder.
@@ -20,6 +29,7 @@ pub struct Point {
     pub peer_name: &'static str,
 }
 
+/// Our SEC-DED modules and the best peers, width by width.
 pub fn draw(file: &Path, points: &[Point]) -> Result<()> {
     let canvas = SVGBackend::new(file, (1000, 440)).into_drawing_area();
     canvas.fill(&WHITE)?;
@@ -79,6 +89,56 @@ pub fn draw(file: &Path, points: &[Point]) -> Result<()> {
             .label_font(("sans-serif", 14))
             .background_style(WHITE)
             .draw()?;
+    }
+    Ok(canvas.present()?)
+}
+
+/// Lines over shared steps. A line may stop short of some.
+pub struct Lines {
+    pub title: String,
+    pub across: &'static str,
+    pub steps: Vec<usize>,
+    pub up: &'static str,
+    pub lines: Vec<(&'static str, Vec<Option<f64>>)>,
+}
+
+/// The panels side by side. A name has the same colour in each.
+pub fn draw_lines(file: &Path, panels: &[Lines]) -> Result<()> {
+    let canvas = SVGBackend::new(file, (380 + 310 * panels.len() as u32, 420)).into_drawing_area();
+    canvas.fill(&WHITE)?;
+    let names = panels.iter().flat_map(|panel| &panel.lines).map(|line| line.0).unique();
+    let colours: HashMap<_, _> = names.zip(LINES.into_iter().cycle()).collect();
+    for (area, panel) in canvas.split_evenly((1, panels.len())).iter().zip(panels) {
+        let values = panel.lines.iter().flat_map(|line| &line.1).flatten();
+        let most = values.fold(0.0, |most, &value| value.max(most));
+        let mut chart = ChartBuilder::on(area)
+            .caption(&panel.title, ("sans-serif", 20))
+            .margin(14)
+            .x_label_area_size(42)
+            .y_label_area_size(64)
+            .build_cartesian_2d(0..panel.steps.len() - 1, 0.0..most * 1.05)?;
+        chart
+            .configure_mesh()
+            .x_desc(panel.across)
+            .y_desc(panel.up)
+            .label_style(("sans-serif", 16))
+            .max_light_lines(0)
+            .bold_line_style(BLACK.mix(0.1))
+            .x_label_formatter(&|&step| panel.steps[step].to_string())
+            .y_label_formatter(&|&value| (value as f32).to_string())
+            .draw()?;
+        for (name, values) in &panel.lines {
+            let points =
+                values.iter().enumerate().filter_map(|(step, &value)| Some((step, value?)));
+            let (points, colour) = (points.collect_vec(), colours[name]);
+            chart.draw_series([PathElement::new(points.clone(), colour.stroke_width(2))])?;
+            chart
+                .draw_series(points.into_iter().map(|at| Circle::new(at, 4, colour.filled())))?
+                .label(*name)
+                .legend(move |(x, y)| Circle::new((x + 10, y), 4, colour.filled()));
+        }
+        let mut legend = chart.configure_series_labels();
+        legend.position(SeriesLabelPosition::LowerLeft).label_font(("sans-serif", 16)).draw()?;
     }
     Ok(canvas.present()?)
 }
