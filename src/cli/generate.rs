@@ -1,22 +1,30 @@
 //! `gen`: builds a design and writes its folder.
 
+mod config;
+mod fusesoc;
+mod keys;
+
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::error::ErrorKind;
 use clap::{ArgMatches, Args, Command, FromArgMatches, Subcommand};
+
+pub use fusesoc::Fusesoc;
 
 use super::Answer;
 use super::output::{Format, describe_design};
 use crate::design::{Design, Manifest, Update};
-use crate::error::refusal;
+use crate::error::{refusal, tell, warn};
 use crate::report;
 use crate::spec::Spec;
 
+const DEFAULT_PARENT: &str = "rtl_out";
 const EXAMPLES: &str = "\
 Examples:
   parityforge gen hsiao --data-bits 64
-  parityforge gen --config rtl_out/hsiao_72_64/hsiao_72_64.json --check
+  parityforge gen --config ecc.toml --check
+  parityforge gen --config rtl_out/hsiao_72_64/hsiao_72_64.json
 
 `parityforge gen FAMILY --help` gives a family's parameters.";
 
@@ -28,8 +36,9 @@ pub struct Gen {
     #[command(subcommand)]
     family: Option<FamilyFlags>,
 
-    /// Regenerate the design that this manifest describes, by default where the manifest is
-    #[arg(long, value_name = "NAME.json")]
+    /// A TOML file with a `[[code]]` table for each design, whose keys are `family` and its flags;
+    /// or a manifest, NAME.json, to regenerate its design in place
+    #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
 
     #[command(flatten)]
@@ -39,7 +48,7 @@ pub struct Gen {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct Destination {
-    /// The design folder [default: rtl_out/NAME]
+    /// The design folder; with a TOML file, what stands for rtl_out [default: rtl_out/NAME]
     #[arg(short, long, value_name = "DIR", global = true)]
     output: Option<PathBuf>,
 
@@ -56,10 +65,13 @@ impl Gen {
     pub(super) fn run(mut self) -> Result<Answer> {
         let spec = match (self.family, self.config) {
             (Some(FamilyFlags(spec)), None) => spec,
+            (None, Some(path)) if !is_manifest(&path) => {
+                return config::run(&path, &self.destination);
+            }
             (None, Some(path)) => {
                 let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
                 self.destination.output.get_or_insert(folder.into());
-                Spec::from_json(&Manifest::read(&path)?.spec)?
+                Spec::from_json(&Manifest::read(&path)?.spec).context(path.display().to_string())?
             }
             _ => {
                 let remedy = "`parityforge list` shows the families";
@@ -70,45 +82,86 @@ impl Gen {
     }
 }
 
+fn is_manifest(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+}
+
+/// What became of a design's folder.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Unchanged,
+    Stale,
+    Written,
+}
+
+impl State {
+    fn as_str(self) -> &'static str {
+        match self {
+            State::Unchanged => "unchanged",
+            State::Stale => "stale",
+            State::Written => "written",
+        }
+    }
+
+    fn sentence(self, folder: &Path, update: &Update) -> String {
+        let shown = folder.display();
+        match self {
+            State::Unchanged => format!("{shown} is up to date."),
+            State::Stale => format!("{shown} is stale: {}", update.stale().join(", ")),
+            State::Written => format!("Wrote {shown}"),
+        }
+    }
+}
+
 impl Destination {
     pub(super) fn generate(&self, spec: &Spec) -> Result<Answer> {
-        let design = Design::generate(spec)?;
+        self.write(&Design::generate(spec)?)
+    }
+
+    fn write(&self, design: &Design) -> Result<Answer> {
         let folder =
-            self.output.clone().unwrap_or_else(|| Path::new("rtl_out").join(design.name()));
-        let update = Update::plan(&design, &folder);
-        let (stale, shown) = (update.stale(), folder.display());
+            self.output.clone().unwrap_or_else(|| Path::new(DEFAULT_PARENT).join(design.name()));
+        let update = Update::plan(design, &folder);
+        let state = self.settle(&update)?;
 
         let mut document = describe_design(&design.manifest);
         document.tables.push(report::summary(&design.manifest.modules));
         document.tables.extend(report::by_pipeline_stage(&design.manifest.modules));
-        document.facts["folder"] = shown.to_string().into();
+        document.facts["folder"] = folder.display().to_string().into();
         document.facts["checked_vectors"] = design.checked_vectors.into();
-        document.facts["stale"] = stale.clone().into();
+        document.facts["stale"] = update.stale().into();
         let checked =
             format!("Checked against the reference model on {} vectors.", design.checked_vectors);
-        let result = match (stale.is_empty(), self.check) {
-            (true, _) => format!("{shown} is up to date."),
-            (false, true) => format!("{shown} is stale: {}", stale.join(", ")),
-            (false, false) => {
-                update.apply()?;
-                for (file, backup) in &update.edited {
-                    eprintln!("warning: {file} had been edited; that version is kept as {backup}");
-                }
-                format!("Wrote {shown}")
-            }
-        };
-        document.conclusion = vec![checked, result];
+        document.conclusion = vec![checked, state.sentence(&folder, &update)];
         document.print(self.format)?;
         if !self.check {
-            let notes =
-                design.subject.code().map(|code| code.datasheet().notes).unwrap_or_default();
-            notes
-                .iter()
-                .map(String::as_str)
-                .chain(spec.options.idle_flag_note())
-                .for_each(|note| eprintln!("note: {note}"));
+            print_notes(design, &folder, "");
         }
-        Ok(Answer::positive_if(!self.check || stale.is_empty()))
+        Ok(Answer::positive_if(state != State::Stale))
+    }
+
+    /// Applies `update`, unless under --check.
+    fn settle(&self, update: &Update) -> Result<State> {
+        if update.stale().is_empty() {
+            return Ok(State::Unchanged);
+        }
+        if self.check {
+            return Ok(State::Stale);
+        }
+        update.apply()?;
+        for (file, backup) in &update.edited {
+            warn(format_args!("{file} had been edited; that version is kept as {backup}"));
+        }
+        Ok(State::Written)
+    }
+}
+
+fn print_notes(design: &Design, folder: &Path, prefix: &str) {
+    let rival = design
+        .has_rival_package_in(folder)
+        .then_some("the folder has a Bender.yml that is not this design's, and it was left alone");
+    for note in design.notes.iter().map(String::as_str).chain(rival) {
+        tell(format_args!("note: {prefix}{note}"));
     }
 }
 

@@ -6,19 +6,21 @@ mod compare;
 mod generate;
 mod list;
 mod locate;
+mod manual;
 mod output;
 mod prove;
 mod report;
 mod verify;
 mod xor;
 
+use std::env;
 use std::io::{self, ErrorKind};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::design::hold_interrupts_while_writing;
-use crate::error::describe;
+use crate::error::{describe, tell};
+use crate::tool::clean_up_on_signals;
 
 const EXAMPLES: &str = "\
 Example:
@@ -48,6 +50,9 @@ enum Command {
     Compare(compare::Compare),
     Locate(locate::Locate),
     List(list::List),
+    Fusesoc(generate::Fusesoc),
+    Completions(manual::Completions),
+    Man(manual::Manual),
 }
 
 /// What a command found, when it ran without an error.
@@ -65,8 +70,9 @@ impl Answer {
 
 /// The whole of the binary.
 pub fn run_command_line() -> ExitCode {
-    let command = Cli::parse().command;
-    hold_interrupts_while_writing();
+    let arguments = generate::Fusesoc::without_core_folder(env::args_os().collect());
+    let command = Cli::parse_from(arguments).command;
+    clean_up_on_signals();
     let answer = match command {
         Command::Gen(command) => command.run(),
         Command::Verify(command) => command.run(),
@@ -79,6 +85,9 @@ pub fn run_command_line() -> ExitCode {
         Command::Compare(command) => command.run(),
         Command::Locate(command) => command.run(),
         Command::List(command) => command.run(),
+        Command::Fusesoc(command) => command.run(),
+        Command::Completions(command) => command.run(),
+        Command::Man(command) => command.run(),
     };
     let is_closed_pipe = |error: &io::Error| error.kind() == ErrorKind::BrokenPipe;
     match answer {
@@ -86,7 +95,7 @@ pub fn run_command_line() -> ExitCode {
         Ok(Answer::Negative) => ExitCode::from(1),
         Err(error) if error.downcast_ref().is_some_and(is_closed_pipe) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {}", describe(&error));
+            tell(format_args!("error: {}", describe(&error)));
             ExitCode::from(2)
         }
     }

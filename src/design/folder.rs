@@ -7,31 +7,14 @@ use anyhow::Result;
 
 use super::manifest::digest;
 use super::render::testbench_file;
-use super::{Design, Manifest, Stored};
+use super::{Design, Manifest};
 use crate::emit::BANNER;
 use crate::error::refusal;
-use crate::tool::{clean_up_on_signals, uninterrupted};
+use crate::tool::uninterrupted;
 
 pub struct File {
     pub name: String,
     pub contents: String,
-}
-
-/// Makes Ctrl-C and termination signals wait for a write that is under way.
-pub fn hold_interrupts_while_writing() {
-    clean_up_on_signals();
-}
-
-impl Stored {
-    /// The SHA-256 of the spec and of the synthesizable files as they are now.
-    pub fn digest_on_disk(&self) -> String {
-        let mut listing = format!("{}\n", self.manifest.spec);
-        for source in &self.manifest.sources {
-            let found = fs::read(self.folder.join(source)).map(|contents| digest(&contents));
-            listing += &format!("{} {source}\n", found.unwrap_or_default());
-        }
-        digest(listing.as_bytes())
-    }
 }
 
 pub struct Update<'a> {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
-use super::File;
+use super::{BENDER_FILE, File};
 use crate::algebra::Bits;
 use crate::codes::{Code, Codec, Guarantee, Shape};
 use crate::emit::{BusMap, ram_latency};
@@ -161,7 +161,7 @@ impl Manifest {
         let odd = manifest
             .sources
             .iter()
-            .chain(manifest.files.keys())
+            .chain(manifest.files.keys().filter(|&name| name != BENDER_FILE))
             .chain(modules)
             .find(|name| !is_plain(name));
         match odd {

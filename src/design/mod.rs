@@ -2,79 +2,51 @@
 
 mod folder;
 mod manifest;
+mod outline;
 mod render;
 mod stored;
 
-use std::fs;
 use std::path::Path;
+use std::{fmt, fs};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow};
 use rayon::prelude::*;
 
-pub use folder::{File, Update, hold_interrupts_while_writing};
+pub use folder::{File, Update};
 pub use manifest::{Manifest, digest};
+pub use outline::Outline;
 pub use stored::Stored;
 
-use self::manifest::RamFacts;
 use crate::emit::BANNER;
-use crate::identifier::check_design_name;
+use crate::error::describe;
 use crate::netlist::{ModuleCost, Netlist};
 use crate::optimize::Settings;
-use crate::ram::Ram;
-use crate::spec::{Spec, Subject};
+use crate::spec::Spec;
 use crate::unit::Unit;
-use crate::verify::{Budget, Builtin, Campaign};
+use crate::verify::Budget;
 
 /// The one file whose name is not the design's.
 pub const BENDER_FILE: &str = "Bender.yml";
 
-/// Gate evaluations for each case of the check that every generation runs.
-const SELF_CHECK_ALLOWANCE: u64 = 20_000_000;
-
 /// A generated design: built, optimised and checked against its reference model.
 pub struct Design {
-    pub(crate) subject: Subject,
     pub(crate) manifest: Manifest,
     /// The manifest's file comes last.
     pub(crate) files: Vec<File>,
     pub(crate) checked_vectors: u64,
+    /// Advice for whoever asked for it.
+    pub(crate) notes: Vec<String>,
+}
+
+impl fmt::Debug for Design {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Design").field("name", &self.name()).finish_non_exhaustive()
+    }
 }
 
 impl Design {
     pub(crate) fn generate(spec: &Spec) -> Result<Self> {
-        let subject = spec.subject()?;
-        let name = spec.options.name.clone().unwrap_or_else(|| subject.default_name());
-        check_design_name(&name)?;
-
-        let ram = subject.codec().map_or(Ok(None), |codec| Ram::new(&spec.options.ram, codec))?;
-        let units = spec.units(&subject);
-        let settings = spec.options.settings;
-        let netlists = build_all(&units, settings)?;
-        let costs = costs(&name, &units, &netlists, settings)?;
-
-        let budget = |unit: usize| work_budget(SELF_CHECK_ALLOWANCE, &units[unit], &costs[unit]);
-        let outcome = Campaign::new(&name, &units, budget, 0).run(&mut Builtin(&netlists))?;
-        if let Some(mismatch) = outcome.mismatch {
-            bail!(
-                "internal error: the design failed its own check, so nothing was written\n{mismatch}"
-            );
-        }
-
-        let header = render::header(&name, spec, &subject);
-        let mut sources = render::sources(&header, &netlists)?;
-        if let Some(ram) = &ram {
-            sources.extend(render::ram_sources(&header, ram, spec.options.timing.reset, &units)?);
-        }
-        let mut manifest = Manifest::new(&name, spec, &subject, costs, &sources);
-        manifest.ram = ram.map(|ram| RamFacts::new(&name, &ram, &units));
-        let mut files = sources;
-        files.extend(render::companions(&header, &subject, &units, &manifest.sources)?);
-        if let Some(codec) = subject.codec().filter(|_| spec.options.assertions) {
-            files.push(render::checker(&header, codec, &units)?);
-        }
-        files.push(manifest.seal(&files)?);
-        drop(units);
-        Ok(Self { subject, manifest, files, checked_vectors: outcome.vectors })
+        Outline::new(spec.clone())?.build()
     }
 
     /// The prefix of the design's modules and files.
@@ -82,10 +54,20 @@ impl Design {
         &self.manifest.name
     }
 
+    /// The names of the synthesizable files, each after those whose modules it uses.
+    pub fn sources(&self) -> impl Iterator<Item = &str> {
+        self.manifest.sources.iter().map(String::as_str)
+    }
+
     /// Writes the design's files into `folder`, which is made if need be. Unchanged files are
-    /// left alone, and on failure so is everything.
+    /// left alone, and a generated file that was edited is kept as `FILE.edited1`.
+    ///
+    /// # Errors
+    ///
+    /// Fails, and changes no file, if the folder cannot be written or has a file in the way that
+    /// parityforge did not write.
     pub fn write_to(&self, folder: impl AsRef<Path>) -> Result<()> {
-        Update::plan(self, folder.as_ref()).apply()
+        Update::plan(self, folder.as_ref()).apply().map_err(|error| anyhow!(describe(&error)))
     }
 
     /// The files that belong in `folder`. It has room for one Bender.yml, and one that is the

@@ -3,12 +3,13 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::File;
+use super::{BENDER_FILE, File, Manifest};
 use crate::codes::Codec;
 use crate::emit::{
-    Header, TestbenchUnit, render_assertions, render_axi, render_module, render_ram,
-    render_storage, render_testbench, vector_line,
+    Header, Package, TestbenchUnit, render_assertions, render_axi, render_c_model, render_module,
+    render_ram, render_storage, render_testbench, vector_line,
 };
+use crate::firmware::CModel;
 use crate::netlist::{Netlist, Reset};
 use crate::ram::{Bus, Ram};
 use crate::spec::{Spec, Subject, matrix_file};
@@ -105,6 +106,35 @@ pub fn companions(
 pub fn checker(header: &Header, codec: &Codec, units: &[Unit]) -> Result<File> {
     let name = format!("{}_checker.sv", header.design);
     Ok(File { name, contents: render_assertions(header, codec, units)? })
+}
+
+pub fn c_model(header: &Header, model: &CModel) -> Result<File> {
+    Ok(File { name: format!("{}.h", header.design), contents: render_c_model(header, model)? })
+}
+
+/// The FuseSoC core and the Bender.yml, which list `files`.
+pub fn packages(
+    header: &Header,
+    core_name: &str,
+    manifest: &Manifest,
+    files: &[File],
+) -> Result<[File; 2]> {
+    let ending_in = |extension: &'static str| {
+        files.iter().map(|file| file.name.as_str()).filter(move |name| name.ends_with(extension))
+    };
+    let package = Package {
+        header,
+        core_name,
+        sources: &manifest.sources,
+        vectors: ending_in(".hex").collect(),
+        checker: ending_in(".sv").next(),
+        c_model: ending_in(".h").next(),
+        ram_module: manifest.ram.as_ref().map(|ram| ram.module.as_str()),
+    };
+    Ok([
+        File { name: format!("{}.core", header.design), contents: package.render_core()? },
+        File { name: BENDER_FILE.into(), contents: package.render_bender()? },
+    ])
 }
 
 pub fn testbench_file(design: &str) -> String {

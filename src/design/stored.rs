@@ -71,6 +71,16 @@ impl Stored {
         self.manifest.sources.iter().map(String::as_str).find(|source| !is_intact(source))
     }
 
+    /// The SHA-256 of the spec and of the synthesizable files as they are now.
+    pub fn digest_on_disk(&self) -> String {
+        let mut listing = format!("{}\n", self.manifest.spec);
+        for source in &self.manifest.sources {
+            let found = fs::read(self.folder.join(source)).map(|contents| digest(&contents));
+            listing += &format!("{} {source}\n", found.unwrap_or_default());
+        }
+        digest(listing.as_bytes())
+    }
+
     /// Whether `netlists` give the Verilog that was generated. Another version's may not.
     pub fn was_generated_from(&self, netlists: &[Netlist]) -> Result<bool> {
         let recorded = |name: &str| self.manifest.files.get(name).cloned();

@@ -1,17 +1,28 @@
-//! What to generate. Command lines and manifests both become one checked [`Spec`].
+//! What to generate. Flags, TOML, FuseSoC's parameters and manifests all become one checked [`Spec`].
 
+mod config;
+mod fusesoc;
+mod keys;
 mod options;
+mod spelling;
 mod subject;
 
+use std::convert::Infallible;
+
 use anyhow::{Context, Result};
-use clap::{ArgMatches, Args, Command, FromArgMatches};
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use itertools::Itertools;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
+pub use config::read_config;
+pub use fusesoc::GeneratorInput;
+pub use keys::Keys;
 pub use options::{Options, Timing};
 pub use subject::Subject;
 
+use self::keys::has_value_name;
+use self::spelling::canonical_hex;
 use crate::codes::{Codec, Family, families};
 use crate::error::refusal;
 use crate::linear_map::LinearMap;
@@ -30,7 +41,8 @@ impl Spec {
     /// A subcommand for each family, with its parameters and the options that all share.
     pub fn family_commands() -> impl Iterator<Item = Command> {
         families().map(|family| {
-            let command = Options::augment_args((family.add_flags)(Command::new(family.name)));
+            let command = (family.add_flags)(Command::new(family.name)).mut_args(in_one_spelling);
+            let command = Options::augment_args(command);
             let example = format!("Example:\n  parityforge gen {} {}", family.name, family.example);
             let about = format!("{}: {}", family.about, family.guarantee);
             command.about(about).long_about(None).after_help(example)
@@ -122,6 +134,7 @@ impl Spec {
 
     /// Checks the parameters and constructs what they describe.
     pub fn subject(&self) -> Result<Subject> {
+        self.options.check()?;
         if self.family == LinearMap::FAMILY {
             return Ok(Subject::Map(LinearMap::deserialize(&self.parameters)?));
         }
@@ -132,6 +145,13 @@ impl Spec {
 
 pub fn matrix_file(design: &str) -> String {
     format!("{design}.matrix.txt")
+}
+
+fn in_one_spelling(flag: Arg) -> Arg {
+    match has_value_name(&flag, "HEX") {
+        true => flag.value_parser(|text: &str| Ok::<_, Infallible>(canonical_hex(text))),
+        false => flag,
+    }
 }
 
 fn entries(object: &Value) -> impl Iterator<Item = (String, Value)> + use<> {

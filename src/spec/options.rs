@@ -1,13 +1,17 @@
 //! The options that every family takes.
 
+use anyhow::Result;
 use clap::Args;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::codes::MemoryOptions;
+use crate::error::require_range;
 use crate::netlist::{Handshake, Pipeline, Reset};
 use crate::optimize::Settings;
 use crate::ram::RamOptions;
+
+const MAX_STAGES: usize = 1024;
 
 #[derive(Args, Clone, Debug, Default, Serialize, Deserialize)]
 #[group(skip)]
@@ -66,6 +70,12 @@ pub struct Timing {
 }
 
 impl Options {
+    /// The limit by a module's depth is known only after the optimiser has run.
+    pub(super) fn check(&self) -> Result<()> {
+        require_range("--pipeline", self.timing.pipeline, 0..=MAX_STAGES)?;
+        require_range("--enc-pipeline", self.enc_pipeline, 0..=MAX_STAGES)
+    }
+
     /// The pipeline of the top-level module with this suffix.
     pub fn pipeline_of(&self, suffix: &str) -> Option<Pipeline> {
         let Timing { pipeline, handshake, reset } = self.timing;

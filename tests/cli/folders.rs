@@ -2,20 +2,33 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::path::Path;
 use std::time::SystemTime;
+
+use serde_json::json;
 
 use crate::support::{Design, Run, Sandbox, generate, refusals};
 
 const GEN: &str = "gen hsiao --data-bits 8 --name d";
 
+/// Every file at any depth, by its path from `folder`, with its bytes and when it was written.
+pub fn files_under(folder: &Path) -> BTreeMap<String, (Vec<u8>, SystemTime)> {
+    let mut files = BTreeMap::new();
+    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        let (name, path) = (entry.file_name().into_string().unwrap(), entry.path());
+        if path.is_dir() {
+            let inner = files_under(&path).into_iter();
+            files.extend(inner.map(|(file, state)| (format!("{name}/{file}"), state)));
+        } else {
+            let written = entry.metadata().unwrap().modified().unwrap();
+            files.insert(name, (fs::read(path).unwrap(), written));
+        }
+    }
+    files
+}
+
 fn contents(design: &Design) -> BTreeMap<String, (Vec<u8>, SystemTime)> {
-    let entries = fs::read_dir(design.sandbox.path(&design.folder)).unwrap().map(|entry| {
-        let entry = entry.unwrap();
-        let state =
-            (fs::read(entry.path()).unwrap(), entry.metadata().unwrap().modified().unwrap());
-        (entry.file_name().into_string().unwrap(), state)
-    });
-    entries.collect()
+    files_under(&design.sandbox.path(&design.folder))
 }
 
 #[test]
@@ -25,8 +38,8 @@ fn a_folder_has_the_documented_files_and_keys() {
     let files: Vec<String> =
         contents(&design).keys().map(|name| name.replace("hsiao_72_64", "")).collect();
     assert_eq!(
-        files,
-        [".f", ".json", ".matrix.txt", "_dec.hex", "_dec.v", "_enc.hex", "_enc.v", "_tb.v"]
+        files.join(" "),
+        "Bender.yml .core .f .json .matrix.txt _dec.hex _dec.v _enc.hex _enc.v _tb.v"
     );
     let mut manifest = design.manifest();
     manifest
@@ -103,6 +116,25 @@ fn a_damaged_manifest_is_named_and_can_be_regenerated() {
         message
     });
     insta::assert_snapshot!(messages.concat());
+}
+
+#[test]
+fn only_the_storage_format_must_agree_with_the_spec() {
+    let design = Sandbox::new().design(&format!("{GEN} --invert --address-bits 2"));
+    let (intact, word) = (design.manifest(), design.run("encode", "a4 --address 1").stdout);
+    for (key, value, status) in [
+        ("syndrome_bits", json!(9), 0),
+        ("code_bits", json!(14), 2),
+        ("invert_mask", json!("0001"), 2),
+        ("address_masks", json!(["0001", "0002"]), 2),
+        ("modules", json!([]), 2),
+    ] {
+        let mut manifest = intact.clone();
+        manifest[key] = value;
+        fs::write(design.file(".json"), manifest.to_string()).unwrap();
+        let printed = design.run("encode", "a4 --address 1").exits(status).stdout;
+        assert_eq!(printed == word, status == 0);
+    }
 }
 
 #[test]
