@@ -3,8 +3,9 @@
 CARGO ?= cargo
 DEBUG := $(CARGO) run --quiet --locked --
 GALLERY := $(wildcard rtl_out/*/*.json)
+PYTHON = $(shell find . -name '*.py' -print -o \( -name target -o -name '.?*' \) -prune)
 
-.PHONY: test tools lint gallery gallery-check campaign bench
+.PHONY: test tools lint gallery gallery-check install-check campaign fuzz bench
 
 test: tools
 	$(CARGO) test --locked
@@ -15,9 +16,10 @@ tools:
 lint: tools
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets -- -D warnings
-	.venv/bin/ruff check tests
-	.venv/bin/ruff format --check tests
-	.venv/bin/mypy --config-file tests/python/mypy.ini tests/python
+	$(CARGO) fmt --manifest-path fuzz/Cargo.toml --check
+	.venv/bin/ruff check --config tests/python/ruff.toml $(PYTHON)
+	.venv/bin/ruff format --config tests/python/ruff.toml --check $(PYTHON)
+	.venv/bin/mypy --config-file tests/python/mypy.ini $(PYTHON)
 
 gallery:
 	for manifest in $(GALLERY); do $(DEBUG) gen --config $$manifest || exit 1; done
@@ -25,9 +27,18 @@ gallery:
 gallery-check:
 	for manifest in $(GALLERY); do $(DEBUG) gen --config $$manifest --check || exit 1; done
 
+install-check: tools
+	scripts/check-install.sh
+
 campaign: tools
 	$(CARGO) build --locked --release
 	for script in tests/campaigns/*.sh; do bash $$script $(CURDIR)/target/release/parityforge || exit 1; done
+	PARITYFORGE_CASES=300 $(CARGO) test --locked --release --test cli properties::
+
+# SECONDS is the time for each reader.
+fuzz:
+	$(CARGO) clippy --manifest-path fuzz/Cargo.toml -- -D warnings
+	fuzz/run.sh $(SECONDS)
 
 # ONLY names some of the benchmarks, such as ONLY="generation simulators".
 bench:
