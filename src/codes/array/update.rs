@@ -5,6 +5,7 @@ use super::code::ArrayCode;
 use super::datasheet::check_order;
 use crate::algebra::Bits;
 use crate::codes::Code;
+use crate::codes::integer::bits_for;
 use crate::netlist::{Interface, Port};
 use crate::unit::{Case, Unit, Vector};
 
@@ -20,7 +21,7 @@ pub fn parity_change(code: &ArrayCode, column: usize, delta: &Bits) -> Bits {
 pub fn unit(code: &ArrayCode) -> Unit<'_> {
     let columns = code.array.data_by_column();
     let (count, delta_bits) = (columns.len(), columns[0].len() * code.symbol_bits);
-    let index_bits = circuit::bits_to_number(count);
+    let index_bits = bits_for(count as u64 - 1);
     let column = format!(
         "the column that is written, whose data is data_i[{delta_bits}*column_i +: {delta_bits}] \
          of the encoder; from {count} up, nothing changes"

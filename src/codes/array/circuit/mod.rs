@@ -12,7 +12,6 @@ use anyhow::Result;
 use itertools::Itertools;
 
 pub use fixed::fixed_decoder;
-pub use ring::bits_to_number;
 pub use small_write::update;
 
 use super::code::{ArrayCode, Construction};

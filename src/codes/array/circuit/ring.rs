@@ -9,6 +9,7 @@
 use itertools::Itertools;
 
 use crate::codes::array::monomials::{is_field, order};
+use crate::codes::integer::bits_for;
 use crate::netlist::{Builder, Net};
 use crate::optimize::Goal;
 
@@ -45,11 +46,6 @@ impl Factor {
     fn exponents(self) -> impl Iterator<Item = usize> {
         (0..64).filter(move |exponent| self.support >> exponent & 1 == 1)
     }
-}
-
-/// The width of a number below `count`.
-pub fn bits_to_number(count: usize) -> usize {
-    count.next_power_of_two().ilog2().max(1) as usize
 }
 
 /// `word` with each bit moved up by `distance` places, around the top.
@@ -286,7 +282,7 @@ impl Ring<'_> {
     }
 
     fn prefers_barrel(self, factor: Factor, slack: usize) -> bool {
-        let gates_per_bit = 3 * bits_to_number(self.prime) + 1;
+        let gates_per_bit = 3 * bits_for(self.prime as u64 - 1) + 1;
         factor.is_power()
             && self.b.settings().goal != Goal::Delay
             && 2 * factor.exponents().count() > slack * gates_per_bit + 1
@@ -300,7 +296,7 @@ impl Ring<'_> {
         };
         let named =
             |place: usize| self.b.name(format!("shift_by{}", 1 << place), amount_bit(place));
-        let amount = (0..bits_to_number(self.prime)).map(named).collect_vec();
+        let amount = (0..bits_for(self.prime as u64 - 1)).map(named).collect_vec();
         rotate_by(self.b, word, self.symbol_bits, &amount)
     }
 }

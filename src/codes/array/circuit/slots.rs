@@ -29,7 +29,7 @@ pub struct Slots {
     overflow: Net,
 }
 
-/// The lowest 1 of `bits`.
+/// The lowest 1 of `bits`. On loose bits this takes fewer gates than [`Builder::lowest_one`].
 fn first(b: &Builder, bits: &[Net]) -> Vec<Net> {
     // A Sklansky prefix network: entry i becomes the OR of the bits up to i.
     let mut seen = bits.to_vec();
