@@ -119,6 +119,15 @@ fn erasure_clusters_in_the_circuit_are_the_counted_ones() {
 }
 
 #[test]
+fn equal_errors_cancel_in_columns_wider_than_a_machine_word() {
+    let design = design("evenodd --prime 5 --redundancy 2 --symbol-bits 20");
+    let result = errors(&design, "--fault equal-symbols,symbols --size 3 --patterns 1e5");
+    // Of the 35 sets of three columns, the first with both parities holds any one value.
+    assert_close(&row(&result, "equal-symbols", 3)["silent"], 1.0 / 35.0, 0.06);
+    assert_close(&row(&result, "symbols", 3)["silent"], 0.5f64.powi(160), 1e-6);
+}
+
+#[test]
 fn a_wrong_address_is_never_counted_as_corrected() {
     let result =
         errors(&design("hsiao --data-bits 64 --address-bits 10 --pipeline 1"), "--fault address");

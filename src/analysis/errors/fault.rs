@@ -208,10 +208,14 @@ impl<'a> Target<'a> {
         sizes.into_iter().map(|size| size.min(most).max(least)).sorted().dedup().collect()
     }
 
-    /// Whether every pattern of `fault` has as many wrong units as its size says.
-    pub fn damages_exactly_its_size(&self, fault: Fault) -> bool {
-        fault == self.guaranteed_fault()
-            || matches!(fault, Fault::OneBitSymbols | Fault::EqualSymbols)
+    /// Whether every pattern has more wrong units than the code corrects.
+    pub fn exceeds_correction(&self, fault: Fault, size: usize) -> bool {
+        let fewest_wrong_units = match fault {
+            Fault::Bits => size.div_ceil(self.unit_bits),
+            Fault::Symbols | Fault::OneBitSymbols | Fault::EqualSymbols => size,
+            _ => 1,
+        };
+        fewest_wrong_units > self.guarantee.corrects
     }
 
     pub fn promise(&self, fault: Fault, size: usize) -> Promise {

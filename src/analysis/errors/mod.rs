@@ -143,7 +143,7 @@ impl<'a> Analyzer<'a> {
         let is_in_units = fault == target.guaranteed_fault();
         let certain = match target.promise(fault, size) {
             Promise::Corrected => Some(Outcome::Corrected),
-            Promise::NeverSilent if is_bounded && target.damages_exactly_its_size(fault) => {
+            Promise::NeverSilent if is_bounded && target.exceeds_correction(fault, size) => {
                 Some(Outcome::Flagged)
             }
             _ => None,
