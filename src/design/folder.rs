@@ -12,6 +12,9 @@ use crate::emit::BANNER;
 use crate::error::refusal;
 use crate::tool::uninterrupted;
 
+/// The endings of the files that have no place for a comment.
+const WITHOUT_BANNER: [&str; 4] = [".hex", ".f", ".json", ".txt"];
+
 pub struct File {
     pub name: String,
     pub contents: String,
@@ -47,7 +50,8 @@ impl<'a> Update<'a> {
             // With the manifest lost, the testbench vouches for the files that have no banner.
             None => {
                 has_banner(name)
-                    || !name.ends_with(".v") && has_banner(&testbench_file(design.name()))
+                    || WITHOUT_BANNER.iter().any(|end| name.ends_with(end))
+                        && has_banner(&testbench_file(design.name()))
             }
         };
 
