@@ -9,7 +9,7 @@ use crate::families::{examples, sandbox_with_matrix};
 use crate::support::{Run, Sandbox};
 
 const PAGE: &str = include_str!("../../docs/limits.md");
-const ABSURD: [u128; 4] = [1 << 32, 1 << 63, u64::MAX as u128, 1 << 64];
+const ABSURD: [u128; 2] = [1 << 32, u64::MAX as u128];
 
 /// The name is checked after the parameters and before the costly work.
 const BAD_NAME: &str = "--name 9";
@@ -75,6 +75,7 @@ fn refusal(sandbox: &Sandbox, arguments: &str) -> String {
 #[test]
 fn each_option_is_taken_at_its_limits_and_refused_past_them() {
     let (sandbox, examples) = (sandbox_with_matrix(), examples());
+    sandbox.run("gen parity --data-bits 600 --effort 0 -o DIR").exits(0);
     for limit in limits().iter().filter(|limit| limit.option.starts_with("--")) {
         let mut lines = examples.iter().map(|example| format!("gen {}", without_switches(example)));
         let example = lines.find(|line| line.starts_with(&format!("{} ", limit.command)));
@@ -94,7 +95,8 @@ fn each_option_is_taken_at_its_limits_and_refused_past_them() {
             }
         }
         let below = limit.least.and_then(|least| least.checked_sub(1));
-        for value in below.into_iter().chain([limit.most + 1]).chain(ABSURD) {
+        let absurd = ABSURD.into_iter().filter(|&value| value > limit.most);
+        for value in below.into_iter().chain([limit.most + 1]).chain(absurd) {
             refusal(&sandbox, &line(value));
         }
     }

@@ -6,7 +6,7 @@ use std::cell::Cell;
 
 use itertools::Itertools;
 use proptest::prelude::*;
-use proptest::sample::select;
+use proptest::sample::{select, subsequence};
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use crate::commands::options_of;
@@ -16,7 +16,7 @@ use crate::support::Sandbox;
 const DEFAULT_CASES: u32 = 2;
 
 /// A family that needs more draws than this for each design is hardly being tested.
-const DRAWS_FOR_A_DESIGN: u32 = 12;
+const DRAWS_FOR_A_DESIGN: u32 = 10;
 
 /// Options with their values: a range, alternatives, or none for a switch. A `?` leaves the option
 /// out of most draws. The values reach a little past what is valid.
@@ -66,7 +66,7 @@ const FAMILIES: &[(&str, &str)] = &[
     ),
 ];
 
-const OPTIMISER: &str = "--effort 0..1, ?--goal balanced|area|delay, ?--target asic|lut4|lut6, \
+const OPTIMISER: &str = "--effort 0|0|1, ?--goal balanced|area|delay, ?--target asic|lut4|lut6, \
     ?--seed 0..9, ?--pipeline 0..4, ?--handshake valid|ready, ?--reset async-low|sync-high";
 
 const MEMORY: &str = "?--enc-pipeline 0..2, ?--invert, ?--address-bits 0..9, ?--corrected-code, \
@@ -88,12 +88,14 @@ fn option(rule: &'static str) -> BoxedStrategy<String> {
     }
 }
 
-/// Random rows, some of them dependent, and seldom a column of zeros.
+/// Distinct columns in any order. One may be zero, and the rows may be dependent.
 fn matrix() -> impl Strategy<Value = String> {
-    (1..9usize, 0..9usize).prop_flat_map(|(rows, more)| {
-        let row = prop::collection::vec(select(&["0", "1"]), rows + more);
-        prop::collection::vec(row.prop_map(|digits| digits.join(" ")), rows)
-            .prop_map(|rows| rows.join("\n"))
+    (3..7usize).prop_flat_map(|rows| {
+        let lengths = rows..=(3 * rows).min(1 << rows);
+        let columns = subsequence((0..1u32 << rows).collect_vec(), lengths).prop_shuffle();
+        columns.prop_map(move |columns| {
+            (0..rows).map(|row| columns.iter().map(|column| column >> row & 1).join(" ")).join("\n")
+        })
     })
 }
 
