@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use crate::commands::options_of;
 use crate::families::examples;
-use crate::support::Sandbox;
+use crate::support::{Design, Sandbox};
 
 const CODEWORDS: &str = include_str!("released/codewords.txt");
 
@@ -68,5 +68,71 @@ fn every_family_construction_and_memory_option_has_a_pin() {
                 assert!(is_pinned, "released/codewords.txt has nothing for {prefix}{wanted}");
             }
         }
+    }
+}
+
+fn copy_folder(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        match entry.path().is_dir() {
+            true => copy_folder(&entry.path(), &to.join(entry.file_name())),
+            false => drop(fs::copy(entry.path(), to.join(entry.file_name())).unwrap()),
+        }
+    }
+}
+
+/// A copy of each design in `folder`, which has a folder for each.
+fn copies(folder: &str) -> Vec<Design> {
+    let copy = |entry: fs::DirEntry| {
+        let (sandbox, name) = (Sandbox::new(), entry.file_name().into_string().unwrap());
+        copy_folder(&entry.path(), &sandbox.path(&name));
+        Design { sandbox, folder: name.clone(), name }
+    };
+    let designs =
+        fs::read_dir(released(folder)).unwrap().map(Result::unwrap).map(copy).collect_vec();
+    assert!(!designs.is_empty());
+    designs
+}
+
+/// The codeword of 1, which must decode to 1 again. An XOR network has none.
+fn codeword_of_one(design: &Design) -> Option<String> {
+    design.manifest().get("guarantee")?;
+    let codeword = design.run("encode", "1").exits(0).stdout;
+    // A dot-product engine decodes sums, which are wider than what it stores.
+    if design.manifest()["spec"]["family"] != "dpe" {
+        assert_eq!(
+            design.run("decode", &codeword).exits(0).stdout.trim_start_matches('0'),
+            "1 ok\n"
+        );
+    }
+    Some(codeword)
+}
+
+#[test]
+fn every_command_takes_a_folder_of_format_1() {
+    for design in copies("format-1/folders") {
+        println!("{}", design.name);
+        let report = design.run("report", "--format json").exits(0).json();
+        let findings = report["evidence"].as_array().unwrap().iter();
+        let verdicts = findings.map(|row| row["verdict"].as_str().unwrap()).unique().collect_vec();
+        assert_eq!(verdicts, ["proved", "passed"]);
+
+        design.verify("--vectors 20");
+        design.verify("--vectors 20 --sim icarus");
+        design.run("prove", "").exits(0);
+        let codeword = codeword_of_one(&design);
+        let regenerated = design.sandbox.run(&format!("gen --config {0}/{0}.json", design.name));
+        assert!(!regenerated.exits(0).stderr.contains("warning"));
+        assert_eq!(codeword_of_one(&design), codeword);
+    }
+}
+
+#[test]
+fn a_manifest_of_format_1_is_read_for_each_other_family() {
+    let designs = copies("format-1/manifests");
+    for design in &designs {
+        println!("{}", design.name);
+        design.run("report", "").exits(0);
+        assert!(codeword_of_one(design).is_some());
     }
 }

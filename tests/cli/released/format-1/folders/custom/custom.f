@@ -1,0 +1,2 @@
+custom_enc.v
+custom_dec.v

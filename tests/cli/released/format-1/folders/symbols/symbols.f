@@ -1,0 +1,2 @@
+symbols_enc.v
+symbols_dec.v
