@@ -37,7 +37,7 @@ pub(super) fn rows(records: &[Record], digest: &str) -> Vec<Vec<Value>> {
         let splits = grouped(current.iter().copied(), |record| {
             (record.shard.count(), &record.settings, &record.generator)
         });
-        let splits = splits.into_iter().map(|(_, shards)| Split(shards)).collect_vec();
+        let splits = splits.into_values().map(Split).collect_vec();
         let findings = current.iter().flat_map(|record| &record.findings);
         for subject in findings.map(|finding| (&*finding.module, &*finding.property)).unique() {
             let merged = splits.iter().filter_map(|split| split.merge(subject));
