@@ -26,7 +26,7 @@ pub fn matrix(bytes: &[u8]) {
     assert_eq!(again.expect("the plain form is readable").0, read.0);
 }
 
-/// The words depend neither on where the buffers end nor on the path for plain lines, which a
+/// The words depend neither on where the buffers end nor on the path for plain words, which a
 /// buffer of one byte never takes. Written out plainly, they read the same.
 pub fn hex(bytes: &[u8]) {
     looks_like_hex(bytes);

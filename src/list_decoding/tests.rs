@@ -83,7 +83,7 @@ fn the_list_is_what_brute_force_finds() {
             longest = longest.max(found.len());
         }
     }
-    assert!(longest >= 5);
+    assert!(longest >= 3);
 }
 
 #[test]

@@ -7,14 +7,18 @@ mod title;
 use std::io::BufRead;
 
 use anyhow::{Context, Result};
+use itertools::Itertools;
 
 use self::title::Titles;
-use super::open_text;
+use super::whole_text;
 use super::words::{parse_full_width, parse_into, shown};
 use crate::error::refusal;
 
 /// Added to twice the width in bits, which allows for a prefix, leading zeros and underscores.
 const SPARE_TOKEN_BYTES: usize = 1024;
+
+/// Room is made for so many words at a time.
+const WORDS_AT_ONCE: usize = 16;
 
 const CTRL_Z: u8 = 0x1a;
 
@@ -68,20 +72,22 @@ impl<R: BufRead> HexWords<R> {
     }
 }
 
-/// Whether `start`, the first bytes of a file, can be read as hex words of any usual width.
+/// Whether `start`, the first bytes of a file, are hex words of any usual width, or nearly so.
 pub fn looks_like_hex(start: &[u8]) -> bool {
-    let Ok(text) = open_text(start) else { return false };
-    let (mut reader, mut words) = (HexWords::new(text, 4 * start.len().max(1)), Vec::new());
+    let text = whole_text(start).unwrap_or_default();
+    let marks = text.bytes().filter(|byte| !byte.is_ascii_whitespace()).collect_vec();
+    let digits = marks.iter().filter(|byte| byte.is_ascii_hexdigit() || b"xXzZ".contains(byte));
+    if marks.iter().all(u8::is_ascii_graphic) && 4 * digits.count() > 3 * marks.len() {
+        return true;
+    }
     // The cut may have left half a word or an open comment, so the end itself is not judged.
-    while reader.source.fill_buf().is_ok_and(|text| !text.is_empty()) {
-        words.clear();
-        if reader.read(&mut words, 1).is_err() {
+    let mut reader = HexWords::new(text.as_bytes(), 4 * text.len().max(1));
+    while !reader.source.is_empty() {
+        if reader.read(&mut Vec::new(), 1).is_err() {
             return false;
         }
     }
-    let is_only_comments = !start.is_empty() && start.is_ascii() && reader.titles().is_empty();
-    reader.most_digits() > 0
-        || is_only_comments && reader.scanner.token.iter().all(u8::is_ascii_hexdigit)
+    reader.most_digits() > 0 || marks.starts_with(b"//") || marks.starts_with(b"/*")
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -116,8 +122,8 @@ impl Scanner {
     fn scan(&mut self, text: &[u8], words: &mut Vec<u8>, enough: usize) -> Result<(usize, Stop)> {
         let mut at = 0;
         while at < text.len() && words.len() < enough {
-            if self.words_in_line + self.separators_since_word == 0 && self.is_settled() {
-                at += self.scan_plain_lines(&text[at..], words);
+            if self.is_settled() {
+                at += self.scan_plain_words(&text[at..], words);
             }
             let Some(&byte) = text.get(at) else { break };
             at += 1;
@@ -132,25 +138,34 @@ impl Scanner {
     fn is_settled(&self) -> bool {
         self.state == State::Words
             && self.token.is_empty()
+            && self.separators_since_word == 0
             && self.most_digits >= self.width.div_ceil(4)
             && !self.titles.awaits_first_row()
     }
 
-    /// The common case, at speed: lines of just one word with all its digits.
-    fn scan_plain_lines(&mut self, text: &[u8], words: &mut Vec<u8>) -> usize {
+    /// The common case, at speed: words with all their digits, each before a space or a line end.
+    fn scan_plain_words(&mut self, text: &[u8], words: &mut Vec<u8>) -> usize {
         let (digits, size) = (self.width.div_ceil(4), self.width.div_ceil(8));
-        let mut rest = text;
+        let (mut rest, mut end) = (text, words.len());
         while let Some((word, after)) = rest.split_at_checked(digits) {
-            let ([b'\n', next @ ..] | [b'\r', b'\n', next @ ..]) = after else { break };
-            let start = words.len();
-            words.resize(start + size, 0);
-            if !parse_full_width(word, self.width, &mut words[start..]) {
-                words.truncate(start);
+            let (next, gap) = match after {
+                [b'\n', next @ ..] | [b'\r', b'\n', next @ ..] => (next, b'\n'),
+                [b' ', next @ ..] => (next, b' '),
+                _ => break,
+            };
+            if end == words.len() {
+                words.resize(end + WORDS_AT_ONCE * size, 0);
+            }
+            if !parse_full_width(word, self.width, &mut words[end..end + size]) {
                 break;
             }
-            (rest, self.previous) = (next, b'\n');
-            self.line += 1;
+            (rest, end, self.previous) = (next, end + size, gap);
+            match gap {
+                b' ' => self.words_in_line += 1,
+                _ => (self.line, self.words_in_line) = (self.line + 1, 0),
+            }
         }
+        words.truncate(end);
         text.len() - rest.len()
     }
 

@@ -53,11 +53,12 @@ fn every_spelling_gives_the_same_words() {
 
 #[test]
 fn what_is_doubtful_is_refused_with_its_line() {
-    let slips: [(&[u8], &str); 23] = [
+    let slips: [(&[u8], &str); 24] = [
         (b"abc\nabc\r\nabc\rabg\n", "line 4: \"abg\" is no hex word"),
         (b"abg\n012\n", "line 1: \"abg\" is no hex word"),
         (b"oops 012 345\n678", "line 1: \"oops\""),
         (b"abc\ntitle\n012", "line 2: \"title\""),
+        (b"data\nmissing\n012", "line 2: \"missing\""),
         (b"fabc\n012", "line 1: fabc does not fit in 12 bits"),
         (b"4'h1f", "its own 4 bits"),
         (b"12'd10", "is no hex word"),
@@ -86,9 +87,16 @@ fn what_is_doubtful_is_refused_with_its_line() {
 
 #[test]
 fn hex_text_is_told_from_other_bytes() {
-    let hex: [&[u8]; 4] = [b"0123\n4567\n89", b"deadbeef", b"// only this fits", b"1\x00\n\x00"];
+    let hex: [&[u8]; 6] = [
+        b"xxxx\n01g3\n",
+        b":020000040800F2",
+        b"0123\n4567\n89",
+        b"deadbeef",
+        b"// only this fits",
+        b"1\x00\n\x00",
+    ];
     let others: [&[u8]; 6] =
         [b"", b"\x7fELF\x02", b"Hello, world\n", b"Hello", b"\xff\xff\xff\xff", b"12 \x01\x02"];
-    assert_eq!(hex.map(looks_like_hex), [true; 4]);
+    assert_eq!(hex.map(looks_like_hex), [true; 6]);
     assert_eq!(others.map(looks_like_hex), [false; 6]);
 }

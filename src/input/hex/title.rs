@@ -9,14 +9,15 @@ use crate::input::words::{parse_word, shown};
 const MAX_TITLES: usize = 16;
 const CELL_SEPARATORS: [char; 3] = [',', ';', '\t'];
 
-/// Headers that are too nearly hex for the general rule.
-const COLUMN_NAMES: [&str; 3] = ["data", "hex", "code"];
+/// Headers, of which some are too nearly hex for the general rule. What follows one is a word.
+const COLUMN_NAMES: [&str; 6] = ["data", "hex", "code", "codeword", "word", "value"];
 
 #[derive(Default)]
 pub struct Titles {
     pub lines: Vec<usize>,
     /// The cells in the last title, until the first line of words has been compared with it.
     cells: Option<usize>,
+    has_header: bool,
 }
 
 /// Whether a title may start with this token, which is no word.
@@ -31,8 +32,11 @@ fn is_wordy(token: &str) -> bool {
         (c.is_ascii_alphabetic() || !c.is_ascii()) && !c.is_ascii_hexdigit() && !"xXzZ".contains(*c)
     };
     let foreign = token.chars().filter(is_foreign).count();
-    (foreign >= 2 && 4 * foreign >= token.chars().count())
-        || COLUMN_NAMES.iter().any(|name| name.eq_ignore_ascii_case(token))
+    (foreign >= 2 && 4 * foreign >= token.chars().count()) || is_column_name(token)
+}
+
+fn is_column_name(token: &str) -> bool {
+    COLUMN_NAMES.iter().any(|name| name.eq_ignore_ascii_case(token))
 }
 
 impl Titles {
@@ -45,7 +49,8 @@ impl Titles {
         let is_word = |token: &&&str| parse_word(token, 4 * token.len()).is_ok();
         let (wordy, words) =
             (tokens.iter().filter(|t| is_wordy(t)).count(), tokens.iter().filter(is_word).count());
-        if wordy < words.max(1) || prose.contains("/*") || self.lines.len() == MAX_TITLES {
+        let is_too_late = self.has_header || self.lines.len() == MAX_TITLES;
+        if wordy < words.max(1) || prose.contains("/*") || is_too_late {
             let first = tokens.first().copied().unwrap_or_default();
             parse_word(first, 4 * first.len())?;
             let cause = format!("{:?} is neither a title nor hex words", shown(text));
@@ -56,6 +61,7 @@ impl Titles {
             true => empty_cells + prose.split(CELL_SEPARATORS).filter(is_filled).count(),
             false => tokens.len(),
         });
+        self.has_header = matches!(tokens[..], [only] if is_column_name(only));
         self.lines.push(line);
         Ok(())
     }

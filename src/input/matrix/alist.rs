@@ -16,7 +16,7 @@ const REMEDY: &str = "export the alist again, or write the matrix as rows of 0s 
 /// Two lines of two numbers, then more numbers that cannot all be rows of digits.
 pub fn is_alist(lines: &[Line]) -> bool {
     let [size, weights, rest @ ..] = lines else { return false };
-    let (Some(_), Some(_)) = (size.as_pair(), weights.as_pair()) else { return false };
+    let (Some((1.., 1..)), Some(_)) = (size.as_pair(), weights.as_pair()) else { return false };
     rest.iter().any(|line| line.text.contains(|c| ('2'..='9').contains(&c)))
 }
 

@@ -34,8 +34,8 @@ pub fn assigned_part(text: &str) -> Option<&str> {
 
 /// The entries in one token: a run of digits, or one value such as `1.`, `1E+00` or `True`.
 pub fn entries(token: &str) -> Option<Vec<bool>> {
-    if token.bytes().all(|digit| b"01".contains(&digit)) {
-        return Some(token.bytes().map(|digit| digit == b'1').collect());
+    if token.bytes().all(|digit| b"01_".contains(&digit)) && token.trim_matches('_') == token {
+        return Some(token.bytes().filter(|&digit| digit != b'_').map(|d| d == b'1').collect());
     }
     if let Ok(truth) = token.to_ascii_lowercase().parse() {
         return Some(vec![truth]);
@@ -81,6 +81,13 @@ fn check_cells(line: &str) -> Result<()> {
     Ok(())
 }
 
+/// What stands before MATLAB's `...` at the end of a line. NumPy puts the same where it leaves rows
+/// out, but then on a line of its own or after a `]`.
+fn continued_part(line: &str) -> Option<&str> {
+    let before = line.trim_end().strip_suffix("...")?;
+    (!before.trim().is_empty() && !before.contains(']')).then_some(before)
+}
+
 #[derive(Default)]
 struct Rows {
     finished: Vec<Bits>,
@@ -96,8 +103,9 @@ impl Rows {
         if is_bare {
             check_cells(&line)?;
         }
+        let continued = continued_part(&line);
         let is_delimiter = |c: char| is_separator(c) || "[]".contains(c);
-        for piece in line.split_inclusive(is_delimiter) {
+        for piece in continued.unwrap_or(&line).split_inclusive(is_delimiter) {
             self.read_token(piece.trim_end_matches(is_delimiter))?;
             match piece.chars().last() {
                 Some('[') => self.depth += 1,
@@ -109,7 +117,11 @@ impl Rows {
                 _ => {}
             }
         }
-        if self.depth < 2 { self.end_row() } else { Ok(()) }
+        match (self.depth, continued) {
+            (1, Some(_)) | (2.., None) => Ok(()),
+            (_, Some(_)) => self.read_token("..."),
+            (_, None) => self.end_row(),
+        }
     }
 
     fn read_token(&mut self, token: &str) -> Result<()> {
@@ -119,6 +131,7 @@ impl Rows {
         let Some(entries) = entries(token) else {
             let remedy = match token {
                 "..." => "write each row out in full; in NumPy, use savetxt",
+                "Column" | "Columns" => "in MATLAB, print the matrix with mat2str",
                 "'" | ".'" | ".T" => "write the matrix out as it is after transposing",
                 _ if token.len() > 1 && token.chars().all(|c| c.is_ascii_hexdigit()) => {
                     "write each entry as 0 or 1; if the rows are hex masks of N bits, put the line \

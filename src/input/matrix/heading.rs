@@ -1,21 +1,21 @@
-//! What stands above rows of digits: titles, the matrix's size, or numbers for its columns.
+//! What stands above rows of digits: titles, the matrix's size, or labels for its columns.
 
 use anyhow::Result;
-use itertools::Itertools;
 
-use super::MAX_SIDE;
 use super::digits;
-use super::lines::{Line, is_separator};
+use super::labels::{Columns, cells_after_a_blank, without_row_labels};
+use super::lines::Line;
 use crate::algebra::Bits;
 use crate::error::refusal;
 
-/// Each part comes with the number of its line.
+/// The size and the columns come with the numbers of their lines.
 #[derive(Default)]
 pub struct Heading {
     /// Rows and columns.
     size: Option<(usize, (usize, usize))>,
-    /// For each column of the file, its place in the matrix.
-    places: Option<(usize, Vec<usize>)>,
+    columns: Option<(usize, Columns)>,
+    /// Of the last title.
+    cells_after_a_blank: Option<usize>,
 }
 
 /// The heading, and the lines below it.
@@ -27,9 +27,10 @@ pub fn split<'a>(lines: &'a [Line<'a>], notes: &mut Vec<String>) -> (Heading, &'
             break;
         } else if let Some(size) = line.as_pair().filter(|_| has_other_digits()) {
             heading.size = Some((line.number, size));
-        } else if let Some(places) = column_places(line) {
-            heading.places = Some((line.number, places));
+        } else if let Some(columns) = Columns::of(line) {
+            heading.columns = Some((line.number, columns));
         } else if is_title(line, below.first()) {
+            heading.cells_after_a_blank = cells_after_a_blank(line);
             note_title(line, notes);
         } else {
             break;
@@ -54,27 +55,19 @@ pub fn is_title(line: &Line, next: Option<&Line>) -> bool {
     };
     let is_entry = |token: &&str| digits::entries(token.trim_matches(['[', ']'])).is_some();
     let words = line.tokens().filter(|token| !is_entry(token)).filter(is_wordy).count();
-    !is_mask && words > 0 && words > line.tokens().filter(is_entry).count()
-}
-
-/// A header such as `0 1 2` or `b2,b1,b0`: one prefix, and each number from 0 or 1 on once.
-fn column_places(line: &Line) -> Option<Vec<usize>> {
-    let prefix = line.tokens().next()?.trim_end_matches(|c: char| c.is_ascii_digit());
-    let number = |token: &str| token.strip_prefix(prefix)?.parse().ok();
-    let numbers: Vec<usize> = line.tokens().take(MAX_SIDE).map(number).collect::<Option<_>>()?;
-    let first = *numbers.iter().min().filter(|&&first| first <= 1)?;
-    let is_complete = numbers.iter().copied().sorted().eq(first..first + numbers.len());
-    // Of bare numbers, `0 1` is a row, and `1 0 2` is one with a slip.
-    let counts = numbers.len() > 2 && (numbers.is_sorted() || numbers.iter().rev().is_sorted());
-    let are_labels = numbers.len() > 1 && prefix.starts_with(char::is_alphabetic);
-    (is_complete && (counts || are_labels)).then(|| numbers.iter().map(|n| n - first).collect())
+    let entries = line.tokens().filter(is_entry).count();
+    // Such as `Matrix 1`.
+    let is_numbered = text.strip_suffix(['0', '1']).is_some_and(|name| {
+        name.len() > 4 && name.ends_with(' ') && name.trim_end().chars().all(char::is_alphabetic)
+    });
+    !is_mask && words > 0 && (words > entries || is_numbered)
 }
 
 impl Heading {
     /// The rows in `body`, as the heading says they are meant.
     pub fn read(self, body: &[Line], notes: &mut Vec<String>) -> Result<Vec<Bits>> {
-        let shortened =
-            self.places.as_ref().and_then(|(_, places)| without_row_numbers(body, places.len()));
+        let stated = self.columns.as_ref().map(|(_, columns)| columns.count());
+        let shortened = without_row_labels(body, stated.or(self.cells_after_a_blank));
         if shortened.is_some() {
             notes.push("the first column was taken for row numbers".into());
         }
@@ -85,14 +78,20 @@ impl Heading {
                 format!("line {line} gives {stated}, and the matrix is {} x {width}", rows.len());
             Err(refusal(cause, "correct or remove that line, or mend the rows"))
         };
-        match (self.size, self.places) {
+        match (self.size, self.columns) {
             (Some((line, size)), _) if size != (rows.len(), width) => {
                 return mismatch(line, format!("the size {} x {}", size.0, size.1));
             }
-            (_, Some((line, places))) if places.len() != width => {
-                return mismatch(line, format!("{} columns", places.len()));
+            (_, Some((line, columns))) if columns.count() != width => {
+                return mismatch(line, format!("{} columns", columns.count()));
             }
-            (_, Some((line, places))) if !places.is_sorted() => {
+            (_, Some((line, Columns::Named { are_ascending: false, .. }))) => {
+                return Err(refusal(
+                    format!("the labels in line {line} do not ascend, so bit 0 may not be first"),
+                    "put each column's bit number in that line, or remove it if column j is bit j",
+                ));
+            }
+            (_, Some((line, Columns::Numbered(places)))) if !places.is_sorted() => {
                 notes.push(format!("the columns were sorted by their numbers in line {line}"));
                 let sorted = |row: &Bits| Bits::from_ones(width, row.ones().map(|j| places[j]));
                 rows = rows.iter().map(sorted).collect();
@@ -101,15 +100,4 @@ impl Heading {
         }
         Ok(rows)
     }
-}
-
-/// pandas and R put a number before each row, in a column that the header leaves out.
-fn without_row_numbers<'a>(lines: &'a [Line], width: usize) -> Option<Vec<Line<'a>>> {
-    let first = lines.first()?.tokens().next()?.parse().ok().filter(|&first| first <= 1)?;
-    let shortened = |(count, line): (usize, &'a Line)| {
-        let (number, rest) = line.text.trim_start_matches(is_separator).split_once(is_separator)?;
-        let rest = Line { number: line.number, text: rest.into() };
-        (number.parse() == Ok(count) && rest.tokens().count() == width).then_some(rest)
-    };
-    (first..).zip(lines).map(shortened).collect()
 }

@@ -40,7 +40,7 @@ impl Line<'_> {
 }
 
 pub fn is_separator(c: char) -> bool {
-    c.is_whitespace() || ",;|\"()\u{1a}".contains(c)
+    c.is_whitespace() || ",;|\"()\u{1a}\u{200b}\u{feff}".contains(c)
 }
 
 /// The start of `text`, quoted, for a message.
@@ -65,7 +65,7 @@ pub fn without_comments(text: &str) -> Result<Vec<Line<'_>>> {
         let line = Line { number, text: code_of(whole, &mut in_comment) };
         let comment = whole.strip_prefix(&*line.text).unwrap_or_default();
         require_no_spreadsheet_error(comment, "0 or 1").with_context(|| line.place())?;
-        if line.tokens().next().is_some() {
+        if line.tokens().next().is_some() && !is_rule(&line.text) {
             lines.push(line);
         }
         if lines.len() > MAX_LINES {
@@ -77,6 +77,11 @@ pub fn without_comments(text: &str) -> Result<Vec<Line<'_>>> {
         true => Err(refusal("a /* comment is never closed", "close it with */")),
         false => Ok(lines),
     }
+}
+
+/// A line such as `=====` or `|---|---|`, under a title or in a table.
+fn is_rule(text: &str) -> bool {
+    (text.contains("---") || text.contains("===")) && text.chars().all(|c| "-=+|: \t".contains(c))
 }
 
 fn code_of<'a>(mut rest: &'a str, in_comment: &mut bool) -> Cow<'a, str> {

@@ -5,6 +5,7 @@
 mod alist;
 mod digits;
 mod heading;
+mod labels;
 mod lines;
 mod masks;
 
@@ -56,9 +57,15 @@ impl TryFrom<Vec<String>> for MatrixFile {
 
 /// `notes` is told of all that was passed over or rearranged, comments aside.
 fn parse(text: &str, notes: &mut Vec<String>) -> Result<BitMatrix> {
+    if text.contains('\0') {
+        let remedy = "save the matrix as text: CSV from a spreadsheet, or savetxt from NumPy";
+        return Err(refusal("this is a binary file", remedy));
+    }
     let lines = lines::without_comments(text)?;
-    let rows = if alist::is_alist(&lines) {
-        alist::parse(&lines)?
+    let titles = lines.iter().take_while(|line| heading::is_title(line, None)).count();
+    let rows = if alist::is_alist(&lines[titles..]) {
+        lines[..titles].iter().for_each(|line| heading::note_title(line, notes));
+        alist::parse(&lines[titles..])?
     } else if masks::has_masks(&lines) {
         masks::parse(&lines, notes)?
     } else {

@@ -40,6 +40,9 @@ fn every_spelling_of_digits_gives_the_same_matrix() {
         "array([[1, 0, 1],\n       [0, 1, 1]], dtype=uint8)",
         "GF([[1, 0, 1],\n    [0, 1, 1]], order=2)",
         "H = [1 0 1; 0 1 1];",
+        "H = [1 0 ...\n 1; ...\n 0 1 1];",
+        "Matrix 1\n========\n1_01\n\u{feff}0_11",
+        "| a | b | c |\n|---|:--|---|\n| 1 | 0 | 1 |\n| 0 | 1 | 1 |",
         "H = [\n1 0 1\n0 1 1\n]",
         "H =\n\n   1   0   1\n   0   1   1\n",
     ]);
@@ -55,6 +58,11 @@ fn headings_are_heeded() {
         ",0,1,2\n0,1,0,1\n1,0,1,1",
         "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1,0,1\n\"2\",0,1,1",
         "2 3\n101\n011",
+        "bit 2,bit 1,bit 0\n1,0,1\n1,1,0",
+        "C[2] c[1] c[0]\n1 0 1\n1 1 0",
+        ",a,b,c\n0,1,0,1\n1,0,1,1",
+        "check,d0,p0,p1\ns0,1,0,1\ns1,0,1,1",
+        "DDR5 rev2\ns[0]: 1 0 1\ns[1]: 0 1 1",
     ]);
     assert_eq!(read("0 1\n1 0\n1 1").unwrap(), "01\n10\n11\n");
 
@@ -82,6 +90,14 @@ fn a_slip_in_digits_is_never_passed_over() {
         ("1\t\t1\n\t1\t1", "line 1: a cell is empty"),
         ("1 0 1; 0 1 1", "either entries or rows"),
         ("c0,c1,c2\n1,0,\n0,1,", "line 1 gives 3 columns"),
+        ("d0,d1,p0\n1,0,\n0,1,", "line 1 gives 3 columns"),
+        ("p0 d1 d0\n1 0 1\n1 1 0", "the labels in line 1 do not ascend"),
+        ("s1 1 0 1\ns0 0 1 1", "line 1"),
+        ("1 _ 1\n0 _ 1", "line 1"),
+        ("[[1 0 1]\n ...\n [0 1 1]]", "savetxt"),
+        ("[[1 0 ...\n 1]]", "savetxt"),
+        ("Columns 1 through 2\n1 0\n0 1\nColumn 3\n1\n1", "mat2str"),
+        ("PK\x03\x04\0", "binary file"),
         ("3 3\n101\n011", "line 1 gives the size 3 x 3"),
         ("[1 0 1; 0 1 1]'", "transposing"),
         ("[[1 0 ... 1]]", "savetxt"),
@@ -133,7 +149,7 @@ fn doubtful_masks_are_refused() {
 
 #[test]
 fn an_alist_is_read_with_or_without_padding_and_checked_against_itself() {
-    assert_all_read(&[ALIST, &ALIST.replace(" 0", "")]);
+    assert_all_read(&[ALIST, &ALIST.replace(" 0", ""), &format!("Code of bank 1\n{ALIST}")]);
     assert_all_refused(&[
         (&ALIST.replace("1 3\n", "1 2\n"), "differ in row 1"),
         (&ALIST.replace("1 3\n", "1 4\n"), "line 8: \"4\" is out of range"),
