@@ -5,6 +5,8 @@
 # `make test` replays.
 set -eu
 cd "$(dirname "$0")/.."
+# The same versions as the tool's own build.
+cp Cargo.lock fuzz/
 seconds=${1:-120}
 [ $# -gt 0 ] && shift
 for target in ${*:-$(cargo fuzz list)}; do

@@ -21,7 +21,7 @@ fn accepted<T>(result: Result<T>) -> Option<T> {
 
 /// A matrix that was read is written into the manifest, and must come back from it unchanged.
 pub fn matrix(bytes: &[u8]) {
-    let Some(read) = accepted(MatrixFile::try_from(vec![text_of(bytes)])) else { return };
+    let Some(read) = accepted(MatrixFile::of_text(&text_of(bytes))) else { return };
     let again = MatrixFile::try_from(Vec::<String>::from(read.clone()));
     assert_eq!(again.expect("the plain form is readable").0, read.0);
 }

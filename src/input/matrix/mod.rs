@@ -35,6 +35,10 @@ impl MatrixFile {
         Ok(Self(matrix))
     }
 
+    pub fn of_text(text: &str) -> Result<Self> {
+        parse(text, &mut Vec::new()).map(Self)
+    }
+
     /// For clap's `value_parser`.
     pub fn from_argument(path: &str) -> Result<Self, String> {
         Self::read(path.as_ref()).map_err(|error| describe(&error))
@@ -48,10 +52,11 @@ impl From<MatrixFile> for Vec<String> {
 }
 
 impl TryFrom<Vec<String>> for MatrixFile {
-    type Error = anyhow::Error;
+    /// serde would keep only the outermost of a chain of causes.
+    type Error = String;
 
-    fn try_from(rows: Vec<String>) -> Result<Self> {
-        Ok(Self(parse(&rows.join("\n"), &mut Vec::new())?))
+    fn try_from(rows: Vec<String>) -> Result<Self, String> {
+        Self::of_text(&rows.join("\n")).map_err(|error| format!("the matrix: {error:#}"))
     }
 }
 
