@@ -36,8 +36,8 @@ pub struct Gen {
     #[command(subcommand)]
     family: Option<FamilyFlags>,
 
-    /// A TOML file with a `[[code]]` table for each design, whose keys are `family` and its flags;
-    /// or a manifest, NAME.json, to regenerate its design in place
+    /// A manifest, NAME.json, to regenerate its design in place; or a TOML file with a `[[code]]`
+    /// table for each design, whose keys are `family` and its flags (-o then stands for rtl_out)
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
 
@@ -48,7 +48,7 @@ pub struct Gen {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct Destination {
-    /// The design folder; with a TOML file, what stands for rtl_out [default: rtl_out/NAME]
+    /// The design folder [default: rtl_out/NAME]
     #[arg(short, long, value_name = "DIR", global = true)]
     output: Option<PathBuf>,
 

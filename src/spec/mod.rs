@@ -8,6 +8,7 @@ mod spelling;
 mod subject;
 
 use std::convert::Infallible;
+use std::fmt::Display;
 
 use anyhow::{Context, Result};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
@@ -76,11 +77,13 @@ impl Spec {
     pub fn from_json(object: &Value) -> Result<Self> {
         let family = object["family"].as_str().unwrap_or_default();
         let parameters = match family {
-            LinearMap::FAMILY => serde_json::to_value(LinearMap::deserialize(object)?)?,
-            _ => (find_family(family)?.read_keys)(object)?,
+            LinearMap::FAMILY => {
+                serde_json::to_value(LinearMap::deserialize(object).map_err(unreadable)?)?
+            }
+            _ => (find_family(family)?.read_keys)(object).map_err(unreadable)?,
         };
-        let spec =
-            Self { family: family.into(), parameters, options: Options::deserialize(object)? };
+        let options = Options::deserialize(object).map_err(unreadable)?;
+        let spec = Self { family: family.into(), parameters, options };
         // An option that was passed over could be one that changes the codewords.
         let known: Vec<String> = spec.entries().map(|(key, _)| key).collect();
         match entries(object).find(|(key, _)| key != "family" && !known.contains(key)) {
@@ -145,6 +148,10 @@ impl Spec {
 
 pub fn matrix_file(design: &str) -> String {
     format!("{design}.matrix.txt")
+}
+
+fn unreadable(error: impl Display) -> anyhow::Error {
+    refusal(format!("the spec cannot be read: {error}"), "correct it, or generate the design again")
 }
 
 fn in_one_spelling(flag: Arg) -> Arg {

@@ -107,6 +107,8 @@ fn a_damaged_manifest_is_named_and_can_be_regenerated() {
         ("\"data-bits\": 8", "\"data-bits\": 0"),
         ("\"data-bits\": 8", "\"data-bits\": 8, \"scramble\": true"),
         ("\"hsiao\"", "\"ldpc\""),
+        ("\"data-bits\": 8", "\"data-bits\": \"x\""),
+        ("\"goal\": \"balanced\",", ""),
     ];
     let messages = damages.map(|(right, wrong)| {
         design.edit(".json", right, wrong);
