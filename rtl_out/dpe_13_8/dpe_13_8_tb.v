@@ -2,7 +2,7 @@
 //
 // It applies vectors from the reference model and compares every output bit. Its last line starts
 // with PASS or FAIL: look for it, since a simulator can exit 0 having checked nothing.
-// Run it in this folder, with either of:
+// Run it in the design folder, with either of:
 //   $ iverilog -o tb.vvp -f dpe_13_8.f \
 //       dpe_13_8_tb.v && vvp tb.vvp
 //   $ verilator --binary -o tb --top-module dpe_13_8_tb \

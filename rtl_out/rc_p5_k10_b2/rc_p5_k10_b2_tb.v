@@ -2,7 +2,7 @@
 //
 // It applies vectors from the reference model and compares every output bit. Its last line starts
 // with PASS or FAIL: look for it, since a simulator can exit 0 having checked nothing.
-// Run it in this folder, with either of:
+// Run it in the design folder, with either of:
 //   $ iverilog -o tb.vvp -f rc_p5_k10_b2.f \
 //       rc_p5_k10_b2_tb.v && vvp tb.vvp
 //   $ verilator --binary -o tb --top-module rc_p5_k10_b2_tb \
