@@ -1,6 +1,6 @@
 //! Generates error-correcting hardware: Verilog encoders and decoders, with their testbenches.
 //!
-//! The library takes the same arguments as `parityforge gen`:
+//! [`generate`] takes the arguments of `parityforge gen`, without `-o`, `--check` and `--format`:
 //!
 //! ```
 //! let design = parityforge::generate(["hsiao", "--data-bits", "32"])?;
@@ -11,6 +11,20 @@
 //! assert!(folder.path().join("hsiao_39_32_dec.v").is_file());
 //! # anyhow::Ok(())
 //! ```
+//!
+//! In a `build.rs`, with parityforge under `[build-dependencies]`:
+//!
+//! ```no_run
+//! let design = parityforge::generate(["hsiao", "--data-bits", "32", "--c-model"])?;
+//! let folder = std::path::PathBuf::from(std::env::var("OUT_DIR")?);
+//! design.write_to(&folder)?;
+//! let verilog: Vec<_> = design.sources().map(|file| folder.join(file)).collect();
+//! println!("cargo::rerun-if-changed=build.rs");
+//! # anyhow::Ok(())
+//! ```
+//!
+//! What this page shows is the whole interface. The hidden items serve the binary and the
+//! benchmarks, and may change.
 
 mod algebra;
 mod analysis;
@@ -54,7 +68,8 @@ pub use design::Design;
 ///
 /// # Errors
 ///
-/// Fails, with the cause, on arguments that describe no design.
+/// Fails, with the cause and its remedy, on arguments that describe no design.
 pub fn generate(arguments: impl IntoIterator<Item: AsRef<str>>) -> anyhow::Result<Design> {
-    Design::generate(&spec::Spec::from_arguments(arguments)?)
+    let design = spec::Spec::from_arguments(arguments).and_then(|spec| Design::generate(&spec));
+    design.map_err(|error| anyhow::anyhow!(error::describe(&error)))
 }

@@ -23,7 +23,7 @@ use workbench::Workbench;
 
 type Benchmark = fn(&Workbench) -> Result<()>;
 
-const BENCHMARKS: [(&str, Benchmark); 15] = [
+const BENCHMARKS: [(&str, Benchmark); 16] = [
     ("generation", generation::run),
     ("simulators", simulators::run),
     ("gates", synthesis::encoder_gates),
@@ -34,6 +34,7 @@ const BENCHMARKS: [(&str, Benchmark); 15] = [
     ("xor", xor::run),
     ("clock-rate", clock_rate::run),
     ("proofs", proofs::run),
+    ("large-proofs", proofs::large),
     ("analysis", analysis::run),
     ("compare", compare::run),
     ("list-decoding", list_decoding::run),

@@ -1,9 +1,11 @@
 //! The mathematics that code families share.
 
+mod affine;
 mod bits;
 mod field;
 mod matrix;
 
+pub use affine::Affine;
 pub use bits::Bits;
 pub use field::{Element, Field, is_prime, prime_power};
 pub use matrix::BitMatrix;

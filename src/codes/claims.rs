@@ -15,6 +15,17 @@ pub enum Claims<'a> {
     Levels(LevelClaims),
 }
 
+impl<'a> Claims<'a> {
+    /// For a linear code: one lane of it, the number of lanes, and the lane's claims.
+    pub fn of_lane(code: &'a dyn Code) -> Option<(&'a dyn Code, usize, LinearClaims<'a>)> {
+        match code.claims() {
+            Claims::Linear(claims) => Some((code, 1, claims)),
+            Claims::Lanes { lane, count } => Self::of_lane(lane).map(|(lane, _, claims)| (lane, count, claims)),
+            Claims::Levels(_) => None,
+        }
+    }
+}
+
 /// The change of the parity when the data column with this number changes by this much.
 pub type ParityUpdate<'a> = Box<dyn Fn(usize, &Bits) -> Bits + Send + Sync + 'a>;
 

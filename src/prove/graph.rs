@@ -2,7 +2,7 @@
 
 use std::ops::Not;
 
-use fixedbitset::FixedBitSet;
+use fixedbitset::{Block, FixedBitSet};
 use rustc_hash::FxHashMap;
 
 use crate::algebra::Bits;
@@ -120,6 +120,14 @@ impl Graph {
         })
     }
 
+    /// Makes a new variable of `node`, which forgets what is known of it.
+    pub fn release(&mut self, node: usize) {
+        self.known.remove(&self.nodes[node]);
+        self.nodes[node] = Node::Input(self.variables as u32);
+        self.known.insert(self.nodes[node], Lit::of(node));
+        self.variables += 1;
+    }
+
     pub fn tap(&mut self, a: Lit) -> Lit {
         self.nodes.push(Node::Tap(a));
         Lit::of(self.nodes.len() - 1)
@@ -166,10 +174,21 @@ impl Graph {
     /// The nodes that `roots` depend on, as far back as the nodes at which it `stops`.
     pub fn cone_until(&self, roots: &[Lit], stops: impl Fn(usize) -> bool) -> FixedBitSet {
         let mut cone = FixedBitSet::with_capacity(self.nodes.len());
-        let mut waiting: Vec<usize> = roots.iter().map(|root| root.node()).collect();
-        while let Some(node) = waiting.pop() {
-            if !cone.put(node) && !stops(node) {
-                waiting.extend(self.nodes[node].operands().map(Lit::node));
+        roots.iter().for_each(|root| cone.insert(root.node()));
+        // From the last node down, a block at a time, which is kinder to the cache than a stack.
+        for block in (0..cone.as_slice().len()).rev() {
+            let mut unvisited = Block::MAX;
+            while let Some(bit) = (cone.as_slice()[block] & unvisited).checked_ilog2() {
+                unvisited = (1 << bit) - 1;
+                let node = block * Block::BITS as usize + bit as usize;
+                match self.nodes[node] {
+                    Node::And(a, b) | Node::Xor(a, b) if !stops(node) => {
+                        cone.insert(a.node());
+                        cone.insert(b.node());
+                    }
+                    Node::Tap(a) if !stops(node) => cone.insert(a.node()),
+                    _ => {}
+                }
             }
         }
         cone

@@ -1,1 +1,195 @@
-//! x
+//! Mutation testing: the prover against brute force, on single-gate faults in every family.
+//!
+//! These codes are strict and small, so a fault affects the guarantee exactly if some input gives
+//! another answer than the model's. The prover must refute those faults, and no others.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::io::Write;
+use std::time::Duration;
+
+use fastrand::Rng;
+
+use super::graph::Node;
+use super::verilog::{Kind, Net};
+use super::*;
+use crate::algebra::Bits;
+use crate::codes::families;
+use crate::netlist::Interface;
+
+const FAULTS: usize = 100;
+
+const DESIGNS: [&str; 16] = [
+    "hsiao --data-bits 8 --corrected-code",
+    "hsiao --data-bits 3 --interleave 2 --address-bits 2",
+    "parity --data-bits 13 --invert",
+    "hamming --data-bits 10 --invert",
+    "sec-daec --data-bits 8",
+    "custom --matrix MATRIX",
+    "bch --data-bits 7 --correct 2",
+    "rs --data-symbols 2 --symbol-bits 3 --correct 1 --erasures",
+    "gtb --data-symbols 4 --symbol-bits 2 --correct 1 --construction hamming",
+    "olsc --data-bits 4 --correct 2",
+    "rc --prime 3 --data-columns 1 --symbol-bits 1",
+    "evenodd --prime 3 --redundancy 2 --symbol-bits 1",
+    "cyclic-mds --prime 5 --redundancy 2 --symbol-bits 1",
+    "alm --cells 4 --levels 6 --magnitude 2 --correct 1",
+    "alm --cells 7 --levels 4 --magnitude 1 --correct 1",
+    "dpe --rows 2 --data-columns 3 --levels 2 --correct 1",
+];
+
+/// Check bits among the data.
+const MATRIX: &str = "101010101010\n011001100110\n000111100001\n000000011111\n";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Fault {
+    /// The gate becomes this one of [`GATES`].
+    Gate(usize),
+    /// This input is stuck at this value.
+    Stuck(usize, char),
+}
+
+const GATES: [Kind; 4] = [Kind::And, Kind::Or, Kind::Xor, Kind::Xnor];
+
+/// Distinct faults, each with its module and its cell.
+fn choose_faults(modules: &[Cells], rng: &mut Rng) -> BTreeSet<(usize, usize, Fault)> {
+    let cells = modules.iter().enumerate().flat_map(|(unit, module)| {
+        module.cells.iter().enumerate().map(move |(index, cell)| (unit, index, cell))
+    });
+    let all = cells.flat_map(|(unit, index, cell)| {
+        let is_other = |&gate: &usize| GATES.contains(&cell.kind) && GATES[gate] != cell.kind;
+        let wires = cell.inputs.iter().positions(|net| matches!(net, Net::Wire(_)));
+        let stuck = wires.cartesian_product(['0', '1']).map(|(input, value)| Fault::Stuck(input, value));
+        (0..GATES.len()).filter(is_other).map(Fault::Gate).chain(stuck).map(move |fault| (unit, index, fault))
+    });
+    rng.choose_multiple(all, FAULTS).into_iter().collect()
+}
+
+/// Each output bit over all inputs, 64 of them to a number. It shares nothing with the solver.
+fn truth_tables(module: &Module) -> Vec<Vec<u64>> {
+    let (nodes, outputs) = (module.graph.nodes(), module.outputs.concat());
+    let blocks = 1usize << module.graph.variable_count().saturating_sub(6);
+    let low_bits: Vec<u64> = (0..6).map(|bit| (0..64).map(|row| (row >> bit & 1) << row).sum()).collect();
+    let (mut tables, mut values) = (vec![Vec::new(); outputs.len()], vec![0u64; nodes.len()]);
+    let of = |values: &[u64], lit: graph::Lit| values[lit.node()] ^ u64::from(lit.is_inverted()).wrapping_neg();
+    for block in 0..blocks as u64 {
+        for (index, &node) in nodes.iter().enumerate() {
+            values[index] = match node {
+                Node::False => 0,
+                Node::Input(bit @ ..6) => low_bits[bit as usize],
+                Node::Input(bit) => (block >> (bit - 6) & 1).wrapping_neg(),
+                Node::And(a, b) => of(&values, a) & of(&values, b),
+                Node::Xor(a, b) => of(&values, a) ^ of(&values, b),
+                Node::Tap(a) => of(&values, a),
+            };
+        }
+        tables.iter_mut().zip(&outputs).for_each(|(table, &output)| table.push(of(&values, output)));
+    }
+    tables
+}
+
+/// What is known of a module without the prover.
+struct Oracle {
+    /// Of the module as generated, which equals the model on every input.
+    tables: Vec<Vec<u64>>,
+    /// For each output bit, the inputs on which it has a meaning.
+    meaningful: Vec<Vec<u64>>,
+    /// The inputs that the testbench applies.
+    tested: Vec<u64>,
+}
+
+impl Oracle {
+    fn new(design: &Stored, unit: usize, interface: &Interface, cells: &Cells) -> Self {
+        let tables = truth_tables(&Module::new(cells).unwrap());
+        for row in 0..1usize << interface.input_bits() {
+            let mut offset = 0;
+            let inputs = interface.inputs.iter().map(|port| {
+                offset += port.width;
+                Bits::from_u64(port.width, (row >> (offset - port.width)) as u64)
+            });
+            let inputs = inputs.collect_vec();
+            let found = Bits::from_fn(tables.len(), |bit| tables[bit][row / 64] >> (row % 64) & 1 == 1);
+            assert_eq!(found, Bits::concat(&replay::model(&design.subject, unit, &inputs)));
+        }
+
+        let ports = interface.outputs.iter().flat_map(|port| std::iter::repeat_n(port.name, port.width));
+        let failure = ports.clone().position(|port| port == "uncorrectable_o");
+        let meaningful = ports.map(|port| match failure {
+            Some(flag) if ["data_o", "code_o"].contains(&port) => tables[flag].iter().map(|x| !x).collect(),
+            _ => vec![u64::MAX; tables[0].len()],
+        });
+
+        let vectors = design.folder.join(format!("{}.hex", interface.module_name(&design.manifest.name)));
+        let mut tested = vec![0; tables[0].len()];
+        for line in fs::read_to_string(vectors).unwrap().lines() {
+            let fields = interface.inputs.iter().zip(line.split('_').skip(1));
+            let inputs = fields.map(|(port, hex)| Bits::from_hex(port.width, hex).unwrap()).collect_vec();
+            let row = Bits::concat(&inputs).field(0, interface.input_bits()) as usize;
+            tested[row / 64] |= 1 << (row % 64);
+        }
+        Self { meaningful: meaningful.collect(), tables, tested }
+    }
+
+    /// Whether the mutant breaks the guarantee, and whether the testbench would notice it.
+    fn judge(&self, mutant: &Cells) -> (bool, bool) {
+        let tables = truth_tables(&Module::new(mutant).unwrap());
+        let differs = |bit: usize, within: &[u64]| {
+            itertools::izip!(&tables[bit], &self.tables[bit], within).any(|(a, b, within)| (a ^ b) & within != 0)
+        };
+        let bits = || 0..tables.len();
+        (bits().any(|bit| differs(bit, &self.meaningful[bit])), bits().any(|bit| differs(bit, &self.tested)))
+    }
+}
+
+/// The numbers of faults that are refuted, and of those that the testbench catches.
+fn mutate(arguments: &str) -> (usize, usize) {
+    let folder = tempfile::tempdir().unwrap();
+    let matrix = folder.path().join("matrix");
+    fs::write(&matrix, MATRIX).unwrap();
+    let words = arguments.split(' ').map(|word| if word == "MATRIX" { matrix.to_str().unwrap() } else { word });
+    crate::generate(words).unwrap().write_to(&folder).unwrap();
+
+    let (design, deadline) = (Stored::open(folder.path()).unwrap(), Deadline::after(Duration::MAX));
+    let units = design.units();
+    let modules = read(&design, &units, deadline).unwrap();
+    let oracle = |unit: usize| Oracle::new(&design, unit, &units[unit].interface, &modules[unit]);
+    let oracles = (0..units.len()).map(oracle).collect_vec();
+
+    let (faults, mut refuted, mut caught) = (choose_faults(&modules, &mut Rng::with_seed(9)), 0, 0);
+    assert_eq!(faults.len(), FAULTS, "{arguments} has too few gates");
+    for (unit, index, fault) in faults {
+        let mut mutants = modules.clone();
+        let cell = &mut mutants[unit].cells[index];
+        match fault {
+            Fault::Gate(gate) => cell.kind = GATES[gate],
+            Fault::Stuck(input, value) => cell.inputs[input] = Net::Constant(value),
+        }
+        let judgements = judge(&design, &units, &mutants, Shard::default(), deadline).unwrap();
+        let (is_harmful, is_noticed) = oracles[unit].judge(&mutants[unit]);
+        let is_proved = judgements.iter().all(|judgement| judgement.verdict() == Verdict::Proved);
+        let examples = judgements.iter().filter_map(|judgement| judgement.counterexample.as_ref()).collect_vec();
+        let place = format!("{arguments}: {fault:?} in cell {index} of module {unit}");
+        assert_eq!((is_proved, examples.is_empty()), (!is_harmful, !is_harmful), "{place}");
+        for example in examples.iter().map(|example| example.to_json()) {
+            assert_ne!(example["found"], example["expected"], "{place}");
+        }
+        refuted += usize::from(is_harmful);
+        caught += usize::from(is_harmful && is_noticed);
+    }
+    (refuted, caught)
+}
+
+#[test]
+fn each_fault_is_refuted_exactly_if_brute_force_finds_it_harmful() {
+    for family in families() {
+        assert!(DESIGNS.iter().any(|design| design.split(' ').next() == Some(family.name)));
+    }
+    let mut report = String::from("\nfaults  refuted  harmless  caught by the testbench\n");
+    for design in DESIGNS {
+        let (refuted, caught) = mutate(design);
+        assert!(refuted > FAULTS / 2, "{design}");
+        report += &format!("{FAULTS:6} {refuted:8} {:9} {caught:4} of {refuted:3}  {design}\n", FAULTS - refuted);
+    }
+    // Not through `eprintln`, which the harness would hide.
+    std::io::stderr().write_all(report.as_bytes()).unwrap();
+}

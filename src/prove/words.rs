@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::graph::{Graph, Lit, Node, Word};
-use crate::algebra::Bits;
+use crate::algebra::{Affine, Bits};
 
 pub fn constant(value: &Bits) -> Word {
     (0..value.width()).map(|bit| value.get(bit).into()).collect()
@@ -157,6 +157,16 @@ impl Graph {
         let high = self.look_up(rest, &|low| value(low | 1 << rest.len()));
         let low = self.look_up(rest, value);
         self.mux_words(top, &high, &low)
+    }
+}
+
+impl Affine {
+    pub fn apply(&self, graph: &mut Graph, inputs: &[Lit]) -> Word {
+        let output = |(index, row): (usize, &Vec<usize>)| {
+            let terms = row.iter().map(|&input| inputs[input]).collect_vec();
+            graph.parity(&terms).inverted_if(self.offset.get(index))
+        };
+        self.rows.iter().enumerate().map(output).collect()
     }
 }
 

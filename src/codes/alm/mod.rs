@@ -36,7 +36,7 @@ const MAX_ERRORS: usize = 64;
 #[derive(Args, Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub struct Alm {
-    /// Cells in a word, check cells included, up to 2048
+    /// Cells in a word, check cells included, 1 to 2048
     #[arg(long, value_name = "N")]
     pub cells: usize,
 
@@ -48,7 +48,7 @@ pub struct Alm {
     #[arg(long, value_name = "L")]
     pub magnitude: usize,
 
-    /// Upward errors to correct
+    /// Upward errors to correct, 1 to 64; 0 with --symmetric
     #[arg(long, value_name = "T")]
     pub correct: usize,
 
@@ -57,7 +57,7 @@ pub struct Alm {
     #[serde(default)]
     pub systematic: bool,
 
-    /// Further errors to correct, in either direction
+    /// Further errors to correct, in either direction, 0 to 64
     #[arg(long, value_name = "T2")]
     pub symmetric: Option<usize>,
 

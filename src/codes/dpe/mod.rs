@@ -66,7 +66,7 @@ pub struct Dpe {
     #[arg(long, value_name = "E")]
     pub max_error: Option<usize>,
 
-    /// In the Hamming metric, give the decoder an erased_i port for shorted columns
+    /// In the Hamming metric, add the port erased_i, for columns known to be bad
     #[arg(long)]
     #[serde(default)]
     pub erasures: bool,

@@ -26,14 +26,18 @@ pub struct Interleaved {
 
 impl Interleaved {
     pub fn new(lane: Box<dyn Code>, lanes: usize, corrected_code: bool) -> Result<Self> {
+        Self::check(&*lane, lanes)?;
+        Ok(Self { lane, lanes, corrected_code })
+    }
+
+    pub fn check(lane: &dyn Code, lanes: usize) -> Result<()> {
         let shape = lane.shape();
         if lane.guarantee().unit != "bit" || shape.symbol_bits > 1 || shape.erasure_bits > 0 {
             let cause = format!("the {} is no code over single bits", lane.datasheet().title);
             let remedy = "drop --interleave, or use it with a binary code such as hsiao or bch";
             return Err(refusal(cause, remedy));
         }
-        require_range("--interleave", lanes, 1..=MAX_LANES.min(MAX_CODE_BITS / shape.code_bits))?;
-        Ok(Self { lane, lanes, corrected_code })
+        require_range("--interleave", lanes, 1..=MAX_LANES.min(MAX_CODE_BITS / shape.code_bits))
     }
 
     fn lane_of(&self, word: &Bits, lane: usize) -> Bits {

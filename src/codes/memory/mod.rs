@@ -65,6 +65,10 @@ impl Codec {
             ));
         }
 
+        // Before the searches for masks, so that a refusal is quick.
+        let lanes = options.interleave.filter(|&lanes| lanes != 1);
+        lanes.map_or(Ok(()), |lanes| Interleaved::check(&*code, lanes))?;
+
         if address_bits > 0 {
             code = with_room_for_an_address(code)?;
         }
@@ -73,7 +77,7 @@ impl Codec {
         }
         let mut basis =
             if address_bits > 0 { Some(address_basis(&*code, address_bits)?) } else { None };
-        if let Some(lanes) = options.interleave.filter(|&lanes| lanes != 1) {
+        if let Some(lanes) = lanes {
             code = Box::new(Interleaved::new(code, lanes, options.corrected_code)?);
             let in_first_lane = |mask: &Bits| {
                 Bits::from_ones(mask.width() * lanes, mask.ones().map(|bit| bit * lanes))

@@ -24,7 +24,7 @@ pub enum Reach {
 }
 
 impl Reach {
-    pub fn with(self, other: Self) -> Self {
+    fn with(self, other: Self) -> Self {
         match (self, other) {
             (Reach::Constant, only) | (only, Reach::Constant) => only,
             _ if self == other => self,
@@ -64,6 +64,10 @@ impl<'a> Adders<'a> {
         }
         adder_of.retain(|&tap, _| reach[tap] == Reach::Several);
         Self { module, reach, adder_of, totals: Mutex::default(), maxima: Mutex::default() }
+    }
+
+    pub fn reach_of(&self, signals: &[Lit]) -> Reach {
+        signals.iter().fold(Reach::Constant, |all, signal| all.with(self.reach[signal.node()]))
     }
 
     pub fn adder_of(&self, node: usize) -> Option<usize> {

@@ -35,6 +35,8 @@ pub struct LevelCode<'a> {
     claims: LevelClaims,
     /// The decoder's adders.
     reader: OnceLock<Adders<'a>>,
+    /// The encoder without its packing, and the group of each of its variables.
+    unpacked: OnceLock<(Module, Vec<usize>)>,
     has_proved_syndrome: OnceLock<bool>,
     has_proved_clean: OnceLock<bool>,
 }
@@ -50,7 +52,7 @@ impl<'a> LevelCode<'a> {
         modules: &'a [Module],
     ) -> Option<Self> {
         let (Claims::Levels(claims), levels) = (code.claims(), code.levels()?) else { return None };
-        let (reader, has_proved_syndrome, has_proved_clean) = Default::default();
+        let (reader, unpacked, has_proved_syndrome, has_proved_clean) = Default::default();
         Some(Self {
             modules,
             guarantee,
@@ -58,6 +60,7 @@ impl<'a> LevelCode<'a> {
             levels,
             claims,
             reader,
+            unpacked,
             has_proved_syndrome,
             has_proved_clean,
         })
@@ -135,18 +138,20 @@ impl<'a> LevelCode<'a> {
 
     /// What the checks gain when a cell moves: one entry for each way that its level can decide.
     fn changes(&self, cell: usize, amount: i64) -> Vec<Checks> {
+        let own = |check: &'_ Check| {
+            let terms = check.terms.iter().filter(|term| term.0 == cell).map(|term| term.1.clone());
+            (check.modulus as i64, terms.collect_vec())
+        };
+        let checks = self.claims.checks.iter().map(own).collect_vec();
         let change = |from: u64| {
-            let of_check = |check: &Check| {
-                let gain = |term: &Term| match term {
-                    Term::Times(factor) => *factor as i64 * amount,
-                    table => {
-                        table.at(from.wrapping_add_signed(amount)) as i64 - table.at(from) as i64
-                    }
-                };
-                let own = check.terms.iter().filter(|term| term.0 == cell);
-                own.map(|term| gain(&term.1)).sum::<i64>().rem_euclid(check.modulus as i64) as u64
+            let gain = |term: &Term| match term {
+                Term::Times(factor) => *factor as i64 * amount,
+                table => table.at(from.wrapping_add_signed(amount)) as i64 - table.at(from) as i64,
             };
-            self.claims.checks.iter().map(of_check).collect_vec()
+            let total = |(modulus, terms): &(i64, Vec<Term>)| {
+                terms.iter().map(gain).sum::<i64>().rem_euclid(*modulus) as u64
+            };
+            checks.iter().map(total).collect_vec()
         };
         let Allowed::Listed(levels) = &self.claims.allowed[cell] else { return vec![change(0)] };
         let has_room =

@@ -106,8 +106,7 @@ impl Adders<'_> {
             let signals = part.terms.iter().flat_map(|term| term.0.iter().copied()).collect_vec();
             let is_table = |(_, term): &(_, &Term)| matches!(term, Term::Table(_));
             let tables = part.terms.iter().copied().filter(is_table).collect_vec();
-            match signals.iter().fold(Reach::Constant, |all, lit| all.with(self.reach[lit.node()]))
-            {
+            match self.reach_of(&signals) {
                 Reach::Group(group) => of_groups.entry(group).or_default().tables.extend(tables),
                 _ => {
                     let bits = signals.iter().map(|&lit| (Lit::of(lit.node()), form.take(lit)));

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::bounds::Adders;
+use super::bounds::{Adders, Reach};
 use super::modular::Part;
 use super::{LevelCode, rules};
 use crate::algebra::Bits;
 use crate::codes::claims::{Allowed, Check, Data, DataField, Role, Term};
-use crate::prove::graph::{Graph, Lit, Word};
+use crate::prove::graph::{Graph, Lit, Node, Word};
 use crate::prove::property::{Cases, Property};
 use crate::prove::query::{Query, Witness};
 use crate::prove::solve::{Answer, Effort};
@@ -19,6 +19,9 @@ use crate::prove::{DECODER, ENCODER};
 /// The encoder's outputs, cell by cell.
 pub struct Stored<'a> {
     adders: Adders<'a>,
+    /// The same, where each cell that is packed from one group of the data is itself an input.
+    /// Sums of the cells are then shown without going through the packing.
+    from_cells: Adders<'a>,
     cells: Vec<Word>,
 }
 
@@ -37,8 +40,30 @@ impl LevelCode<'_> {
             }
         };
         let width = module.outputs[0].len() / self.claims.allowed.len();
-        let cells = module.outputs[0].chunks(width).map(<[Lit]>::to_vec).collect();
-        Stored { adders: Adders::new(module, |bit| group_of[bit]), cells }
+        let cells: Vec<Word> = module.outputs[0].chunks(width).map(<[Lit]>::to_vec).collect();
+        let adders = Adders::new(module, |bit| group_of[bit]);
+
+        let (opened, group_of) = self.unpacked.get_or_init(|| {
+            let (mut opened, mut group_of) = (module.clone(), group_of.clone());
+            let first_group = group_of.len();
+            let is_packed =
+                |(_, cell): &(usize, &Word)| matches!(adders.reach_of(cell), Reach::Group(_));
+            for (group, cell) in cells.iter().enumerate().filter(is_packed) {
+                for bit in cell.iter().filter(|bit| bit.value().is_none()) {
+                    match opened.graph.nodes()[bit.node()] {
+                        Node::Input(variable) => group_of[variable as usize] = first_group + group,
+                        _ => {
+                            opened.graph.release(bit.node());
+                            group_of.push(first_group + group);
+                        }
+                    }
+                }
+            }
+            let is_whole = |tap: &Lit| matches!(opened.graph.nodes()[tap.node()], Node::Tap(_));
+            opened.adders.retain(|adder| adder.sum.iter().all(is_whole));
+            (opened, group_of)
+        });
+        Stored { adders, from_cells: Adders::new(opened, |bit| group_of[bit]), cells }
     }
 
     pub(super) fn encoder(&self) -> Property<'_> {
@@ -155,7 +180,7 @@ impl LevelCode<'_> {
             terms: terms.into_iter().map(|(cell, term)| (&stored.cells[*cell][..], term)).collect(),
             sources: numeral.map_or(&[][..], |numeral| &sources[numeral]),
         });
-        congruence(&stored.adders, check, &parts.collect_vec(), effort).unwrap_or_else(|| {
+        congruence(&stored.from_cells, check, &parts.collect_vec(), effort).unwrap_or_else(|| {
             let mut query = Query::new();
             let data = query.fresh(stored.adders.module.inputs[0].len());
             let word = query.apply(stored.adders.module, vec![data]).remove(0);

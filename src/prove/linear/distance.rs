@@ -1,7 +1,6 @@
 //! The distance of a code over wide positions, by the rank of each set of them.
 
-use super::affine::Affine;
-use crate::algebra::{Bits, binomial};
+use crate::algebra::{Affine, Bits, binomial};
 use crate::prove::solve::Echelon;
 use crate::tool::Deadline;
 

@@ -326,7 +326,7 @@ impl Linear<'_> {
         })
     }
 
-    fn model_recovers(&self, erased: impl Iterator<Item = usize>) -> bool {
+    pub(super) fn model_recovers(&self, erased: impl Iterator<Item = usize>) -> bool {
         let erased = Bits::from_ones(self.shape.erasure_bits, erased);
         self.code.decode(&self.stated().offset, &erased).status != Status::Uncorrectable
     }

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use super::{Affine, Linear};
-use crate::algebra::{BitMatrix, Bits};
+use super::Linear;
+use crate::algebra::{Affine, BitMatrix, Bits};
 use crate::prove::property::{Cases, Property};
 use crate::prove::query::Query;
 use crate::prove::verilog::Module;

@@ -1,6 +1,5 @@
 //! The properties of the codes that are linear over GF(2), and of XOR networks.
 
-mod affine;
 mod distance;
 mod errors;
 mod functions;
@@ -10,7 +9,6 @@ mod wrappers;
 
 use std::sync::OnceLock;
 
-pub use affine::Affine;
 pub use functions::network;
 
 use super::graph::{Lit, Word};
@@ -19,6 +17,7 @@ use super::query::{Decoded, Query};
 use super::verilog::Module;
 use super::words::{constant, resized};
 use super::{DECODER, ENCODER};
+use crate::algebra::Affine;
 use crate::codes::claims::{Claims, LinearClaims};
 use crate::codes::{AddressFold, Code, Codec, Guarantee, Shape};
 
@@ -38,11 +37,7 @@ pub struct Linear<'a> {
 impl<'a> Linear<'a> {
     /// `None` for a code over levels.
     pub fn new(codec: &'a Codec, guarantee: &'a Guarantee, modules: &'a [Module]) -> Option<Self> {
-        let (code, lane_count) = match codec.code.claims() {
-            Claims::Lanes { lane, count } => (lane, count),
-            _ => (&*codec.code, 1),
-        };
-        let Claims::Linear(claims) = code.claims() else { return None };
+        let (code, lane_count, claims) = Claims::of_lane(&*codec.code)?;
         let (address, shape) = (codec.address.as_ref(), code.shape());
         Some(Self {
             modules,

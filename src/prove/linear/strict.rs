@@ -8,7 +8,7 @@ use super::Linear;
 use super::sweep::{Pattern, Patterns, Sweep};
 use crate::algebra::Bits;
 use crate::prove::DECODER;
-use crate::prove::graph::{Lit, Word};
+use crate::prove::graph::{Lit, Variable, Word};
 use crate::prove::property::{Cases, Property};
 use crate::prove::query::Query;
 
@@ -29,15 +29,8 @@ impl Linear<'_> {
 
                 let (check_bits, positions) = (word.len() - self.shape.data_bits, erased.len());
                 let (swept, patterns) = if positions > 0 {
-                    let masks = (0..=self.most_erasures()).map(|count| {
-                        Patterns::Drawn(Box::new(move |draw| {
-                            let ones = draw.subset(positions, count).into_iter();
-                            Pattern {
-                                ones: ones.map(|one| first_erasure + one).collect(),
-                                free: Vec::new(),
-                            }
-                        }))
-                    });
+                    let masks =
+                        (0..=self.most_erasures()).map(|count| self.masks(count, first_erasure));
                     (first_erasure..query.variable_count(), masks.collect_vec())
                 } else if SPLIT_WIDTHS.contains(&check_bits) {
                     let (first, bits) = (self.shape.data_bits, check_bits - BITS_IN_A_CASE);
@@ -54,6 +47,30 @@ impl Linear<'_> {
                     .plan(context)
             })
         })
+    }
+
+    /// Erasures that take all the redundancy leave every word a codeword's, if they are recovered,
+    /// and those have a property of their own.
+    fn masks(&self, count: usize, first: Variable) -> Patterns<'_> {
+        let positions = self.shape.erasure_bits;
+        let marked = move |mask: &[usize]| Pattern {
+            ones: mask.iter().map(|one| first + one).collect(),
+            free: Vec::new(),
+        };
+        if count * self.position_bits() != self.shape.code_bits - self.shape.data_bits {
+            return Patterns::Drawn(Box::new(move |draw| marked(&draw.subset(positions, count))));
+        }
+        let doubtful =
+            (count > self.guarantee.erasures).then(|| (0..positions).combinations(count));
+        let lost = doubtful
+            .into_iter()
+            .flatten()
+            .filter(|mask| !self.model_recovers(mask.iter().copied()));
+        let lost = lost.collect_vec();
+        Patterns::Drawn(Box::new(move |draw| match lost.len() {
+            0 => Pattern::default(),
+            count => marked(&lost[draw.choose(count)]),
+        }))
     }
 
     /// More erasures than can be recovered have a property of their own.

@@ -3,17 +3,21 @@
 
 mod echelon;
 mod forms;
+mod local;
 mod sat;
 mod simulate;
+#[cfg(test)]
+mod tests;
 
 use std::ops::BitOr;
 
 use itertools::Itertools;
 
 pub use echelon::Echelon;
-pub use forms::{Normal, normalise};
+pub use forms::normalise;
 pub use simulate::{LANES, Lanes, Simulator};
 
+use self::forms::Normal;
 use super::graph::{Cut, Graph, Lit, Variable};
 use crate::algebra::Bits;
 use crate::tool::Deadline;
@@ -175,8 +179,9 @@ fn search(graph: &Graph, root: Lit, effort: Effort) -> Answer {
     }
     let worth = cost.map(|cost| cost / EVALUATIONS_PER_CONFLICT + 1);
     let worth = worth.filter(|&worth| worth <= effort.conflicts);
-    match sat::solve(graph, root, Effort { conflicts: worth.unwrap_or(effort.conflicts), ..effort })
-    {
+    let conflicts = worth.unwrap_or(effort.conflicts);
+    let (graph, root) = local::merge_local(graph, root);
+    match sat::solve(&graph, root, Effort { conflicts, ..effort }) {
         Answer::Unknown if worth.is_some() => exhaust(simulator, effort.deadline),
         answer => answer,
     }

@@ -6,6 +6,6 @@ mod yosys;
 
 pub use cells::Cells;
 #[cfg(test)]
-pub use cells::{Cell, Kind, Net};
-pub use module::{Adder, Module};
+pub use cells::{Kind, Net};
+pub use module::Module;
 pub use yosys::read_modules;

@@ -9,6 +9,7 @@ use crate::error::refusal;
 use crate::prove::graph::{Cut, Graph, Lit, Word};
 
 /// The variables are the bits of the input ports in order, and then the registers.
+#[derive(Clone)]
 pub struct Module {
     pub graph: Graph,
     pub inputs: Vec<Word>,
@@ -18,6 +19,7 @@ pub struct Module {
     pub adders: Vec<Adder>,
 }
 
+#[derive(Clone)]
 pub struct Adder {
     pub operands: [Word; 2],
     /// Taps, and as wide as the operands.

@@ -1,10 +1,8 @@
-//! An affine map over GF(2), read off the reference model.
+//! An affine map over GF(2).
 
-use itertools::Itertools;
 use rayon::prelude::*;
 
-use crate::algebra::Bits;
-use crate::prove::graph::{Graph, Lit, Word};
+use super::Bits;
 
 pub struct Affine {
     /// The value at zero.
@@ -25,14 +23,6 @@ impl Affine {
             column.iter().for_each(|&output| rows[output].push(input));
         }
         Self { offset, rows, input_bits }
-    }
-
-    pub fn apply(&self, graph: &mut Graph, inputs: &[Lit]) -> Word {
-        let output = |(index, row): (usize, &Vec<usize>)| {
-            let terms = row.iter().map(|&input| inputs[input]).collect_vec();
-            graph.parity(&terms).inverted_if(self.offset.get(index))
-        };
-        self.rows.iter().enumerate().map(output).collect()
     }
 
     /// For an encoder, the outputs that are left once each input has one that repeats it.

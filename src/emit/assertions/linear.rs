@@ -1,0 +1,122 @@
+//! The checker's part for a code that is linear over GF(2).
+
+use anyhow::{Context, Result};
+use askama::Template;
+use itertools::Itertools;
+
+use super::{Properties, Stimulus, count_bits};
+use crate::algebra::Affine;
+use crate::codes::claims::{Claims, LinearClaims};
+use crate::codes::{AddressFold, Codec, Guarantee, Shape, Status};
+
+#[derive(Template)]
+#[template(path = "checker_linear.sv", escape = "none")]
+struct View<'a> {
+    /// The template has two parts, which go before and after the instances.
+    is_definitions: bool,
+    shape: Shape,
+    lane: Shape,
+    lanes: usize,
+    position_bits: usize,
+    guarantee: &'a Guarantee,
+    claims: &'a LinearClaims<'a>,
+    has_repaired: bool,
+    address_bits: usize,
+    codeword: &'a [String],
+    address_mask: &'a [String],
+}
+
+impl View<'_> {
+    fn positions(&self) -> usize {
+        self.lane.code_bits / self.position_bits
+    }
+
+    fn count_bits(&self) -> usize {
+        count_bits(self.positions())
+    }
+
+    fn reach(&self) -> usize {
+        self.claims.reach.max(self.guarantee.corrects)
+    }
+
+    fn most_erasures(&self) -> usize {
+        self.claims.possible_erasures.max(self.guarantee.erasures)
+    }
+
+    /// The flag that any odd number of errors raises.
+    fn odd_flag(&self) -> Option<&'static str> {
+        let status = self.claims.odd_errors.filter(|_| self.lanes == 1)?;
+        Some(if status == Status::Corrected { "dec_corrected_o" } else { "dec_uncorrectable_o" })
+    }
+
+    /// What `corrected_o` must be after a success that changes the word by `difference`.
+    fn report(&self, difference: &str) -> String {
+        match (self.claims.skips_erased, self.shape.erasure_bits) {
+            (false, _) => format!("({difference} != '0)"),
+            (true, 0) => "1'b0".into(),
+            (true, _) => "(dec_erased != '0)".into(),
+        }
+    }
+}
+
+pub fn properties(codec: &Codec) -> Result<Properties> {
+    let (lane, lanes, claims) = Claims::of_lane(&*codec.code).context("the code is not linear")?;
+    let (shape, address_bits) = (codec.code.shape(), codec.address.as_ref().map_or(0, AddressFold::address_bits));
+    let mask = codec.address.as_ref().map(|fold| Affine::of(address_bits, |address| fold.mask(address)));
+    let view = View {
+        is_definitions: true,
+        shape,
+        lane: lane.shape(),
+        lanes,
+        position_bits: lane.unit_bits(),
+        guarantee: &lane.guarantee(),
+        claims: &claims,
+        has_repaired: codec.corrected_code,
+        address_bits,
+        codeword: &assignments("lane_codeword", "data", &Affine::of(lane.shape().data_bits, |data| lane.encode(data))),
+        address_mask: &mask.map_or(Vec::new(), |mask| assignments("address_mask", "address", &mask)),
+    };
+
+    let stimuli = [
+        Stimulus { name: "data", width: shape.data_bits, meaning: "the data that is stored" },
+        Stimulus { name: "error", width: shape.code_bits, meaning: "what is XORed onto its codeword" },
+        Stimulus { name: "erased", width: shape.erasure_bits, meaning: "the positions that are known to be bad" },
+        Stimulus { name: "addr", width: address_bits, meaning: "where the word is written" },
+        Stimulus { name: "slip", width: address_bits, meaning: "the address bits that are wrong when it is read" },
+    ];
+    let folded = if address_bits > 0 { " ^ address_mask(addr_i)" } else { "" };
+    let mut inputs = [vec!["data_i".into()], vec![format!("codeword(data_i){folded} ^ error_i")]];
+    inputs[1].extend((shape.erasure_bits > 0).then(|| "erased_i".into()));
+    for (inputs, address) in inputs.iter_mut().zip(["addr_i", "addr_i ^ slip_i"]) {
+        inputs.extend((address_bits > 0).then(|| address.into()));
+    }
+    Ok(Properties {
+        stimuli: stimuli.into_iter().filter(|stimulus| stimulus.width > 0).collect(),
+        definitions: view.render()?,
+        inputs,
+        assertions: View { is_definitions: false, ..view }.render()?,
+    })
+}
+
+/// Statements that set `result` to the map of `argument`. Copied bits are taken together.
+fn assignments(result: &str, argument: &str, map: &Affine) -> Vec<String> {
+    let copy_shift = |output: usize| match map.rows[output][..] {
+        [input] if !map.offset.get(output) => Some(output.wrapping_sub(input)),
+        _ => None,
+    };
+    let outputs = (0..map.rows.len()).collect_vec();
+    let runs = outputs.chunk_by(|&a, &b| copy_shift(a).is_some() && copy_shift(a) == copy_shift(b));
+    let statement = |run: &[usize]| {
+        let (first, row) = (run[0], &map.rows[run[0]]);
+        let inverse = if map.offset.get(first) { "~" } else { "" };
+        match (copy_shift(first), run.len()) {
+            (Some(_), width) => Some(format!("{result}[{first} +: {width}] = {argument}[{} +: {width}];", row[0])),
+            _ if row.is_empty() => map.offset.get(first).then(|| format!("{result}[{first}] = 1'b1;")),
+            _ => {
+                let terms = row.iter().map(|input| format!("{argument}[{input}]")).join(", ");
+                Some(format!("{result}[{first}] = {inverse}^{{{terms}}};"))
+            }
+        }
+    };
+    runs.filter_map(statement).collect()
+}

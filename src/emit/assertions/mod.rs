@@ -1,0 +1,110 @@
+//! `--assertions`: the guarantee as a SystemVerilog checker, for users' own formal tools.
+
+mod levels;
+mod linear;
+
+use anyhow::Result;
+use askama::Template;
+use itertools::Itertools;
+
+use super::Header;
+use super::text::{COLUMNS, range, wrap};
+use crate::codes::Codec;
+use crate::codes::claims::Claims;
+use crate::netlist::{Handshake, Interface, Pipeline};
+use crate::unit::Unit;
+
+/// A free input of the checker.
+struct Stimulus {
+    name: &'static str,
+    width: usize,
+    meaning: &'static str,
+}
+
+/// What a kind of code adds to the checker.
+struct Properties {
+    stimuli: Vec<Stimulus>,
+    /// Functions, which the inputs and the assertions use.
+    definitions: String,
+    /// For the encoder and the decoder, what drives each input port.
+    inputs: [Vec<String>; 2],
+    assertions: String,
+}
+
+#[derive(Template)]
+#[template(path = "checker.sv", escape = "none")]
+struct Checker<'a> {
+    design: &'a str,
+    origin: String,
+    guarantee: String,
+    properties: &'a Properties,
+    /// Of either module.
+    pipeline: Option<Pipeline>,
+    instances: Vec<Instance<'a>>,
+}
+
+struct Instance<'a> {
+    interface: &'a Interface,
+    module: String,
+    /// Each port with what it is connected to.
+    connections: Vec<(&'static str, String)>,
+    outputs: Vec<(String, String)>,
+}
+
+impl Checker<'_> {
+    fn stalls(&self) -> bool {
+        self.pipeline.is_some_and(|pipeline| pipeline.handshake == Handshake::Ready)
+    }
+
+    fn stimulus_bits(&self) -> usize {
+        self.properties.stimuli.iter().map(|stimulus| stimulus.width).sum()
+    }
+
+    /// The stimuli side by side, each named with this prefix and suffix.
+    fn bundle(&self, prefix: &str, suffix: &str) -> String {
+        let names = self.properties.stimuli.iter().map(|stimulus| format!("{prefix}{}{suffix}", stimulus.name));
+        format!("{{{}}}", names.format(", "))
+    }
+}
+
+/// The text of NAME_checker.sv. `units` start with the encoder and the decoder.
+pub fn render_assertions(header: &Header, codec: &Codec, units: &[Unit]) -> Result<String> {
+    let properties = match codec.code.claims() {
+        Claims::Levels(claims) => levels::properties(codec, &claims)?,
+        _ => linear::properties(codec)?,
+    };
+    let instance = |(unit, inputs): (&'_ Unit, &Vec<String>)| {
+        let (all, prefix) = (unit.interface.with_all_ports(), &unit.interface.suffix);
+        let controls = all.inputs.len() - inputs.len();
+        let drivers = all.inputs[..controls].iter().map(|port| port.name.to_owned()).chain(inputs.clone());
+        let signals = all.outputs.iter().map(|port| format!("{prefix}_{}", port.name)).collect_vec();
+        let ports = all.inputs.iter().chain(&all.outputs).map(|port| port.name);
+        let connections = ports.zip(drivers.chain(signals.clone())).collect();
+        (connections, all.outputs.iter().map(|port| range(port.width)).zip(signals).collect())
+    };
+    let instances = units.iter().zip(&properties.inputs).map(|(unit, inputs)| {
+        let (connections, outputs) = instance((unit, inputs));
+        let module = unit.interface.module_name(&header.design);
+        Instance { interface: &unit.interface, module, connections, outputs }
+    });
+    let checker = Checker {
+        design: &header.design,
+        origin: header.origin().join("\n"),
+        guarantee: wrap(&codec.guarantee().statement, COLUMNS, "//   ", "//   ").join("\n"),
+        pipeline: units.iter().find_map(|unit| unit.interface.pipeline),
+        instances: instances.collect(),
+        properties: &properties,
+    };
+    let wrapped = |line: &str| {
+        let code = line.trim_start();
+        let indent = &line[..line.len() - code.len()];
+        let hanging = if code.starts_with("//") { format!("{indent}// ") } else { format!("{indent}    ") };
+        wrap(code, COLUMNS, indent, &hanging).join("\n") + "\n"
+    };
+    Ok(checker.render()?.lines().map(wrapped).collect())
+}
+
+/// The width of a count up to `most`.
+fn count_bits(most: usize) -> usize {
+    most.max(1).ilog2() as usize + 1
+}

@@ -1,0 +1,98 @@
+use fastrand::Rng;
+use itertools::Itertools;
+
+use super::*;
+use crate::prove::words::number;
+
+/// More than one window of the local merge, and more than one run of the simulator.
+const VARIABLES: usize = 11;
+
+fn unhurried() -> Effort {
+    Effort::until(Deadline::after(std::time::Duration::MAX))
+}
+
+/// A function with much that cancels, and its truth table, worked out beside the graph.
+fn random_function(rng: &mut Rng) -> (Graph, Lit, Bits) {
+    let mut graph = Graph::new(0);
+    let table = |variable| Bits::from_fn(1 << VARIABLES, |row| row >> variable & 1 == 1);
+    let mut signals = graph.fresh(VARIABLES).into_iter().zip((0..VARIABLES).map(table)).collect_vec();
+    let gates = rng.usize(5..60);
+    for gate in 0..gates {
+        let is_last_few = gate + 6 >= gates;
+        let newest = if is_last_few { signals.len() - 1 } else { rng.usize(..signals.len()) };
+        let [(a, a_table), (b, b_table)] = [newest, rng.usize(..signals.len())].map(|index| &signals[index]);
+        let (inverts, is_and) = (rng.bool(), is_last_few || rng.u8(..3) == 0);
+        let value = |row| match (a_table.get(row), b_table.get(row) != inverts) {
+            (a, b) if is_and => a && b,
+            (a, b) => a != b,
+        };
+        let (a, b) = (*a, b.inverted_if(inverts));
+        let signal = if is_and { graph.and(a, b) } else { graph.xor(a, b) };
+        signals.push((signal, Bits::from_fn(1 << VARIABLES, value)));
+    }
+    let (root, table) = signals.pop().unwrap();
+    (graph, root, table)
+}
+
+#[test]
+fn every_method_agrees_with_the_truth_table() {
+    let (mut rng, mut never) = (Rng::with_seed(1), 0);
+    for _ in 0..400 {
+        let (graph, root, table) = random_function(&mut rng);
+        let (merged, merged_root) = local::merge_local(&graph, root);
+        let normal = normalise(&graph, root, |_| None).unwrap();
+        for row in (0..16).map(|_| rng.usize(..1 << VARIABLES)).chain(table.ones().take(16)) {
+            let assignment = Bits::from_u64(VARIABLES, row as u64);
+            assert_eq!(merged.evaluate(&[merged_root], &assignment).get(0), table.get(row));
+            assert_eq!(normal.graph.evaluate(&[normal.root], &assignment).get(0), table.get(row));
+        }
+        for answer in [
+            decide(&graph, root, unhurried()),
+            sat::solve(&graph, root, unhurried()),
+            exhaust(Simulator::new(&graph, root), unhurried().deadline),
+        ] {
+            match answer {
+                Answer::Never(_) => assert!(table.is_zero()),
+                Answer::When(found) => assert!(table.get(found.field(0, VARIABLES) as usize)),
+                Answer::Unknown => panic!("there was no limit"),
+            }
+        }
+        never += usize::from(table.is_zero());
+    }
+    assert!((40..360).contains(&never), "{never} of the functions are never true");
+}
+
+#[test]
+fn arithmetic_agrees_with_that_of_integers() {
+    let mut graph = Graph::new(0);
+    let (a, b) = (graph.fresh(4), graph.fresh(3));
+    let (difference, is_less) = graph.subtract(&a, &b);
+    let words = [
+        graph.sum([a.clone(), b.clone(), number(9)]),
+        difference,
+        vec![is_less],
+        vec![graph.at_most(&a, 10)],
+        graph.sum_modulo([b.clone(), number(7), b], 11),
+        graph.look_up(&a, &|key| key * key % 13),
+        graph.exactly(&a, 4),
+    ];
+    for (a, b) in (0..16u64).cartesian_product(0..8u64) {
+        let value = |word: &Vec<Lit>| graph.evaluate(word, &Bits::from_u64(7, a | b << 4)).field(0, word.len());
+        let expected =
+            [a + b + 9, (a + 16 - b) % 16, (a < b).into(), (a <= 10).into(), (2 * b + 7) % 11, a * a % 13, 1 << a.count_ones()];
+        assert_eq!(words.each_ref().map(value), expected);
+    }
+}
+
+#[test]
+fn a_limit_gives_no_answer_rather_than_a_wrong_one() {
+    // The same sums in two orders, which SAT cannot see.
+    let mut graph = Graph::new(0);
+    let words = (0..8).map(|_| graph.fresh(12)).collect_vec();
+    let (forward, backward) = (graph.sum(words.clone()), graph.sum(words.into_iter().rev()));
+    let differs = !graph.equal(&forward, &backward);
+    let few = Effort { conflicts: 100, ..unhurried() };
+    assert!(matches!(decide(&graph, differs, few), Answer::Unknown));
+    let no_time = Effort::until(Deadline::after(std::time::Duration::ZERO));
+    assert!(matches!(decide(&graph, differs, no_time), Answer::Unknown));
+}
