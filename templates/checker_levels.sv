@@ -1,4 +1,4 @@
-{%- let word = format!("[{}:0]", shape.read_bits - 1) -%}
+{%- let word = format!("[{}:0]", self.shape.read_bits - 1) -%}
 {%- let bits = levels.field_bits -%}
 {%- if is_definitions %}
 {%- for (index, table) in text.tables.iter().enumerate() %}
@@ -27,7 +27,7 @@
 {%- endfor %}
   endfunction
 {%- else %}
-{%- if self.stored_bits() == bits %}
+{%- if self.stored_bits() == levels.field_bits %}
   always_comb if (enc_shows) encoder: assert (is_clean(enc_code_o) && data_of(enc_code_o) == enc_data);
 {%- else %}
   // A row of the matrix is its product with a single 1.

@@ -1,4 +1,4 @@
-{%- let word = format!("[{}:0]", shape.code_bits - 1) -%}
+{%- let word = format!("[{}:0]", self.shape.code_bits - 1) -%}
 {%- let count = format!("[{}:0]", self.count_bits() - 1) -%}
 {%- if is_definitions %}
   // The stated code{% if lanes > 1 %}: one lane, and then all{% endif %}.

@@ -27,7 +27,12 @@ pub fn run(bench: &Workbench) -> Result<()> {
     for design in BESIDE_YOSYS {
         bench.generate(&format!("{design} --assertions"))?;
         let proof = bench.timed("prove rtl_out/d")?;
-        println!("| `{design}` | {:.1} | {:.0} | {} |", proof.seconds, proof.megabytes, yosys(bench)?);
+        println!(
+            "| `{design}` | {:.1} | {:.0} | {} |",
+            proof.seconds,
+            proof.megabytes,
+            yosys(bench)?
+        );
     }
     Ok(())
 }
@@ -47,7 +52,12 @@ fn yosys(bench: &Workbench) -> Result<String> {
                   prep -flatten -top d_checker; sat -prove-asserts -verify";
     bench.write("sat.ys", script)?;
     let start = Instant::now();
-    let status = bench.command("timeout", &format!("{PATIENCE} yosys -q -s sat.ys")).output()?.status;
+    let status =
+        bench.command("timeout", &format!("{PATIENCE} yosys -q -s sat.ys")).output()?.status;
     anyhow::ensure!(matches!(status.code(), Some(0 | 124)), "Yosys failed with {status}");
-    Ok(if status.success() { format!("{:.1}", start.elapsed().as_secs_f64()) } else { format!("over {PATIENCE}") })
+    Ok(if status.success() {
+        format!("{:.1}", start.elapsed().as_secs_f64())
+    } else {
+        format!("over {PATIENCE}")
+    })
 }

@@ -20,7 +20,9 @@ impl<'a> Claims<'a> {
     pub fn of_lane(code: &'a dyn Code) -> Option<(&'a dyn Code, usize, LinearClaims<'a>)> {
         match code.claims() {
             Claims::Linear(claims) => Some((code, 1, claims)),
-            Claims::Lanes { lane, count } => Self::of_lane(lane).map(|(lane, _, claims)| (lane, count, claims)),
+            Claims::Lanes { lane, count } => {
+                Self::of_lane(lane).map(|(lane, _, claims)| (lane, count, claims))
+            }
             Claims::Levels(_) => None,
         }
     }

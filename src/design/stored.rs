@@ -7,7 +7,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::manifest::REGENERATE;
-use super::{Manifest, digest, render};
+use super::{File, Manifest, digest, render};
 use crate::codes::Codec;
 use crate::emit::Header;
 use crate::error::refusal;
@@ -53,6 +53,11 @@ impl Stored {
         render::header(&self.manifest.name, &self.spec, &self.subject)
     }
 
+    /// The files that these modules would have in this design.
+    pub fn verilog_of(&self, netlists: &[Netlist]) -> Result<Vec<File>> {
+        render::sources(&self.header(), netlists)
+    }
+
     pub fn codec(&self) -> Result<&Codec> {
         self.subject.codec().ok_or_else(|| {
             refusal(
@@ -84,7 +89,7 @@ impl Stored {
     /// Whether `netlists` give the Verilog that was generated. Another version's may not.
     pub fn was_generated_from(&self, netlists: &[Netlist]) -> Result<bool> {
         let recorded = |name: &str| self.manifest.files.get(name).cloned();
-        let sources = render::sources(&self.header(), netlists)?;
+        let sources = self.verilog_of(netlists)?;
         Ok(sources
             .iter()
             .all(|file| recorded(&file.name) == Some(digest(file.contents.as_bytes()))))

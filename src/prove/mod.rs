@@ -14,6 +14,7 @@ mod schedule;
 mod solve;
 #[cfg(test)]
 mod tests;
+mod twin;
 mod verilog;
 mod words;
 
@@ -31,15 +32,18 @@ use self::query::{Decoded, Query};
 use self::verilog::{Cells, Module, read_modules};
 use crate::design::Stored;
 use crate::evidence::Verdict;
+use crate::netlist::Interface;
 use crate::shard::Shard;
 use crate::spec::Subject;
-use crate::tool::Deadline;
+use crate::tool::{Deadline, Workspace};
 use crate::unit::Unit;
 
 /// The places of a code's modules among its units.
 const ENCODER: usize = 0;
 const DECODER: usize = 1;
 const UPDATE: usize = 2;
+/// The place of `syndrome_o` among the decoder's outputs.
+const SYNDROME_PORT: usize = 1;
 
 /// The answer for one property.
 pub struct Judgement {
@@ -67,13 +71,33 @@ pub fn prove(design: &Stored, shard: Shard, deadline: Deadline) -> Result<Vec<Ju
 
 fn read(design: &Stored, units: &[Unit], deadline: Deadline) -> Result<Vec<Cells>> {
     let (manifest, interfaces) = (&design.manifest, units.iter().map(|unit| &unit.interface));
-    read_modules(
-        &design.folder,
-        &manifest.sources,
-        &manifest.name,
-        &interfaces.collect_vec(),
-        deadline,
-    )
+    let workspace = Workspace::with_copies(&design.folder, &manifest.sources)?.until(deadline);
+    read_modules(&workspace, &manifest.sources, &manifest.name, &interfaces.collect_vec())
+}
+
+/// For a pipelined module of a code over levels, its twin without registers, if that has the same
+/// value at the port that holds the sums.
+fn twin_with_adders(
+    design: &Stored,
+    unit: &Unit,
+    logic: &Module,
+    port: usize,
+    deadline: Deadline,
+) -> Result<Option<Module>> {
+    if unit.interface.pipeline.is_none()
+        || design.subject.code().is_none_or(|code| code.is_linear())
+    {
+        return Ok(None);
+    }
+    let files = design.verilog_of(&[unit.build_combinational(design.spec.options.settings)?])?;
+    let workspace = Workspace::with_copies(&design.folder, &[])?.until(deadline);
+    files.iter().try_for_each(|file| workspace.write(&file.name, &file.contents))?;
+    let sources = files.into_iter().map(|file| file.name).collect_vec();
+    let interface = Interface { pipeline: None, ..unit.interface.clone() };
+    let twin =
+        Module::new(&read_modules(&workspace, &sources, &design.manifest.name, &[&interface])?[0])?;
+    let turn = Deadline::after(deadline.time_left() / 4);
+    Ok(twin::are_equal(&twin, logic, port, turn).then_some(twin))
 }
 
 fn judge(
@@ -97,13 +121,19 @@ fn judge(
         }
     }
 
-    let (guarantee, linear, levels);
+    let (guarantee, twins, linear, levels);
     let mut properties = match &design.subject {
         Subject::Map(map) => vec![linear::network(&modules[0], &map.matrix.0)],
         Subject::Code(codec) => {
             guarantee = design.manifest.guarantee.clone().unwrap_or_else(|| codec.guarantee());
             linear = Linear::new(codec, &guarantee, &modules);
-            levels = LevelCode::new(&*codec.code, &guarantee, &modules);
+            let twin = |unit: usize, port| {
+                twin_with_adders(design, &units[unit], &modules[unit], port, deadline)
+            };
+            twins = [twin(ENCODER, 0)?, twin(DECODER, SYNDROME_PORT)?];
+            let summing =
+                [ENCODER, DECODER].map(|unit| twins[unit].as_ref().unwrap_or(&modules[unit]));
+            levels = LevelCode::new(&*codec.code, &guarantee, &modules[DECODER], summing);
             let own = linear
                 .iter()
                 .flat_map(Linear::properties)

@@ -59,8 +59,13 @@ fn choose_faults(modules: &[Cells], rng: &mut Rng) -> BTreeSet<(usize, usize, Fa
     let all = cells.flat_map(|(unit, index, cell)| {
         let is_other = |&gate: &usize| GATES.contains(&cell.kind) && GATES[gate] != cell.kind;
         let wires = cell.inputs.iter().positions(|net| matches!(net, Net::Wire(_)));
-        let stuck = wires.cartesian_product(['0', '1']).map(|(input, value)| Fault::Stuck(input, value));
-        (0..GATES.len()).filter(is_other).map(Fault::Gate).chain(stuck).map(move |fault| (unit, index, fault))
+        let stuck =
+            wires.cartesian_product(['0', '1']).map(|(input, value)| Fault::Stuck(input, value));
+        (0..GATES.len())
+            .filter(is_other)
+            .map(Fault::Gate)
+            .chain(stuck)
+            .map(move |fault| (unit, index, fault))
     });
     rng.choose_multiple(all, FAULTS).into_iter().collect()
 }
@@ -69,9 +74,12 @@ fn choose_faults(modules: &[Cells], rng: &mut Rng) -> BTreeSet<(usize, usize, Fa
 fn truth_tables(module: &Module) -> Vec<Vec<u64>> {
     let (nodes, outputs) = (module.graph.nodes(), module.outputs.concat());
     let blocks = 1usize << module.graph.variable_count().saturating_sub(6);
-    let low_bits: Vec<u64> = (0..6).map(|bit| (0..64).map(|row| (row >> bit & 1) << row).sum()).collect();
+    let low_bits: Vec<u64> =
+        (0..6).map(|bit| (0..64).map(|row| (row >> bit & 1) << row).sum()).collect();
     let (mut tables, mut values) = (vec![Vec::new(); outputs.len()], vec![0u64; nodes.len()]);
-    let of = |values: &[u64], lit: graph::Lit| values[lit.node()] ^ u64::from(lit.is_inverted()).wrapping_neg();
+    let of = |values: &[u64], lit: graph::Lit| {
+        values[lit.node()] ^ u64::from(lit.is_inverted()).wrapping_neg()
+    };
     for block in 0..blocks as u64 {
         for (index, &node) in nodes.iter().enumerate() {
             values[index] = match node {
@@ -83,7 +91,10 @@ fn truth_tables(module: &Module) -> Vec<Vec<u64>> {
                 Node::Tap(a) => of(&values, a),
             };
         }
-        tables.iter_mut().zip(&outputs).for_each(|(table, &output)| table.push(of(&values, output)));
+        tables
+            .iter_mut()
+            .zip(&outputs)
+            .for_each(|(table, &output)| table.push(of(&values, output)));
     }
     tables
 }
@@ -108,22 +119,28 @@ impl Oracle {
                 Bits::from_u64(port.width, (row >> (offset - port.width)) as u64)
             });
             let inputs = inputs.collect_vec();
-            let found = Bits::from_fn(tables.len(), |bit| tables[bit][row / 64] >> (row % 64) & 1 == 1);
+            let found =
+                Bits::from_fn(tables.len(), |bit| tables[bit][row / 64] >> (row % 64) & 1 == 1);
             assert_eq!(found, Bits::concat(&replay::model(&design.subject, unit, &inputs)));
         }
 
-        let ports = interface.outputs.iter().flat_map(|port| std::iter::repeat_n(port.name, port.width));
+        let ports =
+            interface.outputs.iter().flat_map(|port| std::iter::repeat_n(port.name, port.width));
         let failure = ports.clone().position(|port| port == "uncorrectable_o");
         let meaningful = ports.map(|port| match failure {
-            Some(flag) if ["data_o", "code_o"].contains(&port) => tables[flag].iter().map(|x| !x).collect(),
+            Some(flag) if ["data_o", "code_o"].contains(&port) => {
+                tables[flag].iter().map(|x| !x).collect()
+            }
             _ => vec![u64::MAX; tables[0].len()],
         });
 
-        let vectors = design.folder.join(format!("{}.hex", interface.module_name(&design.manifest.name)));
+        let vectors =
+            design.folder.join(format!("{}.hex", interface.module_name(&design.manifest.name)));
         let mut tested = vec![0; tables[0].len()];
         for line in fs::read_to_string(vectors).unwrap().lines() {
             let fields = interface.inputs.iter().zip(line.split('_').skip(1));
-            let inputs = fields.map(|(port, hex)| Bits::from_hex(port.width, hex).unwrap()).collect_vec();
+            let inputs =
+                fields.map(|(port, hex)| Bits::from_hex(port.width, hex).unwrap()).collect_vec();
             let row = Bits::concat(&inputs).field(0, interface.input_bits()) as usize;
             tested[row / 64] |= 1 << (row % 64);
         }
@@ -134,10 +151,14 @@ impl Oracle {
     fn judge(&self, mutant: &Cells) -> (bool, bool) {
         let tables = truth_tables(&Module::new(mutant).unwrap());
         let differs = |bit: usize, within: &[u64]| {
-            itertools::izip!(&tables[bit], &self.tables[bit], within).any(|(a, b, within)| (a ^ b) & within != 0)
+            itertools::izip!(&tables[bit], &self.tables[bit], within)
+                .any(|(a, b, within)| (a ^ b) & within != 0)
         };
         let bits = || 0..tables.len();
-        (bits().any(|bit| differs(bit, &self.meaningful[bit])), bits().any(|bit| differs(bit, &self.tested)))
+        (
+            bits().any(|bit| differs(bit, &self.meaningful[bit])),
+            bits().any(|bit| differs(bit, &self.tested)),
+        )
     }
 }
 
@@ -146,7 +167,9 @@ fn mutate(arguments: &str) -> (usize, usize) {
     let folder = tempfile::tempdir().unwrap();
     let matrix = folder.path().join("matrix");
     fs::write(&matrix, MATRIX).unwrap();
-    let words = arguments.split(' ').map(|word| if word == "MATRIX" { matrix.to_str().unwrap() } else { word });
+    let words = arguments
+        .split(' ')
+        .map(|word| if word == "MATRIX" { matrix.to_str().unwrap() } else { word });
     crate::generate(words).unwrap().write_to(&folder).unwrap();
 
     let (design, deadline) = (Stored::open(folder.path()).unwrap(), Deadline::after(Duration::MAX));
@@ -167,7 +190,10 @@ fn mutate(arguments: &str) -> (usize, usize) {
         let judgements = judge(&design, &units, &mutants, Shard::default(), deadline).unwrap();
         let (is_harmful, is_noticed) = oracles[unit].judge(&mutants[unit]);
         let is_proved = judgements.iter().all(|judgement| judgement.verdict() == Verdict::Proved);
-        let examples = judgements.iter().filter_map(|judgement| judgement.counterexample.as_ref()).collect_vec();
+        let examples = judgements
+            .iter()
+            .filter_map(|judgement| judgement.counterexample.as_ref())
+            .collect_vec();
         let place = format!("{arguments}: {fault:?} in cell {index} of module {unit}");
         assert_eq!((is_proved, examples.is_empty()), (!is_harmful, !is_harmful), "{place}");
         for example in examples.iter().map(|example| example.to_json()) {
@@ -188,7 +214,10 @@ fn each_fault_is_refuted_exactly_if_brute_force_finds_it_harmful() {
     for design in DESIGNS {
         let (refuted, caught) = mutate(design);
         assert!(refuted > FAULTS / 2, "{design}");
-        report += &format!("{FAULTS:6} {refuted:8} {:9} {caught:4} of {refuted:3}  {design}\n", FAULTS - refuted);
+        report += &format!(
+            "{FAULTS:6} {refuted:8} {:9} {caught:4} of {refuted:3}  {design}\n",
+            FAULTS - refuted
+        );
     }
     // Not through `eprintln`, which the harness would hide.
     std::io::stderr().write_all(report.as_bytes()).unwrap();

@@ -54,10 +54,15 @@ impl Conditions {
     fn term(&mut self, cell: usize, term: &Term) -> Option<String> {
         let values = match term {
             Term::Times(0) => return None,
-            Term::Times(factor) => return Some(format!("{}'d{factor}*{}", self.sum_bits, self.level(cell))),
-            Term::Table(values) => Some(values).filter(|values| values.iter().any(|&value| value > 0))?,
+            Term::Times(factor) => {
+                return Some(format!("{}'d{factor}*{}", self.sum_bits, self.level(cell)));
+            }
+            Term::Table(values) => {
+                Some(values).filter(|values| values.iter().any(|&value| value > 0))?
+            }
         };
-        let index = self.tables.iter().position(|table| table == values).unwrap_or(self.tables.len());
+        let index =
+            self.tables.iter().position(|table| table == values).unwrap_or(self.tables.len());
         self.tables.extend((index == self.tables.len()).then(|| values.clone()));
         Some(format!("table{index}({})", self.level(cell)))
     }
@@ -86,10 +91,17 @@ impl Conditions {
             self.clean.push(format!("{} == {}", self.level(copy), self.level(first)));
         }
         match &claims.data {
-            Data::Cells(count) => self.data.push((0, count * self.field_bits, format!("word[0+:{}]", count * self.field_bits))),
+            Data::Cells(count) => self.data.push((
+                0,
+                count * self.field_bits,
+                format!("word[0+:{}]", count * self.field_bits),
+            )),
             Data::Packed(groups) => {
                 for field in groups.iter().flatten() {
-                    let (start, sum) = (self.data.last().map_or(0, |last| last.0 + last.1), self.sum(&field.terms));
+                    let (start, sum) = (
+                        self.data.last().map_or(0, |last| last.0 + last.1),
+                        self.sum(&field.terms),
+                    );
                     self.clean.push(format!("({sum}) >> {} == {}'d0", field.width, self.sum_bits));
                     self.data.push((start, field.width, sum));
                 }
@@ -99,25 +111,53 @@ impl Conditions {
 }
 
 pub fn properties(codec: &Codec, claims: &LevelClaims) -> Result<Properties> {
-    let (shape, levels) = (codec.code.shape(), codec.code.levels().context("the code has no levels")?);
+    let (shape, levels) =
+        (codec.code.shape(), codec.code.levels().context("the code has no levels")?);
     let fields = if let Data::Packed(groups) = &claims.data { &groups[..] } else { &[] };
-    let sums = claims.checks.iter().map(|check| &check.terms).chain(fields.iter().flatten().map(|field| &field.terms));
+    let sums = claims
+        .checks
+        .iter()
+        .map(|check| &check.terms)
+        .chain(fields.iter().flatten().map(|field| &field.terms));
     let largest = |(_, term): &(usize, Term)| match term {
         Term::Times(factor) => factor << levels.field_bits,
         Term::Table(values) => values.iter().copied().max().unwrap_or(0),
     };
     let moduli = claims.checks.iter().map(|check| check.modulus);
-    let sum_bits = count_bits(sums.map(|terms| terms.iter().map(largest).sum()).chain(moduli).max().unwrap_or(0) as usize);
+    let sum_bits = count_bits(
+        sums.map(|terms| terms.iter().map(largest).sum()).chain(moduli).max().unwrap_or(0) as usize,
+    );
     let mut text = Conditions { field_bits: levels.field_bits, sum_bits, ..Conditions::default() };
     text.add(claims);
 
     let (guarantee, has_repaired) = (&codec.guarantee(), codec.corrected_code);
-    let view = View { is_definitions: true, shape, levels, guarantee, claims, has_repaired, sum_bits, text: &text };
+    let view = View {
+        is_definitions: true,
+        shape,
+        levels,
+        guarantee,
+        claims,
+        has_repaired,
+        sum_bits,
+        text: &text,
+    };
     let stimuli = [
         Stimulus { name: "data", width: shape.data_bits, meaning: "the data for the encoder" },
-        Stimulus { name: "word", width: shape.read_bits, meaning: "a clean word; nothing is asserted of others" },
-        Stimulus { name: "read", width: shape.read_bits, meaning: "what the decoder reads in its place" },
-        Stimulus { name: "erased", width: shape.erasure_bits, meaning: "the columns that are known to be bad" },
+        Stimulus {
+            name: "word",
+            width: shape.read_bits,
+            meaning: "a clean word; nothing is asserted of others",
+        },
+        Stimulus {
+            name: "read",
+            width: shape.read_bits,
+            meaning: "what the decoder reads in its place",
+        },
+        Stimulus {
+            name: "erased",
+            width: shape.erasure_bits,
+            meaning: "the columns that are known to be bad",
+        },
     ];
     let mut inputs = [vec!["data_i".into()], vec!["read_i".into()]];
     inputs[1].extend((shape.erasure_bits > 0).then(|| "erased_i".into()));

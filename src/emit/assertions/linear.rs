@@ -61,8 +61,10 @@ impl View<'_> {
 
 pub fn properties(codec: &Codec) -> Result<Properties> {
     let (lane, lanes, claims) = Claims::of_lane(&*codec.code).context("the code is not linear")?;
-    let (shape, address_bits) = (codec.code.shape(), codec.address.as_ref().map_or(0, AddressFold::address_bits));
-    let mask = codec.address.as_ref().map(|fold| Affine::of(address_bits, |address| fold.mask(address)));
+    let (shape, address_bits) =
+        (codec.code.shape(), codec.address.as_ref().map_or(0, AddressFold::address_bits));
+    let mask =
+        codec.address.as_ref().map(|fold| Affine::of(address_bits, |address| fold.mask(address)));
     let view = View {
         is_definitions: true,
         shape,
@@ -73,16 +75,33 @@ pub fn properties(codec: &Codec) -> Result<Properties> {
         claims: &claims,
         has_repaired: codec.corrected_code,
         address_bits,
-        codeword: &assignments("lane_codeword", "data", &Affine::of(lane.shape().data_bits, |data| lane.encode(data))),
-        address_mask: &mask.map_or(Vec::new(), |mask| assignments("address_mask", "address", &mask)),
+        codeword: &assignments(
+            "lane_codeword",
+            "data",
+            &Affine::of(lane.shape().data_bits, |data| lane.encode(data)),
+        ),
+        address_mask: &mask
+            .map_or(Vec::new(), |mask| assignments("address_mask", "address", &mask)),
     };
 
     let stimuli = [
         Stimulus { name: "data", width: shape.data_bits, meaning: "the data that is stored" },
-        Stimulus { name: "error", width: shape.code_bits, meaning: "what is XORed onto its codeword" },
-        Stimulus { name: "erased", width: shape.erasure_bits, meaning: "the positions that are known to be bad" },
+        Stimulus {
+            name: "error",
+            width: shape.code_bits,
+            meaning: "what is XORed onto its codeword",
+        },
+        Stimulus {
+            name: "erased",
+            width: shape.erasure_bits,
+            meaning: "the positions that are known to be bad",
+        },
         Stimulus { name: "addr", width: address_bits, meaning: "where the word is written" },
-        Stimulus { name: "slip", width: address_bits, meaning: "the address bits that are wrong when it is read" },
+        Stimulus {
+            name: "slip",
+            width: address_bits,
+            meaning: "the address bits that are wrong when it is read",
+        },
     ];
     let folded = if address_bits > 0 { " ^ address_mask(addr_i)" } else { "" };
     let mut inputs = [vec!["data_i".into()], vec![format!("codeword(data_i){folded} ^ error_i")]];
@@ -110,8 +129,12 @@ fn assignments(result: &str, argument: &str, map: &Affine) -> Vec<String> {
         let (first, row) = (run[0], &map.rows[run[0]]);
         let inverse = if map.offset.get(first) { "~" } else { "" };
         match (copy_shift(first), run.len()) {
-            (Some(_), width) => Some(format!("{result}[{first} +: {width}] = {argument}[{} +: {width}];", row[0])),
-            _ if row.is_empty() => map.offset.get(first).then(|| format!("{result}[{first}] = 1'b1;")),
+            (Some(_), width) => {
+                Some(format!("{result}[{first} +: {width}] = {argument}[{} +: {width}];", row[0]))
+            }
+            _ if row.is_empty() => {
+                map.offset.get(first).then(|| format!("{result}[{first}] = 1'b1;"))
+            }
             _ => {
                 let terms = row.iter().map(|input| format!("{argument}[{input}]")).join(", ");
                 Some(format!("{result}[{first}] = {inverse}^{{{terms}}};"))

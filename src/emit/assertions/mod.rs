@@ -62,7 +62,11 @@ impl Checker<'_> {
 
     /// The stimuli side by side, each named with this prefix and suffix.
     fn bundle(&self, prefix: &str, suffix: &str) -> String {
-        let names = self.properties.stimuli.iter().map(|stimulus| format!("{prefix}{}{suffix}", stimulus.name));
+        let names = self
+            .properties
+            .stimuli
+            .iter()
+            .map(|stimulus| format!("{prefix}{}{suffix}", stimulus.name));
         format!("{{{}}}", names.format(", "))
     }
 }
@@ -76,8 +80,10 @@ pub fn render_assertions(header: &Header, codec: &Codec, units: &[Unit]) -> Resu
     let instance = |(unit, inputs): (&'_ Unit, &Vec<String>)| {
         let (all, prefix) = (unit.interface.with_all_ports(), &unit.interface.suffix);
         let controls = all.inputs.len() - inputs.len();
-        let drivers = all.inputs[..controls].iter().map(|port| port.name.to_owned()).chain(inputs.clone());
-        let signals = all.outputs.iter().map(|port| format!("{prefix}_{}", port.name)).collect_vec();
+        let drivers =
+            all.inputs[..controls].iter().map(|port| port.name.to_owned()).chain(inputs.clone());
+        let signals =
+            all.outputs.iter().map(|port| format!("{prefix}_{}", port.name)).collect_vec();
         let ports = all.inputs.iter().chain(&all.outputs).map(|port| port.name);
         let connections = ports.zip(drivers.chain(signals.clone())).collect();
         (connections, all.outputs.iter().map(|port| range(port.width)).zip(signals).collect())
@@ -98,7 +104,8 @@ pub fn render_assertions(header: &Header, codec: &Codec, units: &[Unit]) -> Resu
     let wrapped = |line: &str| {
         let code = line.trim_start();
         let indent = &line[..line.len() - code.len()];
-        let hanging = if code.starts_with("//") { format!("{indent}// ") } else { format!("{indent}    ") };
+        let hanging =
+            if code.starts_with("//") { format!("{indent}// ") } else { format!("{indent}    ") };
         wrap(code, COLUMNS, indent, &hanging).join("\n") + "\n"
     };
     Ok(checker.render()?.lines().map(wrapped).collect())

@@ -1,7 +1,7 @@
 //! The adders of a module: which signals are sums of simple ones, and how large each sum can get.
 
 use std::collections::BTreeMap;
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -99,8 +99,7 @@ impl<'a> Adders<'a> {
     /// Goes back through the adders. No output exceeds the sum of its operands, so weighted bits
     /// of an output are at most the operands times the highest ratio of a weight to its place.
     fn total(&self, adder: usize, effort: Effort) -> u128 {
-        if let Some(known) = self.totals.lock().ok().and_then(|totals| totals.get(&adder).copied())
-        {
+        if let Some(&known) = lock(&self.totals).get(&adder) {
             return known;
         }
         let (mut weights, mut total) = (BTreeMap::<usize, u128>::new(), 0u128);
@@ -119,7 +118,7 @@ impl<'a> Adders<'a> {
             next = self.next_adder(&mut weights, &mut total);
         }
         let total = total >> FRACTION_BITS;
-        self.totals.lock().iter_mut().for_each(|totals| drop(totals.insert(adder, total)));
+        lock(&self.totals).insert(adder, total);
         total
     }
 
@@ -156,7 +155,7 @@ impl<'a> Adders<'a> {
         if simple.is_empty() {
             return free;
         }
-        if let Some(known) = self.maxima.lock().ok().and_then(|maxima| maxima.get(&word).copied()) {
+        if let Some(&known) = lock(&self.maxima).get(&word) {
             return known;
         }
         let (mut own, bits) = graph.excerpt(&simple.iter().map(|bit| *bit.0).collect_vec());
@@ -169,7 +168,11 @@ impl<'a> Adders<'a> {
                 Answer::Unknown => most += 1 << place,
             }
         }
-        self.maxima.lock().iter_mut().for_each(|maxima| drop(maxima.insert(word.clone(), most)));
+        lock(&self.maxima).insert(word, most);
         most
     }
+}
+
+fn lock<T>(cache: &Mutex<T>) -> MutexGuard<'_, T> {
+    cache.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -13,7 +13,7 @@ use crate::prove::DECODER;
 use crate::prove::graph::{Cut, Lit, Word};
 use crate::prove::property::{Cases, Context, Plan, Property, pattern, pattern_count};
 use crate::prove::query::{Query, Witness};
-use crate::prove::solve::{Answer, Effort, Methods};
+use crate::prove::solve::{Answer, Effort, Methods, decide, merge_local};
 use crate::tool::Deadline;
 
 /// Real words on which a suspect error is tried, before SAT has to find one.
@@ -261,11 +261,15 @@ impl LevelCode<'_> {
         can_cut: bool,
         effort: Effort,
     ) -> Answer<Witness> {
-        let has_cut = self.claims.checks.iter().any(is_cut);
-        if !has_cut {
-            return query.ask(violation, effort);
+        // Linear forms would regroup the XORs, so each cell's own logic is merged before them.
+        let ask = |query: &Query, violation| {
+            let (graph, violation) = merge_local(query, violation);
+            decide(&graph, violation, effort).map(|found| query.witness(&found))
+        };
+        if !self.claims.checks.iter().any(is_cut) {
+            return ask(&query, violation);
         }
-        if can_cut && let proved @ Answer::Never(_) = query.ask(violation, effort) {
+        if can_cut && let proved @ Answer::Never(_) = ask(&query, violation) {
             return proved.after(Methods::MODULAR);
         }
         let is_real = self.checks_are(&mut query, cells, values, is_cut);
@@ -277,7 +281,7 @@ impl LevelCode<'_> {
         });
         match samples.find(|word| query.evaluate(&[violation], word).get(0)) {
             Some(word) => Answer::When(query.witness(&word)),
-            None => query.ask(violation, effort),
+            None => ask(&query, violation),
         }
     }
 }

@@ -16,7 +16,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use self::bounds::Adders;
-use super::DECODER;
+use super::SYNDROME_PORT;
 use super::graph::{Cut, Lit, Word};
 use super::property::Property;
 use super::query::{Decoded, Query};
@@ -28,7 +28,9 @@ use crate::codes::{Code, Guarantee, Levels};
 use crate::tool::Deadline;
 
 pub struct LevelCode<'a> {
-    modules: &'a [Module],
+    decoder: &'a Module,
+    /// The encoder, and a module with the decoder's syndrome, with their adders whole if possible.
+    summing: [&'a Module; 2],
     guarantee: &'a Guarantee,
     code: &'a dyn Code,
     levels: Levels,
@@ -49,12 +51,14 @@ impl<'a> LevelCode<'a> {
     pub fn new(
         code: &'a dyn Code,
         guarantee: &'a Guarantee,
-        modules: &'a [Module],
+        decoder: &'a Module,
+        summing: [&'a Module; 2],
     ) -> Option<Self> {
         let (Claims::Levels(claims), levels) = (code.claims(), code.levels()?) else { return None };
         let (reader, unpacked, has_proved_syndrome, has_proved_clean) = Default::default();
         Some(Self {
-            modules,
+            decoder,
+            summing,
             guarantee,
             code,
             levels,
@@ -82,7 +86,7 @@ impl<'a> LevelCode<'a> {
     fn decode(&self, query: &mut Query, cells: &[Word], erased: &[Lit], cut: &Cut) -> Decoded {
         let ports = [cells.concat(), resized(erased, self.code.shape().erasure_bits)];
         let ports = ports.into_iter().filter(|port| !port.is_empty()).collect();
-        query.apply_with_cut(&self.modules[DECODER], ports, cut).into()
+        query.apply_with_cut(self.decoder, ports, cut).into()
     }
 
     fn decode_anything(&self, query: &mut Query) -> (Vec<Word>, Decoded) {
@@ -110,7 +114,7 @@ impl<'a> LevelCode<'a> {
             self.claims.checks.iter().zip(values).filter(|(check, _)| is_cut(check))
         {
             let Role::Syndrome(offset) = check.role else { continue };
-            let signals = sums::field(&self.modules[DECODER].outputs[1], check, offset);
+            let signals = sums::field(&self.decoder.outputs[SYNDROME_PORT], check, offset);
             let bits = signals.iter().zip(resized(&number(value), signals.len()));
             cut.extend(
                 bits.map(|(signal, bit)| (signal.node(), bit.inverted_if(signal.is_inverted()))),

@@ -14,7 +14,7 @@ use crate::prove::property::{Cases, Property};
 use crate::prove::query::{Query, Witness};
 use crate::prove::solve::{Answer, Effort};
 use crate::prove::words::number;
-use crate::prove::{DECODER, ENCODER};
+use crate::prove::{DECODER, ENCODER, SYNDROME_PORT};
 
 /// The encoder's outputs, cell by cell.
 pub struct Stored<'a> {
@@ -27,7 +27,7 @@ pub struct Stored<'a> {
 
 impl LevelCode<'_> {
     fn stored(&self) -> Stored<'_> {
-        let module = &self.modules[ENCODER];
+        let module = self.summing[ENCODER];
         let group_of: Vec<usize> = match &self.claims.data {
             Data::Cells(_) => (0..module.inputs[0].len()).collect(),
             Data::Packed(groups) => {
@@ -232,13 +232,13 @@ impl LevelCode<'_> {
         offset: usize,
         effort: Effort,
     ) -> Option<Answer<Witness>> {
-        let (module, width) = (&self.modules[DECODER], self.levels.field_bits);
+        let (module, width) = (self.summing[DECODER], self.levels.field_bits);
         let has_tables = matches!(self.claims.data, Data::Packed(_));
         let adders = self
             .reader
             .get_or_init(|| Adders::new(module, |bit| if has_tables { bit / width } else { bit }));
         let (value, less) =
-            (field(&module.outputs[1], check, offset), Term::Times(check.modulus - 1));
+            (field(&module.outputs[SYNDROME_PORT], check, offset), Term::Times(check.modulus - 1));
         let terms = check
             .terms
             .iter()

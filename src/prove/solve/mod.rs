@@ -15,6 +15,7 @@ use itertools::Itertools;
 
 pub use echelon::Echelon;
 pub use forms::normalise;
+pub use local::merge_local;
 pub use simulate::{LANES, Lanes, Simulator};
 
 use self::forms::Normal;
@@ -180,7 +181,7 @@ fn search(graph: &Graph, root: Lit, effort: Effort) -> Answer {
     let worth = cost.map(|cost| cost / EVALUATIONS_PER_CONFLICT + 1);
     let worth = worth.filter(|&worth| worth <= effort.conflicts);
     let conflicts = worth.unwrap_or(effort.conflicts);
-    let (graph, root) = local::merge_local(graph, root);
+    let (graph, root) = merge_local(graph, root);
     match sat::solve(&graph, root, Effort { conflicts, ..effort }) {
         Answer::Unknown if worth.is_some() => exhaust(simulator, effort.deadline),
         answer => answer,

@@ -15,12 +15,14 @@ fn unhurried() -> Effort {
 fn random_function(rng: &mut Rng) -> (Graph, Lit, Bits) {
     let mut graph = Graph::new(0);
     let table = |variable| Bits::from_fn(1 << VARIABLES, |row| row >> variable & 1 == 1);
-    let mut signals = graph.fresh(VARIABLES).into_iter().zip((0..VARIABLES).map(table)).collect_vec();
+    let mut signals =
+        graph.fresh(VARIABLES).into_iter().zip((0..VARIABLES).map(table)).collect_vec();
     let gates = rng.usize(5..60);
     for gate in 0..gates {
         let is_last_few = gate + 6 >= gates;
         let newest = if is_last_few { signals.len() - 1 } else { rng.usize(..signals.len()) };
-        let [(a, a_table), (b, b_table)] = [newest, rng.usize(..signals.len())].map(|index| &signals[index]);
+        let [(a, a_table), (b, b_table)] =
+            [newest, rng.usize(..signals.len())].map(|index| &signals[index]);
         let (inverts, is_and) = (rng.bool(), is_last_few || rng.u8(..3) == 0);
         let value = |row| match (a_table.get(row), b_table.get(row) != inverts) {
             (a, b) if is_and => a && b,
@@ -39,7 +41,7 @@ fn every_method_agrees_with_the_truth_table() {
     let (mut rng, mut never) = (Rng::with_seed(1), 0);
     for _ in 0..400 {
         let (graph, root, table) = random_function(&mut rng);
-        let (merged, merged_root) = local::merge_local(&graph, root);
+        let (merged, merged_root) = merge_local(&graph, root);
         let normal = normalise(&graph, root, |_| None).unwrap();
         for row in (0..16).map(|_| rng.usize(..1 << VARIABLES)).chain(table.ones().take(16)) {
             let assignment = Bits::from_u64(VARIABLES, row as u64);
@@ -77,9 +79,18 @@ fn arithmetic_agrees_with_that_of_integers() {
         graph.exactly(&a, 4),
     ];
     for (a, b) in (0..16u64).cartesian_product(0..8u64) {
-        let value = |word: &Vec<Lit>| graph.evaluate(word, &Bits::from_u64(7, a | b << 4)).field(0, word.len());
-        let expected =
-            [a + b + 9, (a + 16 - b) % 16, (a < b).into(), (a <= 10).into(), (2 * b + 7) % 11, a * a % 13, 1 << a.count_ones()];
+        let value = |word: &Vec<Lit>| {
+            graph.evaluate(word, &Bits::from_u64(7, a | b << 4)).field(0, word.len())
+        };
+        let expected = [
+            a + b + 9,
+            (a + 16 - b) % 16,
+            (a < b).into(),
+            (a <= 10).into(),
+            (2 * b + 7) % 11,
+            a * a % 13,
+            1 << a.count_ones(),
+        ];
         assert_eq!(words.each_ref().map(value), expected);
     }
 }

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::fs;
-use std::path::Path;
 
 use anyhow::{Context, Result};
 use serde::Deserialize;
@@ -10,7 +9,7 @@ use serde::Deserialize;
 use super::cells::{Cells, JsonModule};
 use crate::error::refusal;
 use crate::netlist::Interface;
-use crate::tool::{Deadline, Tool, Workspace};
+use crate::tool::{Tool, Workspace};
 
 const YOSYS: Tool = Tool::new("yosys", "yosys");
 
@@ -24,15 +23,13 @@ struct Json {
     modules: HashMap<String, JsonModule>,
 }
 
-/// The module of each interface, from `sources` in `folder`.
+/// The module of each interface, from the `sources` in `workspace`.
 pub fn read_modules(
-    folder: &Path,
+    workspace: &Workspace,
     sources: &[String],
     design: &str,
     interfaces: &[&Interface],
-    deadline: Deadline,
 ) -> Result<Vec<Cells>> {
-    let workspace = Workspace::with_copies(folder, sources)?.until(deadline);
     let script = format!("read_verilog {}; {LOWERING}; write_json cells.json", sources.join(" "));
     workspace.write("read.ys", script)?;
     workspace.run(YOSYS, &["-q", "-s", "read.ys"])?;

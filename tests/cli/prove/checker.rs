@@ -32,7 +32,10 @@ fn the_checker_holds_of_a_design_and_fails_on_a_fault_in_either_module() {
         assert!(holds(&design), "{arguments}");
         for (suffix, output) in [("_enc.v", "code_o"), ("_dec.v", "uncorrectable_o")] {
             let original = design.read(suffix);
-            let assignment = original.lines().find(|line| line.starts_with(&format!("  assign {output}"))).unwrap();
+            let assignment = original
+                .lines()
+                .find(|line| line.starts_with(&format!("  assign {output}")))
+                .unwrap();
             design.edit(suffix, assignment, &assignment.replacen(" = ", " = 1'b1 ^ ", 1));
             assert!(!holds(&design), "{arguments}, {output}");
             fs::write(design.file(suffix), original).unwrap();

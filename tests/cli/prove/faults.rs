@@ -27,7 +27,8 @@ fn refute(design: &Design, suffix: &str, mended: &str) -> Value {
 fn plant(design: &Design, suffix: &str, output: &str, input: &str, hex: &str) -> String {
     let original = design.read(suffix);
     let (head, body) = original.split_at(original.find("\n);\n").unwrap() + 4);
-    let declaration = head.lines().find(|line| line.starts_with("  output") && line.contains(output)).unwrap();
+    let declaration =
+        head.lines().find(|line| line.starts_with("  output") && line.contains(output)).unwrap();
     let inner = declaration.replace("output", "").replace(output, "inner").replace(',', "");
     let fault = format!("assign {output} = inner ^ ({input} == {}'h{hex});", 4 * hex.len());
     let body = body.replace(&format!("assign {output}"), "assign inner");
@@ -36,7 +37,9 @@ fn plant(design: &Design, suffix: &str, output: &str, input: &str, hex: &str) ->
 }
 
 fn with_flips(hex: &str, digits: &[usize]) -> String {
-    let flip = |(index, digit): (usize, char)| digit.to_digit(16).unwrap() ^ u32::from(digits.contains(&index));
+    let flip = |(index, digit): (usize, char)| {
+        digit.to_digit(16).unwrap() ^ u32::from(digits.contains(&index))
+    };
     hex.chars().enumerate().map(|digit| format!("{:x}", flip(digit))).collect()
 }
 
@@ -78,8 +81,13 @@ fn so_is_one_in_an_encoder() {
 
 #[test]
 fn the_text_gives_the_commands_that_replay_it() {
-    let design = generate("rs --data-symbols 2 --symbol-bits 4 --correct 1 --erasures --address-bits 2");
-    design.edit("_dec.v", "assign corrected_o =", "assign corrected_o = erased_i == 4'h5 && addr_i == 2'd3 ? 1'b0 :");
+    let design =
+        generate("rs --data-symbols 2 --symbol-bits 4 --correct 1 --erasures --address-bits 2");
+    design.edit(
+        "_dec.v",
+        "assign corrected_o =",
+        "assign corrected_o = erased_i == 4'h5 && addr_i == 2'd3 ? 1'b0 :",
+    );
     let text = design.run("prove", "").exits(1).stdout;
     let command = text.lines().find_map(|line| line.split_once("parityforge ")).unwrap().1;
     assert!(command.ends_with("--erased 0,2 --address 3"), "{text}");

@@ -22,8 +22,13 @@ fn prove(design: &Design, arguments: &str, status: i32) -> (BTreeMap<String, Val
 fn proves(design: &Design, properties: &str) {
     let (rows, result) = prove(design, "", 0);
     assert_eq!(result["verdict"], "proved");
-    assert!(rows.values().all(|row| row["verdict"] == "proved" && row["cases"] == row["cases_proved"]));
-    for property in ["encoder", "clean", "syndrome", "exclusive-flags"].into_iter().chain(properties.split_whitespace()) {
+    assert!(
+        rows.values().all(|row| row["verdict"] == "proved" && row["cases"] == row["cases_proved"])
+    );
+    for property in ["encoder", "clean", "syndrome", "exclusive-flags"]
+        .into_iter()
+        .chain(properties.split_whitespace())
+    {
         assert!(rows.contains_key(property), "{} has no property {property}", design.name);
     }
 }
@@ -40,15 +45,37 @@ fn each_claim_of_a_guarantee_becomes_a_property() {
     for (arguments, properties) in [
         ("hsiao --data-bits 32 --flags fast", "corrects detects odd-errors"),
         ("parity --data-bits 8 --interleave 3", "detects odd-errors strict lanes"),
-        ("hsiao --data-bits 16 --invert --interleave 4 --address-bits 9", "stuck-words lanes address"),
-        ("bch --data-bits 16 --correct 2 --pipeline 3 --enc-pipeline 1 --handshake ready", "pipeline strict"),
-        ("rs --data-symbols 4 --correct 1 --detect 2 --pipeline 2 --reset sync-high", "pipeline detects"),
+        (
+            "hsiao --data-bits 16 --invert --interleave 4 --address-bits 9",
+            "stuck-words lanes address",
+        ),
+        (
+            "bch --data-bits 16 --correct 2 --pipeline 3 --enc-pipeline 1 --handshake ready",
+            "pipeline strict",
+        ),
+        (
+            "rs --data-symbols 4 --correct 1 --detect 2 --pipeline 2 --reset sync-high",
+            "pipeline detects",
+        ),
         ("gtb --data-symbols 6 --symbol-bits 2 --correct 3 --extra-blocks 0", "never-wrong"),
-        ("gtb --data-symbols 4 --symbol-bits 2 --correct 1 --erasures --invert", "erasures too-many-erasures"),
+        (
+            "gtb --data-symbols 4 --symbol-bits 2 --correct 1 --erasures --invert",
+            "erasures too-many-erasures",
+        ),
         ("rc --prime 5 --erased 2,3 --address-bits 3", "detects strict update address"),
-        ("alm --cells 12 --levels 8 --magnitude 1 --correct 1 --systematic", "corrects never-wrong strict"),
+        (
+            "alm --cells 12 --levels 8 --magnitude 1 --correct 1 --systematic",
+            "corrects never-wrong strict",
+        ),
         ("alm --cells 9 --levels 8 --magnitude 1 --correct 1 --symmetric 1", "corrects strict"),
-        ("dpe --rows 2 --data-columns 3 --levels 2 --correct 1 --metric hamming --erasures", "erasures"),
+        (
+            "dpe --rows 8 --data-columns 12 --levels 4 --correct 1 --pipeline 3 --enc-pipeline 2",
+            "pipeline",
+        ),
+        (
+            "dpe --rows 2 --data-columns 3 --levels 2 --correct 1 --metric hamming --erasures",
+            "erasures",
+        ),
     ] {
         proves(&generate(arguments), properties);
     }
@@ -72,9 +99,16 @@ fn what_takes_too_long_is_undecided_and_says_how_far_it_got() {
     // On a slow machine the time can end before Yosys does, and then there is no table.
     if run.stderr.contains("could not decide") {
         let result = run.json();
-        let corrects = result["properties"].as_array().unwrap().iter().find(|row| row["property"] == "corrects");
+        let corrects = result["properties"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|row| row["property"] == "corrects");
         let corrects = corrects.unwrap();
-        assert_eq!((&result["verdict"], &corrects["verdict"]), (&"undecided".into(), &"undecided".into()));
+        assert_eq!(
+            (&result["verdict"], &corrects["verdict"]),
+            (&"undecided".into(), &"undecided".into())
+        );
         assert!(corrects["cases_proved"].as_u64() < corrects["cases"].as_u64());
     } else {
         assert!(run.stderr.contains("yosys was stopped"), "{}", run.stderr);
@@ -98,12 +132,19 @@ fn the_shards_together_cover_each_case_once_and_the_report_joins_them() {
         let expected = if shard < 3 { "incomplete" } else { "proved" };
         assert!(evidence(&design).iter().all(|verdict| verdict == expected));
     }
-    let whole = prove(&design, "", 0).0.into_iter().map(|(name, row)| (name, row["cases"].as_u64().unwrap()));
+    let whole = prove(&design, "", 0)
+        .0
+        .into_iter()
+        .map(|(name, row)| (name, row["cases"].as_u64().unwrap()));
     assert_eq!(covered, whole.collect());
     assert_eq!(covered["erasures"], 7 + 21);
 
     // The counts could hide a case that is taken twice. A fault in one mask cannot.
-    design.edit("_dec.v", "assign corrected_o =", "assign corrected_o = erased_i == 7'h12 ? 1'b0 :");
+    design.edit(
+        "_dec.v",
+        "assign corrected_o =",
+        "assign corrected_o = erased_i == 7'h12 ? 1'b0 :",
+    );
     assert!(evidence(&design).iter().all(|verdict| verdict == "out of date"));
     let verdict = |shard| {
         let result = design.run("prove", &format!("--shard {shard}/3 --format json")).json();
@@ -119,12 +160,20 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
         ("assign data_o", "assign assign", "syntax error"),
         ("[12:0] code_i", "[13:0] code_i", "code_i has 14 bits, and the manifest gives it 13"),
         ("output wire        corrected_o,", "", "the output corrected_o is missing"),
-        ("output wire        corrected_o,", "output wire corrected_o, input wire spare_i,", "spare_i is not in"),
+        (
+            "output wire        corrected_o,",
+            "output wire corrected_o, input wire spare_i,",
+            "spare_i is not in",
+        ),
         ("module hsiao_13_8_dec", "module other", "has no module hsiao_13_8_dec"),
         ("assign corrected_o =", "wire unread =", "corrected_o is X or has no driver"),
         ("assign corrected_o =", "assign corrected_o = corrected_o ^", "combinational loop"),
         ("endmodule", "assign corrected_o = ^code_i;\nendmodule", "has two drivers"),
-        ("assign corrected_o =", "reg held;\nalways @* if (code_i[0]) held = code_i[1];\nassign corrected_o = held |", "LATCH"),
+        (
+            "assign corrected_o =",
+            "reg held;\nalways @* if (code_i[0]) held = code_i[1];\nassign corrected_o = held |",
+            "LATCH",
+        ),
     ] {
         let design = generate("hsiao --data-bits 8");
         design.edit("_dec.v", old, new);
