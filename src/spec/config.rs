@@ -18,7 +18,8 @@ const SHAPE: &str = "start each design with a line [[code]], and put its keys un
 
 /// The tables, in the file's order.
 pub fn read_config(path: &Path) -> Result<Vec<Keys>> {
-    let text = with_lower_case_literals(read_text(path)?);
+    let text =
+        with_lower_case_literals(read_text(path)?.split('\n').map(with_plain_spaces).join("\n"));
     tables(&text, path.parent().unwrap_or(Path::new(""))).context(path.display().to_string())
 }
 
@@ -82,6 +83,16 @@ fn key_value(value: &DeValue) -> KeyValue {
             KeyValue::List(items.iter().map(|item| key_value(item.get_ref())).collect())
         }
         _ => KeyValue::Other,
+    }
+}
+
+/// Text from a web page has no-break spaces, which TOML refuses. Between quotes they stay.
+fn with_plain_spaces(line: &str) -> String {
+    const QUOTES: [char; 2] = ['"', '\''];
+    let plain = |text: &str| text.replace('\u{a0}', " ");
+    match line.find(QUOTES).zip(line.rfind(QUOTES)) {
+        Some((first, last)) => plain(&line[..first]) + &line[first..last] + &plain(&line[last..]),
+        None => plain(line),
     }
 }
 

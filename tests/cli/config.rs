@@ -131,7 +131,8 @@ fn other_spellings_and_encodings_give_the_same_design() {
     let windows = format!("# caf\u{e9}\n{clean}").replace('\n', "\r\n");
     let utf16 =
         |order: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(order).collect();
-    let forms: [Vec<u8>; 8] = [
+    let forms: [Vec<u8>; 9] = [
+        clean.replace(' ', "\u{a0}").into(),
         shouted.into(),
         quoted.into(),
         clean.replace("0x11d", "285").replace("= 10", "= 1_0").into(),
