@@ -9,7 +9,7 @@ use super::Answer;
 use super::output::{Document, Format};
 use crate::codes::counted;
 use crate::codes::gtb::{Finding, TestPlan};
-use crate::error::refusal;
+use crate::error::{refusal, tell};
 use crate::table::{Table, row};
 
 const EXAMPLES: &str = "\
@@ -59,7 +59,7 @@ impl Locate {
             (None, None) => {
                 self.plan_document(&plan).print(self.format)?;
                 if tests >= self.objects {
-                    eprintln!("note: testing each object alone takes no more tests");
+                    tell(format!("note: testing each object alone takes no more tests"));
                 }
                 return Ok(Answer::Positive);
             }

@@ -79,15 +79,14 @@ impl Prove {
         }));
 
         let undecided = with(Verdict::Undecided).map(|judgement| judgement.property).join(", ");
-        let properties = format!("all {} properties", judgements.len());
         document.conclusion = vec![match example {
             Some((judgement, example)) => refutation(&design, judgement, example, testbench),
             None if !undecided.is_empty() => {
                 format!("UNDECIDED {undecided}: nothing was refuted, and that is no proof.")
             }
-            None if self.shard.is_whole() => format!("PROVED {name}: {properties} hold."),
+            None if self.shard.is_whole() => format!("PROVED {name}: every property holds."),
             None => {
-                format!("PROVED shard {} of {name}: its part of {properties} holds.", self.shard)
+                format!("PROVED shard {} of {name}: its part of every property holds.", self.shard)
             }
         }];
         document.print(self.format)?;

@@ -109,11 +109,20 @@ impl Linear<'_> {
         query.and(has_pair, are_two)
     }
 
-    fn reading(&self, has_erasures: bool) -> Reading {
+    /// With a `suspect`, the data is not free, but such that the word has the suspect's data bits.
+    fn reading(&self, has_erasures: bool, suspect: Option<&Bits>) -> Reading {
         let mut query = Query::new();
-        let (data, codeword) = self.any_codeword(&mut query);
-        let errors = query.variable_count()..query.variable_count() + codeword.len();
+        let mut data = query.fresh(self.shape.data_bits);
+        let errors = data.len()..data.len() + self.shape.code_bits;
         let error = query.fresh(errors.len());
+        if let Some(suspect) = suspect {
+            let (stated, checks) = (self.stated(), self.stated().check_bits());
+            for bit in (0..error.len()).filter(|bit| checks.binary_search(bit).is_err()) {
+                data[stated.rows[bit][0]] =
+                    error[bit].inverted_if(suspect.get(bit) != stated.offset.get(bit));
+            }
+        }
+        let codeword = self.stated().apply(&mut query, &data);
         let erased =
             if has_erasures { query.fresh(self.shape.erasure_bits) } else { self.nothing_erased() };
         let erasures = errors.end..query.variable_count();
@@ -180,7 +189,7 @@ impl Linear<'_> {
 
     pub(super) fn clean(&self) -> Property<'_> {
         Property::new(DECODER, "clean", "a clean word gives its data, with no flag", |context| {
-            let reading = self.reading(false);
+            let reading = self.reading(false, None);
             let holds = reading.is_right;
             Sweep { tries_whole: Some(false), ..self.sweep(reading, &[(0, 0)], holds) }
                 .plan(context)
@@ -194,20 +203,22 @@ impl Linear<'_> {
         let statement = format!("it corrects any {}{pairs}", self.amount(&counts));
         (!counts.is_empty()).then(|| {
             Property::new(DECODER, "corrects", statement, move |context| {
-                let mut reading = self.reading(false);
-                let (errors, holds) = (reading.errors.clone(), reading.is_right);
-                let is_pair = self.is_adjacent_pair(&mut reading.query, &reading.wrong);
-                let classes = counts.clone().map(|wrong| (0, wrong)).collect_vec();
-                let mut sweep = self.sweep(reading, &classes, holds);
-                if self.claims.corrects_adjacent_pairs {
-                    let misses_pair = sweep.query.and(is_pair, !holds);
-                    sweep.violation = sweep.query.or(sweep.violation, misses_pair);
-                    sweep.patterns.push(Patterns::Drawn(Box::new(move |draw| {
-                        let low = errors.start + draw.choose(errors.len() - 1);
-                        Pattern { ones: vec![low, low + 1], free: Vec::new() }
-                    })));
-                }
-                sweep.plan(context)
+                self.suspects_first(context, |suspect| {
+                    let mut reading = self.reading(false, suspect);
+                    let (errors, holds) = (reading.errors.clone(), reading.is_right);
+                    let is_pair = self.is_adjacent_pair(&mut reading.query, &reading.wrong);
+                    let classes = counts.clone().map(|wrong| (0, wrong)).collect_vec();
+                    let mut sweep = self.sweep(reading, &classes, holds);
+                    if self.claims.corrects_adjacent_pairs {
+                        let misses_pair = sweep.query.and(is_pair, !holds);
+                        sweep.violation = sweep.query.or(sweep.violation, misses_pair);
+                        sweep.patterns.push(Patterns::Drawn(Box::new(move |draw| {
+                            let low = errors.start + draw.choose(errors.len() - 1);
+                            Pattern { ones: vec![low, low + 1], free: Vec::new() }
+                        })));
+                    }
+                    sweep
+                })
             })
         })
     }
@@ -281,9 +292,11 @@ impl Linear<'_> {
             }
             context.check_time()?;
         }
-        let mut reading = self.reading(classes.iter().any(|class| class.0 > 0));
-        let holds = holds(&mut reading);
-        self.sweep(reading, classes, holds).plan(context)
+        self.suspects_first(context, |suspect| {
+            let mut reading = self.reading(classes.iter().any(|class| class.0 > 0), suspect);
+            let holds = holds(&mut reading);
+            self.sweep(reading, classes, holds)
+        })
     }
 
     pub(super) fn erasures(&self) -> Option<Property<'_>> {
@@ -299,7 +312,7 @@ impl Linear<'_> {
             Property::new(DECODER, "erasures", statement, move |context| {
                 let classes = (1..=most).flat_map(|f| (0..=self.reach(f)).map(move |e| (f, e)));
                 let classes = classes.collect_vec();
-                let mut reading = self.reading(true);
+                let mut reading = self.reading(true, None);
                 let (first, lost) = (reading.erasures.start, reading.query.variable_count());
                 let is_lost = reading.query.fresh(1)[0];
                 let holds =

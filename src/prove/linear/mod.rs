@@ -4,6 +4,7 @@ mod distance;
 mod errors;
 mod functions;
 mod strict;
+mod suspects;
 mod sweep;
 mod wrappers;
 
@@ -17,7 +18,7 @@ use super::query::{Decoded, Query};
 use super::verilog::Module;
 use super::words::{constant, resized};
 use super::{DECODER, ENCODER};
-use crate::algebra::Affine;
+use crate::algebra::{Affine, Bits};
 use crate::codes::claims::{Claims, LinearClaims};
 use crate::codes::{AddressFold, Code, Codec, Guarantee, Shape};
 
@@ -32,6 +33,7 @@ pub struct Linear<'a> {
     shape: Shape,
     claims: LinearClaims<'a>,
     stated: OnceLock<Affine>,
+    suspects: OnceLock<Vec<Bits>>,
 }
 
 impl<'a> Linear<'a> {
@@ -48,6 +50,7 @@ impl<'a> Linear<'a> {
             shape,
             claims,
             stated: OnceLock::new(),
+            suspects: OnceLock::new(),
         })
     }
 
@@ -91,14 +94,11 @@ impl<'a> Linear<'a> {
         (data, word)
     }
 
-    /// Any word, as any codeword XOR any change of its check bits. Only the change should matter.
-    fn any_word(&self, query: &mut Query) -> Word {
-        let (_, mut word) = self.any_codeword(query);
-        for bit in self.stated().check_bits() {
-            let change = query.fresh(1)[0];
-            word[bit] = query.xor(word[bit], change);
-        }
-        word
+    /// XORed onto any codeword this gives any word, and it alone should matter to the decoder.
+    fn any_change_of_checks(&self, query: &mut Query) -> Word {
+        let mut change = resized(&[], self.shape.code_bits);
+        self.stated().check_bits().into_iter().for_each(|bit| change[bit] = query.fresh(1)[0]);
+        change
     }
 
     fn nothing_erased(&self) -> Word {
@@ -134,6 +134,11 @@ impl<'a> Linear<'a> {
 
     fn lane(&self, word: &[Lit], lane: usize) -> Word {
         word[lane..].iter().copied().step_by(self.lane_count).collect()
+    }
+
+    /// The first lane of a word of all lanes.
+    fn first_lane(&self, word: &Bits) -> Bits {
+        Bits::from_fn(self.shape.code_bits, |bit| word.get(bit * self.lane_count))
     }
 
     /// What `address` XORs onto the word of all lanes.

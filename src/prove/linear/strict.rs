@@ -22,7 +22,9 @@ impl Linear<'_> {
         self.guarantee.strict.then(|| {
             Property::new(DECODER, "strict", statement, |context| {
                 let mut query = Query::new();
-                let word = self.any_word(&mut query);
+                let (_, codeword) = self.any_codeword(&mut query);
+                let change = self.any_change_of_checks(&mut query);
+                let word = query.xor_words(&codeword, &change);
                 let first_erasure = query.variable_count();
                 let erased = query.fresh(self.shape.erasure_bits);
                 let violation = self.succeeds_out_of_reach(&mut query, &word, &erased);

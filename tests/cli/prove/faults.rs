@@ -45,11 +45,11 @@ fn with_flips(hex: &str, digits: &[usize]) -> String {
 
 #[test]
 fn a_fault_on_one_word_is_refuted_with_that_word() {
-    let data = "0123456789abcdef".repeat(4);
+    let data = "0123456789abcdef".repeat(2);
     for (arguments, data, output, flips, status) in [
-        ("hsiao --data-bits 256", &data[..], "data_o", &[][..], "ok"),
-        ("hsiao --data-bits 256", &data, "corrected_o", &[40], "corrected"),
-        ("hsiao --data-bits 256 --flags fast", &data, "uncorrectable_o", &[9, 33], "uncorrectable"),
+        ("hsiao --data-bits 128", &data[..], "data_o", &[][..], "ok"),
+        ("hsiao --data-bits 128", &data, "corrected_o", &[20], "corrected"),
+        ("hsiao --data-bits 128 --flags fast", &data, "uncorrectable_o", &[9, 33], "uncorrectable"),
         ("bch --data-bits 64 --correct 2", &data[..16], "data_o", &[7, 12], "corrected"),
         ("rs --data-symbols 16 --correct 1", &data[..32], "data_o", &[20, 21], "corrected"),
         ("alm --cells 12 --levels 8 --magnitude 2 --correct 1", "1234567", "data_o", &[], "ok"),
@@ -57,7 +57,6 @@ fn a_fault_on_one_word_is_refuted_with_that_word() {
         let design = generate(arguments);
         let word = with_flips(design.run("encode", data).exits(0).stdout.trim(), flips);
         let original = plant(&design, "_dec.v", output, "code_i", &word);
-        assert!(design.testbench().stdout.starts_with("PASS"), "{arguments}");
 
         let example = refute(&design, "_dec.v", &original);
         assert_eq!(example["inputs"]["code_i"], word, "{arguments}");

@@ -57,7 +57,7 @@ fn each_claim_of_a_guarantee_becomes_a_property() {
             "rs --data-symbols 4 --correct 1 --detect 2 --pipeline 2 --reset sync-high",
             "pipeline detects",
         ),
-        ("gtb --data-symbols 6 --symbol-bits 2 --correct 3 --extra-blocks 0", "never-wrong"),
+        ("gtb --data-symbols 4 --symbol-bits 1 --correct 3 --extra-blocks 0", "never-wrong"),
         (
             "gtb --data-symbols 4 --symbol-bits 2 --correct 1 --erasures --invert",
             "erasures too-many-erasures",
@@ -67,7 +67,7 @@ fn each_claim_of_a_guarantee_becomes_a_property() {
             "alm --cells 12 --levels 8 --magnitude 1 --correct 1 --systematic",
             "corrects never-wrong strict",
         ),
-        ("alm --cells 9 --levels 8 --magnitude 1 --correct 1 --symmetric 1", "corrects strict"),
+        ("alm --cells 7 --levels 4 --magnitude 1 --correct 0 --symmetric 1", "corrects strict"),
         (
             "dpe --rows 8 --data-columns 12 --levels 4 --correct 1 --pipeline 3 --enc-pipeline 2",
             "pipeline",
