@@ -8,7 +8,7 @@ use crate::error::{refusal, require_range};
 /// The stored pivots take a little more than the square of this in bytes.
 const MAX_CONSTRAINTS: u128 = 25_000;
 
-/// Bounds on [`Dimensions::work`]: about a minute, and about a second.
+/// Bounds on [`Dimensions::work`]: a minute or two, and about a second.
 const MAX_WORK: u128 = 100_000_000_000;
 const QUICK_WORK: u128 = 1_000_000_000;
 
