@@ -12,8 +12,8 @@ use crate::codes::Status;
 use crate::error::refusal;
 use crate::tool::Temporary;
 
-/// A space, the longest status and a line end.
-const STATUS_BYTES: usize = " uncorrectable\n".len();
+/// Room for a space, the longest status and a line end.
+const STATUS_BYTES: usize = 16;
 
 static HEX_PAIRS: [[u8; 2]; 256] = {
     let (mut pairs, mut byte, digits) = ([[0; 2]; 256], 0, b"0123456789abcdef");
@@ -98,15 +98,21 @@ impl Sink {
 
     /// A line for each word: its data in hex, and its status.
     pub fn write_statuses(&mut self, block: &Block, statuses: &[Status]) -> Result<()> {
+        let mut endings = [([0; STATUS_BYTES], 0); 3];
+        for status in [Status::Ok, Status::Corrected, Status::Uncorrectable] {
+            let (text, (ending, length)) =
+                (format!(" {}\n", status.as_str()), &mut endings[status as usize]);
+            *length = text.len();
+            ending[..*length].copy_from_slice(text.as_bytes());
+        }
         let (digits, mut at) = (block.width.div_ceil(4), 0);
         self.buffer.resize(block.word_count() * (digits + STATUS_BYTES), 0);
         for (word, status) in block.words().zip(statuses) {
-            let status = status.as_str().as_bytes();
-            let line = &mut self.buffer[at..][..digits + status.len() + 2];
-            write_hex(word, &mut line[..digits]);
-            line[digits + 1..][..status.len()].copy_from_slice(status);
-            (line[digits], line[digits + 1 + status.len()]) = (b' ', b'\n');
-            at += line.len();
+            write_hex(word, &mut self.buffer[at..at + digits]);
+            // A copy of fixed size is much the quicker. The next line overwrites its padding.
+            let (ending, length) = &endings[*status as usize];
+            self.buffer[at + digits..][..STATUS_BYTES].copy_from_slice(ending);
+            at += digits + length;
         }
         self.buffer.truncate(at);
         self.send()
