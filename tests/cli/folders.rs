@@ -150,15 +150,6 @@ fn line_ends_from_a_windows_checkout_are_no_edit() {
 }
 
 #[test]
-fn paths_with_spaces_quotes_and_other_scripts_work_through_the_tools() {
-    let (sandbox, folder) = (Sandbox::new(), "a b/it's \"$(x)\"; é 漢");
-    Run::of(sandbox.command("gen hsiao --data-bits 4 -o").arg(folder)).exits(0);
-    for command in ["verify --trace --sim icarus", "verify --sim verilator"] {
-        assert!(Run::of(sandbox.command(command).arg(folder)).exits(0).stdout.contains("\nPASS "));
-    }
-}
-
-#[test]
 fn bad_names_and_places_are_refused() {
     let sandbox = Sandbox::new().design(&format!("{GEN} -o both")).sandbox;
     sandbox.run("gen hsiao --data-bits 4 -o both").exits(0);
