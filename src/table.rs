@@ -38,6 +38,16 @@ impl Table {
         self.rows.iter().all(|row| row[column].is_null())
     }
 
+    /// For people. Programs want the same keys every time.
+    pub fn drop_blank_columns(&mut self) {
+        for column in (0..self.columns.len()).rev() {
+            if self.is_blank(column) {
+                self.columns.remove(column);
+                self.rows.iter_mut().for_each(|row| drop(row.remove(column)));
+            }
+        }
+    }
+
     pub fn to_text(&self) -> String {
         let mut table = comfy_table::Table::new();
         table.load_style(presets::NOTHING).set_header(&self.columns);
@@ -133,6 +143,7 @@ pub fn float_text(value: f64) -> String {
     let decimals = match size {
         0.0 => return "0".into(),
         ..1e-3 | 1e7.. => return format!("{value:.2e}"),
+        1e3.. => return format!("{value:.0}"),
         ..0.1 => zeros_after_point(size) + 3,
         // "Nearly all" must not be rounded to "all".
         0.999..0.999_999_999_999 => zeros_after_point(1.0 - size) + 2,
@@ -161,8 +172,8 @@ mod tests {
 
     #[test]
     fn floats_keep_three_significant_digits() {
-        let values = [0.0, 2.5e-19, -4e-4, 0.001234, 0.0456, 0.5, 0.999_987, 100.0, 1234.5, 3.21e9];
-        let expected = "0 2.50e-19 -4.00e-4 0.00123 0.0456 0.5 0.999987 100 1234.5 3.21e9";
+        let values = [0.0, 2.5e-19, -4e-4, 0.001234, 0.0456, 0.5, 0.999_987, 100.0, 1229.7, 3.21e9];
+        let expected = "0 2.50e-19 -4.00e-4 0.00123 0.0456 0.5 0.999987 100 1230 3.21e9";
         assert_eq!(values.map(float_text).join(" "), expected);
     }
 
