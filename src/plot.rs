@@ -10,7 +10,8 @@ use crate::compare::{Comparison, Entry};
 use crate::table::float_text;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-type Figure = fn(&Entry) -> f64;
+/// A value, and what to write in its place.
+type Figure = fn(&Entry) -> (f64, Option<String>);
 type Pixel = (i32, i32);
 
 const FRONT: RGBColor = RGBColor(0, 94, 184);
@@ -167,11 +168,11 @@ fn draw_bars(area: &Area, comparison: &Comparison) -> Result<()> {
     const NUMBER_WIDTH: i32 = 66;
     let silent = format!("silent at {} errors", comparison.need.detects + 1);
     let figures: [(&str, Figure); 5] = [
-        ("check bits", |entry| entry.check_bits as f64),
-        ("gates", |entry| entry.gates() as f64),
-        ("decoder depth", |entry| entry.decoder.depth.into()),
-        ("depth to data_o", |entry| entry.data_depth.into()),
-        (&silent, |entry| entry.silent.estimate),
+        ("check bits", |entry| (entry.check_bits as f64, None)),
+        ("gates", |entry| (entry.gates() as f64, None)),
+        ("decoder depth", |entry| (entry.decoder.depth.into(), None)),
+        ("depth to data_o", |entry| (entry.data_depth.into(), None)),
+        (&silent, |entry| (entry.silent.estimate, entry.silent_bound())),
     ];
     let entries = || comparison.entries.iter().zip((2..).map(|line| line * LINE));
     for (entry, y) in entries() {
@@ -181,14 +182,16 @@ fn draw_bars(area: &Area, comparison: &Comparison) -> Result<()> {
     let panel = (WIDTH - LABEL_WIDTH) / figures.len() as i32;
     for ((title, figure), x) in figures.into_iter().zip((LABEL_WIDTH..).step_by(panel as usize)) {
         area.draw_text(title, &text(FONT_SIZE, &INK), (x, LINE - 2))?;
-        let most = entries().map(|(entry, _)| figure(entry)).fold(f64::MIN_POSITIVE, f64::max);
+        let most = entries().map(|(entry, _)| figure(entry).0).fold(f64::MIN_POSITIVE, f64::max);
         for (entry, y) in entries() {
-            let end = x + (figure(entry) / most * f64::from(panel - NUMBER_WIDTH)).ceil() as i32;
+            let (value, wording) = figure(entry);
+            let wording = wording.unwrap_or_else(|| float_text(value));
+            let end = x + (value / most * f64::from(panel - NUMBER_WIDTH)).ceil() as i32;
             area.draw(&Rectangle::new(
                 [(x, y - 6), (end, y + 6)],
                 colour(entry.is_on_front).filled(),
             ))?;
-            area.draw_text(&float_text(figure(entry)), &text(FONT_SIZE - 1, &INK), (end + 4, y))?;
+            area.draw_text(&wording, &text(FONT_SIZE - 1, &INK), (end + 4, y))?;
         }
     }
     Ok(())

@@ -71,7 +71,7 @@ impl Compare {
         let mut document = Document {
             title: Some(comparison.title()),
             introduction: Some(comparison.introduction()),
-            tables: comparison.tables(),
+            tables: comparison.tables(matches!(self.format, Format::Text | Format::Md)),
             conclusion: Vec::new(),
             facts: json!({
                 "data_bits": need.data_bits,

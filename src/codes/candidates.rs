@@ -1,9 +1,10 @@
 //! What each family has to offer for a need, as arguments of `gen`.
 
 use itertools::Itertools;
+use serde_json::json;
 
 use super::gtb::{Construction, Gtb};
-use super::{Guarantee, Parameters, counted};
+use super::{Guarantee, Parameters, counted, rs};
 
 /// The widths of the fields GF(2^B) that `rs` is built over.
 const RS_FIELD_BITS: std::ops::RangeInclusive<usize> = 3..=16;
@@ -141,10 +142,15 @@ fn reed_solomon(need: &Need) -> Offer {
             arguments += &format!(" --detect {detect}");
         }
         let candidate = Candidate { label: format!("rs GF(2^{bits})"), arguments, spread };
-        (nests && length < 1 << bits).then_some(((spread, length * bits), candidate))
+        let parameters = json!({"data-symbols": data_symbols, "symbol-bits": bits, "correct": correct, "detect": detect});
+        (nests && length < 1 << bits).then_some(((spread, length * bits), parameters, candidate))
     };
-    let best = RS_FIELD_BITS.filter_map(over_field).min_by_key(|&(order, _)| order);
-    best.map(|(_, candidate)| vec![candidate]).ok_or("no field of 3 to 16 bits fits such a word")
+    // Padding can take a word past the limits in one field and not in another.
+    let best = RS_FIELD_BITS
+        .filter_map(over_field)
+        .sorted_by_key(|&(order, ..)| order)
+        .find_or_first(|(_, parameters, _)| (rs::FAMILIES[0].build)(parameters).is_ok());
+    best.map(|(.., candidate)| vec![candidate]).ok_or("no field of 3 to 16 bits fits such a word")
 }
 
 /// The default construction, the base dimensions that save check symbols, and Hamming's matrix.

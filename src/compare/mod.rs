@@ -18,6 +18,7 @@ use crate::optimize::Settings;
 use crate::progress::Progress;
 use crate::spec::Spec;
 use crate::synth::{Figures, SynthPlan};
+use crate::table::float_text;
 use crate::tool::Workspace;
 
 pub struct Comparison {
@@ -125,6 +126,12 @@ impl Entry {
 
     pub fn gates(&self) -> usize {
         self.encoder.gates + self.decoder.gates
+    }
+
+    /// What to show if a sample held no silent failure, since 0 would read as a guarantee.
+    pub fn silent_bound(&self) -> Option<String> {
+        let Bounds { estimate, at_most, .. } = self.silent;
+        (estimate == 0.0 && at_most > 0.0).then(|| format!("<{}", float_text(at_most)))
     }
 
     /// No worse in any figure, and better in one. Silent rates whose intervals meet are equal.

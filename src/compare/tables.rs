@@ -24,8 +24,9 @@ impl Comparison {
         text
     }
 
-    pub fn tables(&self) -> Vec<Table> {
-        let mut tables = vec![self.figures(), self.beyond()];
+    /// For people, blank columns go and a share may be a bound. Programs get fixed keys and numbers.
+    pub fn tables(&self, for_people: bool) -> Vec<Table> {
+        let mut tables = vec![self.figures(for_people), self.beyond()];
         let figures = self.entries.iter().flat_map(|entry| {
             ["enc", "dec"].map(|module| row![entry.label, module]).into_iter().zip(&entry.synthesis)
         });
@@ -36,10 +37,13 @@ impl Comparison {
         tables.push(Table::new("commands", "To generate one", &["code", "command"], commands));
         let reasons = self.left_out.iter().map(|out| row![out.label, out.reason]);
         tables.push(Table::new("left_out", "Left out", &["code", "reason"], reasons));
+        if for_people {
+            tables.iter_mut().for_each(Table::drop_blank_columns);
+        }
         tables
     }
 
-    fn figures(&self) -> Table {
+    fn figures(&self, for_people: bool) -> Table {
         let columns = [
             "code",
             "check bits",
@@ -56,8 +60,9 @@ impl Comparison {
             let Entry { label, check_bits, encoder, decoder, data_depth, silent, .. } = entry;
             let rate = data_bits / (data_bits + *check_bits as f64);
             let costs = row![encoder.gates, decoder.gates, decoder.depth, data_depth];
-            [row![label, check_bits, rate], costs, row![silent.estimate, entry.is_on_front]]
-                .concat()
+            let bound = entry.silent_bound().filter(|_| for_people);
+            let silent = bound.map_or(row![silent.estimate], |bound| row![bound]);
+            [row![label, check_bits, rate], costs, silent, row![entry.is_on_front]].concat()
         };
         Table::new(
             "codes",

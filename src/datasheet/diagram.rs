@@ -25,7 +25,8 @@ pub struct Block {
 impl Block {
     fn logic(name: impl Into<String>, cost: &Cost, whole: Option<&Cost>) -> Self {
         let details = match cost.gates {
-            0 => vec!["no gates".into()],
+            0 if cost.not > 0 => vec![counted(cost.not, "inverter")],
+            0 => vec!["only wires".into()],
             gates => vec![counted(gates, "gate"), format!("depth {}", cost.depth)],
         };
         let share = whole.map(|whole| (100 * cost.gates).div_ceil(whole.gates.max(1)));

@@ -6,7 +6,7 @@ use std::fs;
 use itertools::Itertools;
 use serde_json::Value;
 
-use crate::support::{Design, Sandbox, generate, refusals};
+use crate::support::{Design, Run, Sandbox, generate, refusals};
 
 fn compare(arguments: &str) -> Value {
     Sandbox::new().run(&format!("compare {arguments} --format json")).exits(0).json()
@@ -120,6 +120,16 @@ fn a_symbol_wider_than_any_field_is_split_over_several() {
 }
 
 #[test]
+fn a_sample_without_a_silent_failure_is_shown_as_a_bound_and_not_as_zero() {
+    let sandbox = Sandbox::new();
+    let arguments = "compare --data-bits 32 --symbol-bits 32 --correct 1 --effort 0 --plot p.svg";
+    let text = sandbox.run(arguments).exits(0).stdout;
+    let line = text.lines().find(|line| line.trim_start().starts_with("rs ")).unwrap();
+    let bound = line.split_whitespace().find_map(|cell| cell.strip_prefix('<')).expect(line);
+    assert!(fs::read_to_string(sandbox.path("p.svg")).unwrap().contains(&format!("&lt;{bound}")));
+}
+
+#[test]
 fn the_front_is_what_nothing_beats_and_the_plot_shows_every_code() {
     let sandbox = Sandbox::new();
     let arguments = "compare --data-bits 16 --correct 1 --effort 0 --plot front.svg";
@@ -144,7 +154,7 @@ fn the_front_is_what_nothing_beats_and_the_plot_shows_every_code() {
     }
 
     let mut on_one_core = sandbox.command(arguments);
-    let text = crate::support::Run::of(on_one_core.env("RAYON_NUM_THREADS", "1")).exits(0).stdout;
+    let text = Run::of(on_one_core.env("RAYON_NUM_THREADS", "1")).exits(0).stdout;
     assert_eq!(fs::read_to_string(sandbox.path("front.svg")).unwrap(), svg);
     insta::assert_snapshot!(text);
 }
@@ -152,7 +162,7 @@ fn the_front_is_what_nothing_beats_and_the_plot_shows_every_code() {
 #[test]
 fn synthesis_gives_the_figures_of_report() {
     let options = "--target lut4 --drop syndrome_o";
-    let result = compare(&format!("--data-bits 1 --correct 9 --effort 0 {options}"));
+    let result = compare(&format!("--data-bits 1 --correct 2 --effort 0 {options}"));
     assert_eq!(rows(&result, "synthesis").len(), 2 * rows(&result, "codes").len());
     let report = design_of(&result, "olsc").run("report", &format!("{options} --format json"));
     let report = report.exits(0).json();
@@ -199,6 +209,7 @@ fn a_need_that_cannot_be_met_says_what_can() {
         "compare --data-bits 8 --correct 11",
         "compare --data-bits 8 --correct 1 --detect 4000000000",
         "compare --data-bits 100000 --symbol-bits 100000 --correct 1",
+        "compare --data-bits 100000 --correct 2",
         "compare --data-bits 0 --correct 1",
         "compare --data-bits 8 --symbol-bits 0 --correct 1",
         "compare --data-bits 20 --symbol-bits 8 --correct 1",
