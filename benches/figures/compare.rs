@@ -2,6 +2,7 @@
 //!
 //! The comparisons are those of Bu, Karpovsky and Kinsy's paper on GTB codes, sections 8.1 and 10.2.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -55,7 +56,8 @@ fn rates() -> Result<()> {
         let most_data = |m: &usize| {
             let length = |k: &usize| code_bits(&format!("{flags} {k} --correct {m}"));
             let most = sizes.partition_point(|k| length(k).is_ok_and(|n| n <= LENGTH * bits));
-            (most > 0).then_some(most)
+            // Where the tool's limits end the search, the code's own bound is not known.
+            length(&(most + 1)).is_ok().then_some(most)
         };
         let data = steps.iter().map(most_data).collect_vec();
         print_row(name, data.iter().map(|k| k.map(|k| k.to_string())));
@@ -68,9 +70,9 @@ fn rates() -> Result<()> {
 }
 
 /// The arguments of `gen`, and how many such codes lie side by side.
-type Design = Option<(String, usize)>;
+type Design = (String, usize);
 
-fn rivals(m: usize, b: usize) -> Vec<(&'static str, Design)> {
+fn rivals(m: usize, b: usize) -> Vec<(&'static str, Option<Design>)> {
     let k = DATA_BITS / b;
     let in_lanes = |flags: &str| Some((format!("{flags} --data-bits {k}"), b));
     let rs = |k, bits| format!("rs --data-symbols {k} --symbol-bits {bits} --correct {m}");
@@ -90,6 +92,7 @@ fn rivals(m: usize, b: usize) -> Vec<(&'static str, Design)> {
     rivals
 }
 
+#[derive(Clone, Copy)]
 struct Cost {
     check_bits: f64,
     gates: f64,
@@ -97,12 +100,12 @@ struct Cost {
 }
 
 /// The paper's decoders have no flags and its FPGA has four-input LUTs, so the LUTs are counted so.
-fn decoder_cost(bench: &Workbench, (arguments, copies): (String, usize)) -> Result<Cost> {
-    let design = bench.generate(arguments.as_str())?;
+fn decoder_cost(bench: &Workbench, (arguments, copies): &Design) -> Result<Cost> {
+    let design = bench.generate(arguments)?;
     bench.generate(&format!("{arguments} --target lut4"))?;
     let data_only = "--drop syndrome_o --drop corrected_o --drop uncorrectable_o";
     let report = bench.parityforge(&format!("report rtl_out/d --target lut4 {data_only}"))?;
-    let all = |value| number(value).map(|one| one * copies as f64);
+    let all = |value| number(value).map(|one| one * *copies as f64);
     Ok(Cost {
         check_bits: all(&design["code_bits"])? - DATA_BITS as f64,
         gates: all(&design["modules"][1]["gates"])?,
@@ -114,12 +117,13 @@ fn costs(bench: &Workbench, m: usize) -> Result<Lines> {
     let widths = SYMBOL_BITS.map(|b| format!("b = {b}")).join(" | ");
     print_head(&format!("m = {m}: check bits, gates, LUT4s | {widths}"));
     let by_width = SYMBOL_BITS.map(|b| rivals(m, b));
+    let designs = by_width.iter().flatten().filter_map(|rival| rival.1.as_ref()).unique();
+    let measured: HashMap<_, _> = designs
+        .map(|design| decoder_cost(bench, design).map(|cost| (design, cost)))
+        .try_collect()?;
     let mut lines = Vec::new();
     for (index, &(name, _)) in by_width[0].iter().enumerate() {
-        let designs = by_width.iter().map(|rivals| rivals[index].1.clone());
-        let costs: Vec<Option<Cost>> = designs
-            .map(|design| design.map(|design| decoder_cost(bench, design)).transpose())
-            .try_collect()?;
+        let costs = by_width.each_ref().map(|rivals| rivals[index].1.as_ref().map(|d| measured[d]));
         let cell =
             |Cost { check_bits, gates, luts }: &Cost| format!("{check_bits}, {gates}, {luts}");
         print_row(name, costs.iter().map(|cost| cost.as_ref().map(cell)));

@@ -122,7 +122,8 @@ pub fn draw_lines(file: &Path, panels: &[Lines]) -> Result<()> {
             .x_desc(panel.across)
             .y_desc(panel.up)
             .label_style(("sans-serif", 16))
-            .max_light_lines(0)
+            .max_light_lines(1)
+            .light_line_style(TRANSPARENT)
             .bold_line_style(BLACK.mix(0.1))
             .x_label_formatter(&|&step| panel.steps[step].to_string())
             .y_label_formatter(&|&value| (value as f32).to_string())
@@ -137,8 +138,14 @@ pub fn draw_lines(file: &Path, panels: &[Lines]) -> Result<()> {
                 .label(*name)
                 .legend(move |(x, y)| Circle::new((x + 10, y), 4, colour.filled()));
         }
+        let starts_low = panel.lines.iter().filter_map(|line| line.1[0]).all(|y| y < most / 2.0);
+        let free_corner = if starts_low {
+            SeriesLabelPosition::UpperLeft
+        } else {
+            SeriesLabelPosition::LowerLeft
+        };
         let mut legend = chart.configure_series_labels();
-        legend.position(SeriesLabelPosition::LowerLeft).label_font(("sans-serif", 16)).draw()?;
+        legend.position(free_corner).label_font(("sans-serif", 16)).draw()?;
     }
     Ok(canvas.present()?)
 }
