@@ -25,7 +25,7 @@
   endfunction
 {%- if address_bits > 0 %}
 
-  function automatic {{ word }} address_mask(input [{{ address_bits - 1 }}:0] address);
+  function automatic {{ word }} address_mask(input [{{ address_bits - 1 }}:0] addr);
     address_mask = '0;
 {%- for statement in address_mask %}
     {{ statement }}
@@ -33,9 +33,9 @@
   endfunction
 {%- endif %}
 
-  // The positions that differ and are not skipped{% if lanes > 1 %}, in the lane that has the most{% endif %}.
+  // The positions that differ and are not ignored{% if lanes > 1 %}, in the lane that has the most{% endif %}.
 {%- if claims.corrects_adjacent_pairs %} Two neighbours alone count as one.{% endif %}
-  function automatic {{ count }} errors_in(input {{ word }} difference, input [{{ self.positions() - 1 }}:0] skipped);
+  function automatic {{ count }} errors_in(input {{ word }} difference, input [{{ self.positions() - 1 }}:0] ignored);
     integer w, j;
     logic [{{ self.positions() - 1 }}:0] is_wrong;
     logic {{ count }} count;
@@ -43,7 +43,7 @@
     for (w = 0; w < {{ lanes }}; w = w + 1) begin
       count = '0;
       for (j = 0; j < {{ self.positions() }}; j = j + 1) begin
-        is_wrong[j] = |difference[j * {{ lanes * position_bits }} + w +: {{ position_bits }}] && !skipped[j];
+        is_wrong[j] = |difference[j * {{ lanes * position_bits }} + w +: {{ position_bits }}] && !ignored[j];
         count = count + {{ self.count_bits() }}'(is_wrong[j]);
       end
 {%- if claims.corrects_adjacent_pairs %}

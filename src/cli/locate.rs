@@ -59,7 +59,7 @@ impl Locate {
             (None, None) => {
                 self.plan_document(&plan).print(self.format)?;
                 if tests >= self.objects {
-                    tell(format!("note: testing each object alone takes no more tests"));
+                    tell("note: testing each object alone takes no more tests");
                 }
                 return Ok(Answer::Positive);
             }

@@ -80,8 +80,7 @@ pub fn properties(codec: &Codec) -> Result<Properties> {
             "data",
             &Affine::of(lane.shape().data_bits, |data| lane.encode(data)),
         ),
-        address_mask: &mask
-            .map_or(Vec::new(), |mask| assignments("address_mask", "address", &mask)),
+        address_mask: &mask.map_or(Vec::new(), |mask| assignments("address_mask", "addr", &mask)),
     };
 
     let stimuli = [

@@ -1,8 +1,10 @@
 //! What the decoder makes of any codeword with errors and erasures that the guarantee covers.
 
+use std::collections::BTreeSet;
 use std::ops::{Range, RangeInclusive};
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use super::Linear;
 use super::distance::Columns;
@@ -312,7 +314,8 @@ impl Linear<'_> {
             Property::new(DECODER, "erasures", statement, move |context| {
                 let classes = (1..=most).flat_map(|f| (0..=self.reach(f)).map(move |e| (f, e)));
                 let classes = classes.collect_vec();
-                let mut reading = self.reading(true, None);
+                let (lost_masks, mut reading) =
+                    (self.lost_masks(context)?, self.reading(true, None));
                 let (first, lost) = (reading.erasures.start, reading.query.variable_count());
                 let is_lost = reading.query.fresh(1)[0];
                 let holds =
@@ -324,8 +327,9 @@ impl Linear<'_> {
                             Patterns::Drawn(draw) if class.0 > sure => {
                                 Patterns::Drawn(Box::new(move |choices| {
                                     let mut pattern = draw(choices);
-                                    let is_lost = !self
-                                        .model_recovers(pattern.ones.iter().map(|one| one - first));
+                                    let is_lost = lost_masks.contains(
+                                        &pattern.ones.iter().map(|one| one - first).collect_vec(),
+                                    );
                                     pattern.ones.extend(is_lost.then_some(lost));
                                     pattern
                                 }))
@@ -339,9 +343,25 @@ impl Linear<'_> {
         })
     }
 
-    pub(super) fn model_recovers(&self, erased: impl Iterator<Item = usize>) -> bool {
-        let erased = Bits::from_ones(self.shape.erasure_bits, erased);
-        self.code.decode(&self.stated().offset, &erased).status != Status::Uncorrectable
+    /// The masks that are not too large and yet cannot be recovered, as the model has it.
+    pub(super) fn lost_masks(&self, context: &Context) -> Result<&BTreeSet<Vec<usize>>, String> {
+        if let Some(known) = self.lost_masks.get() {
+            return Ok(known);
+        }
+        let (positions, word) = (self.shape.erasure_bits, &self.stated().offset);
+        let is_lost = |mask: &Vec<usize>| {
+            let erased = Bits::from_ones(positions, mask.iter().copied());
+            self.code.decode(word, &erased).status == Status::Uncorrectable
+        };
+        let sizes = self.sure_erasures() + 1..=self.most_erasures();
+        let masks = sizes.flat_map(|size| (0..positions).combinations(size));
+        let lost = masks
+            .take_while(|_| !context.deadline.has_passed())
+            .par_bridge()
+            .filter(is_lost)
+            .collect();
+        context.check_time()?;
+        Ok(self.lost_masks.get_or_init(|| lost))
     }
 
     pub(super) fn too_many_erasures(&self) -> Option<Property<'_>> {

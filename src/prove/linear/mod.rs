@@ -8,6 +8,7 @@ mod suspects;
 mod sweep;
 mod wrappers;
 
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 pub use functions::network;
@@ -34,6 +35,7 @@ pub struct Linear<'a> {
     claims: LinearClaims<'a>,
     stated: OnceLock<Affine>,
     suspects: OnceLock<Vec<Bits>>,
+    lost_masks: OnceLock<BTreeSet<Vec<usize>>>,
 }
 
 impl<'a> Linear<'a> {
@@ -51,6 +53,7 @@ impl<'a> Linear<'a> {
             claims,
             stated: OnceLock::new(),
             suspects: OnceLock::new(),
+            lost_masks: OnceLock::new(),
         })
     }
 

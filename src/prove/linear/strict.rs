@@ -1,5 +1,6 @@
 //! For any word at all, success means a codeword within reach.
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use itertools::Itertools;
@@ -31,8 +32,9 @@ impl Linear<'_> {
 
                 let (check_bits, positions) = (word.len() - self.shape.data_bits, erased.len());
                 let (swept, patterns) = if positions > 0 {
-                    let masks =
-                        (0..=self.most_erasures()).map(|count| self.masks(count, first_erasure));
+                    let lost = self.lost_masks(context)?;
+                    let masks = (0..=self.most_erasures())
+                        .map(|count| self.masks(count, first_erasure, lost));
                     (first_erasure..query.variable_count(), masks.collect_vec())
                 } else if SPLIT_WIDTHS.contains(&check_bits) {
                     let (first, bits) = (self.shape.data_bits, check_bits - BITS_IN_A_CASE);
@@ -53,7 +55,7 @@ impl Linear<'_> {
 
     /// Erasures that take all the redundancy leave every word a codeword's, if they are recovered,
     /// and those have a property of their own.
-    fn masks(&self, count: usize, first: Variable) -> Patterns<'_> {
+    fn masks(&self, count: usize, first: Variable, lost: &BTreeSet<Vec<usize>>) -> Patterns<'_> {
         let positions = self.shape.erasure_bits;
         let marked = move |mask: &[usize]| Pattern {
             ones: mask.iter().map(|one| first + one).collect(),
@@ -62,13 +64,7 @@ impl Linear<'_> {
         if count * self.position_bits() != self.shape.code_bits - self.shape.data_bits {
             return Patterns::Drawn(Box::new(move |draw| marked(&draw.subset(positions, count))));
         }
-        let doubtful =
-            (count > self.guarantee.erasures).then(|| (0..positions).combinations(count));
-        let lost = doubtful
-            .into_iter()
-            .flatten()
-            .filter(|mask| !self.model_recovers(mask.iter().copied()));
-        let lost = lost.collect_vec();
+        let lost = lost.iter().filter(|mask| mask.len() == count).cloned().collect_vec();
         Patterns::Drawn(Box::new(move |draw| match lost.len() {
             0 => Pattern::default(),
             count => marked(&lost[draw.choose(count)]),

@@ -14,13 +14,16 @@ use crate::prove::graph::{Graph, Lit, Variable};
 use crate::prove::property::{Cases, Context, Plan, countable, pattern, pattern_count};
 use crate::prove::query::{Query, Witness};
 use crate::prove::solve::{
-    Answer, Effort, LANES, Lanes, Methods, Simulator, decide_with, normalise,
+    Answer, Effort, LANES, Lanes, MAX_FORM_BYTES, Methods, Program, Propagator, Simulator,
+    decide_with, normalise,
 };
 
 /// A pattern with no more free bits than this is spread over lanes.
 pub const MAX_SPREAD_BITS: usize = 12;
 /// About so many lanes make a batch.
 const BATCH_LANES: u64 = 1 << 17;
+
+const LINEAR_BATCH: u64 = 8;
 
 /// The swept variables that are 1, and those that may be anything. The others are 0.
 #[derive(Default)]
@@ -81,6 +84,7 @@ struct Reduced {
     query: Query,
     graph: Graph,
     violation: Lit,
+    program: Program,
     swept: Bits,
 }
 
@@ -91,8 +95,8 @@ impl<'a> Sweep<'a> {
             Some(normal) => normal.reduced(&normal.support()),
             None => query.restricted(violation, |_| None),
         };
-        let simulator = Arc::new(Simulator::new(&graph, reduced_violation));
-        let has_cancelled = simulator.variables.iter().all(|&variable| swept.get(variable));
+        let program = Program::new(&graph, reduced_violation);
+        let has_cancelled = program.variables.iter().all(|&variable| swept.get(variable));
         let counts: Result<Vec<u64>, String> = patterns.iter().map(Patterns::count).collect();
         if counts.is_err() && tries_whole != Some(false) {
             return Ok(vec![Cases::whole(query, violation)]);
@@ -104,20 +108,35 @@ impl<'a> Sweep<'a> {
             }
         }
 
-        let reduced = Arc::new(Reduced { query, graph, violation: reduced_violation, swept });
+        let reduced =
+            Arc::new(Reduced { query, graph, violation: reduced_violation, program, swept });
         let cases = patterns.into_iter().zip(counts?).filter(|(_, count)| *count > 0);
         let cases = cases.map(|(patterns, count)| {
-            let (reduced, simulator) = (reduced.clone(), simulator.clone());
+            let reduced = reduced.clone();
             let free_bits = patterns.at(0).free.len();
             if has_cancelled && free_bits <= MAX_SPREAD_BITS {
                 return Cases::in_batches(count, BATCH_LANES >> free_bits, move |range, _| {
-                    let found = spread(Simulator::clone(&simulator), &patterns, range);
+                    let found = spread(&reduced.program, &patterns, range);
                     let proved = Answer::Never(Methods::LINEAR | Methods::EXHAUSTION);
                     found.map_or(proved, |found| Answer::When(reduced.query.witness(&found)))
                 });
             }
-            Cases::new(count as usize, move |index, effort| {
-                reduced.decide(&patterns.at(index as u64), effort)
+            // Cases that cancel are long ones, and the others share the set-up of their linear forms.
+            let batch = if has_cancelled { 1 } else { LINEAR_BATCH };
+            Cases::in_batches(count, batch, move |range, deadline| {
+                let (mut propagator, mut methods) =
+                    (Propagator::new(&reduced.program), Methods::LINEAR);
+                for index in range {
+                    match reduced.decide(
+                        &mut propagator,
+                        &patterns.at(index),
+                        Effort::until(deadline),
+                    ) {
+                        Answer::Never(more) => methods = methods | more,
+                        answer => return answer,
+                    }
+                }
+                Answer::Never(methods)
             })
         });
         Ok(cases.collect())
@@ -125,23 +144,36 @@ impl<'a> Sweep<'a> {
 }
 
 impl Reduced {
-    fn decide(&self, pattern: &Pattern, effort: Effort) -> Answer<Witness> {
+    fn fits_propagator(&self) -> bool {
+        self.program.slot_count * self.program.variables.len() / 8 <= MAX_FORM_BYTES
+    }
+
+    fn decide(
+        &self,
+        propagator: &mut Propagator,
+        pattern: &Pattern,
+        effort: Effort,
+    ) -> Answer<Witness> {
         let ones = Bits::from_ones(self.swept.width(), pattern.ones.iter().copied());
         let mut fixed = self.swept.clone();
         pattern.free.iter().for_each(|&variable| fixed.set(variable, false));
         let value = |variable| fixed.get(variable).then(|| ones.get(variable));
+        if self.fits_propagator() && propagator.rules_out(value) {
+            return Answer::Never(Methods::LINEAR);
+        }
         decide_with(&self.graph, self.violation, value, effort)
             .map(|found| self.query.witness(&found))
     }
 }
 
-/// An assignment of one of these patterns for which the simulator's root is true.
-fn spread(mut simulator: Simulator, patterns: &Patterns, range: Range<u64>) -> Option<Bits> {
-    let mut input_of = vec![None; simulator.variables.iter().max().map_or(0, |last| last + 1)];
-    for (input, &variable) in simulator.variables.iter().enumerate() {
+/// An assignment of one of these patterns for which the program's root is true.
+fn spread(program: &Program, patterns: &Patterns, range: Range<u64>) -> Option<Bits> {
+    let (mut simulator, mut input_of) =
+        (Simulator::new(program), vec![None; program.variable_count]);
+    for (input, &variable) in program.variables.iter().enumerate() {
         input_of[variable] = Some(input);
     }
-    let input_of = |variable: &Variable| input_of.get(*variable).copied().flatten();
+    let input_of = |variable: &Variable| input_of[*variable];
     let (mut pattern, mut lane) = (patterns.at(range.start), 0);
     for index in range.clone() {
         if index > range.start {

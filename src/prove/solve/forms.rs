@@ -12,7 +12,7 @@ use crate::algebra::Bits;
 use crate::prove::graph::{Graph, Lit, Node, Variable};
 
 /// A graph whose forms would take more than this goes to the other methods as it is.
-const MAX_FORM_BYTES: usize = 768 << 20;
+pub const MAX_FORM_BYTES: usize = 768 << 20;
 
 thread_local! {
     /// Kept between calls, since fresh pages would cost more than the work on them.

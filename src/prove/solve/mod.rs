@@ -4,6 +4,8 @@
 mod echelon;
 mod forms;
 mod local;
+mod program;
+mod propagate;
 mod sat;
 mod simulate;
 #[cfg(test)]
@@ -14,8 +16,10 @@ use std::ops::BitOr;
 use itertools::Itertools;
 
 pub use echelon::Echelon;
-pub use forms::normalise;
+pub use forms::{MAX_FORM_BYTES, normalise};
 pub use local::merge_local;
+pub use program::Program;
+pub use propagate::Propagator;
 pub use simulate::{LANES, Lanes, Simulator};
 
 use self::forms::Normal;
@@ -166,9 +170,9 @@ fn search(graph: &Graph, root: Lit, effort: Effort) -> Answer {
     if root == Lit::FALSE {
         return Answer::Never(Methods::default());
     }
-    let mut simulator = Simulator::new(graph, root);
-    let bits = simulator.variables.len();
-    let cost = (bits <= MAX_EXHAUSTED_BITS).then(|| runs(bits) * simulator.gate_count() as u64);
+    let program = Program::new(graph, root);
+    let (mut simulator, bits) = (Simulator::new(&program), program.variables.len());
+    let cost = (bits <= MAX_EXHAUSTED_BITS).then(|| runs(bits) * program.gates.len() as u64);
     if cost.is_some_and(|cost| cost <= QUICK_EXHAUSTION) {
         return exhaust(simulator, effort.deadline);
     }
@@ -195,7 +199,7 @@ fn runs(bits: usize) -> u64 {
 }
 
 fn exhaust(mut simulator: Simulator, deadline: Deadline) -> Answer {
-    let bits = simulator.variables.len();
+    let bits = simulator.program.variables.len();
     for (bit, input) in simulator.inputs().iter_mut().take(LANE_BITS).enumerate() {
         *input = Lanes::counting(bit);
     }

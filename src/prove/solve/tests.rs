@@ -38,7 +38,7 @@ fn random_function(rng: &mut Rng) -> (Graph, Lit, Bits) {
 
 #[test]
 fn every_method_agrees_with_the_truth_table() {
-    let (mut rng, mut never) = (Rng::with_seed(1), 0);
+    let (mut rng, mut never, mut ruled_out) = (Rng::with_seed(1), 0, 0);
     for _ in 0..400 {
         let (graph, root, table) = random_function(&mut rng);
         let (merged, merged_root) = merge_local(&graph, root);
@@ -48,10 +48,14 @@ fn every_method_agrees_with_the_truth_table() {
             assert_eq!(merged.evaluate(&[merged_root], &assignment).get(0), table.get(row));
             assert_eq!(normal.graph.evaluate(&[normal.root], &assignment).get(0), table.get(row));
         }
+        let program = Program::new(&graph, root);
+        let is_ruled_out = Propagator::new(&program).rules_out(|_| None);
+        assert!(!is_ruled_out || table.is_zero());
+        ruled_out += usize::from(is_ruled_out && root != Lit::FALSE);
         for answer in [
             decide(&graph, root, unhurried()),
             sat::solve(&graph, root, unhurried()),
-            exhaust(Simulator::new(&graph, root), unhurried().deadline),
+            exhaust(Simulator::new(&program), unhurried().deadline),
         ] {
             match answer {
                 Answer::Never(_) => assert!(table.is_zero()),
@@ -62,6 +66,7 @@ fn every_method_agrees_with_the_truth_table() {
         never += usize::from(table.is_zero());
     }
     assert!((40..360).contains(&never), "{never} of the functions are never true");
+    assert!(ruled_out > 5, "{ruled_out}");
 }
 
 #[test]
