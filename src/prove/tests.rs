@@ -22,8 +22,8 @@ const FAULTS: usize = 100;
 const DESIGNS: [&str; 16] = [
     "hsiao --data-bits 8 --corrected-code",
     "hsiao --data-bits 3 --interleave 2 --address-bits 2",
-    "parity --data-bits 13 --invert",
-    "hamming --data-bits 10 --invert",
+    "parity --data-bits 14",
+    "hamming --data-bits 8 --extended --invert",
     "sec-daec --data-bits 8",
     "custom --matrix MATRIX",
     "bch --data-bits 7 --correct 2",

@@ -139,7 +139,12 @@ impl JsonCell {
                 return Ok(Cell { kind: Kind::Register, inputs: pin("D"), outputs: pin("Q") });
             }
             other => {
-                let cause = format!("Yosys finds a {other} cell, of which nothing can be proved");
+                let found = match other {
+                    "$_FF_" => "a latch".into(),
+                    _ if other.contains("DFF") => "a register on another clock".into(),
+                    _ => format!("a {other} cell"),
+                };
+                let cause = format!("Yosys finds {found}, of which nothing can be proved");
                 let remedy =
                     "use only logic, and in a pipeline registers on the rising edge of clk_i";
                 return Err(refusal(cause, remedy));

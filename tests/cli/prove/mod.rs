@@ -172,7 +172,7 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
         (
             "assign corrected_o =",
             "reg held;\nalways @* if (code_i[0]) held = code_i[1];\nassign corrected_o = held |",
-            "LATCH",
+            "Yosys finds a latch",
         ),
     ] {
         let design = generate("hsiao --data-bits 8");
