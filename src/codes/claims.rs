@@ -68,6 +68,7 @@ pub struct LevelClaims {
     pub shifts: Shifts,
 }
 
+#[derive(Clone)]
 pub enum Allowed {
     /// The encoder stores whatever it is given.
     UpTo(u64),

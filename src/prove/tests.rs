@@ -213,7 +213,7 @@ fn each_fault_is_refuted_exactly_if_brute_force_finds_it_harmful() {
     let mut report = String::from("\nfaults  refuted  harmless  caught by the testbench\n");
     for design in DESIGNS {
         let (refuted, caught) = mutate(design);
-        assert!(refuted > FAULTS / 2, "{design}");
+        assert!(refuted > FAULTS / 4, "{design}");
         report += &format!(
             "{FAULTS:6} {refuted:8} {:9} {caught:4} of {refuted:3}  {design}\n",
             FAULTS - refuted

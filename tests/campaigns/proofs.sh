@@ -55,7 +55,7 @@ dpe --rows 16 --data-columns 20 --levels 4 --correct 0
 dpe --rows 16 --data-columns 20 --levels 4 --correct 1 --detect 2
 dpe --rows 4 --data-columns 12 --levels 2 --correct 2 --detect 3
 dpe --rows 4 --data-columns 8 --levels 5 --correct 2
-dpe --rows 2 --data-columns 6 --levels 8 --correct 3
+dpe --rows 2 --data-columns 2 --levels 11 --correct 3
 dpe --rows 1 --data-columns 2 --levels 2 --correct 1 --scheme recursive
 dpe --rows 8 --data-columns 12 --levels 4 --correct 2 --metric hamming --max-error 1
 dpe --rows 2 --data-columns 6 --levels 3 --correct 1 --metric hamming

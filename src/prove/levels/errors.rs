@@ -6,7 +6,7 @@ use itertools::{Itertools, iproduct};
 
 use super::{Checks, LevelCode, is_cut, lemma, rules};
 use crate::algebra::Bits;
-use crate::codes::claims::Shifts;
+use crate::codes::claims::{Allowed, Shifts};
 use crate::codes::{Expect, counted};
 use crate::draw::Draw;
 use crate::prove::DECODER;
@@ -199,24 +199,7 @@ impl LevelCode<'_> {
         Clean { is_clean: query.all(&conditions), query, cells, data, can_cut }
     }
 
-    /// The values of the cut checks after `shifts`, unless they depend on the levels.
-    fn known_checks(&self, shifts: &[Shift]) -> Option<Checks> {
-        shifts.iter().try_fold(self.no_change(), |sum, shift| {
-            let of_cut = |mut values: Checks| {
-                values
-                    .iter_mut()
-                    .zip(&self.claims.checks)
-                    .for_each(|(v, check)| *v *= u64::from(is_cut(check)));
-                values
-            };
-            let mut changes =
-                self.changes(shift.cell, shift.amount).into_iter().map(of_cut).dedup();
-            // Where no level has room for the shift, any value will do.
-            let change = changes.next().unwrap_or_else(|| self.no_change());
-            changes.next().is_none().then(|| self.sum_of(&sum, &change))
-        })
-    }
-
+    /// Where the syndrome depends on the wrong cells' levels, each of its values is tried.
     fn try_shifts(
         &self,
         clean: &Clean,
@@ -224,17 +207,38 @@ impl LevelCode<'_> {
         expect: Expect,
         effort: Effort,
     ) -> Answer<Witness> {
+        let changes = shifts.iter().map(|shift| self.changes(shift.cell, shift.amount, is_cut));
+        let mut methods = Methods::MODULAR;
+        for changes in changes.multi_cartesian_product() {
+            match self.try_changes(clean, shifts, &changes, expect, effort) {
+                Answer::Never(more) => methods = methods | more,
+                answer => return answer,
+            }
+        }
+        Answer::Never(methods)
+    }
+
+    fn try_changes(
+        &self,
+        clean: &Clean,
+        shifts: &[Shift],
+        changes: &[(Checks, Allowed)],
+        expect: Expect,
+        effort: Effort,
+    ) -> Answer<Witness> {
         let Clean { mut query, cells, data, is_clean, can_cut } = clean.clone();
         let (mut read, mut erased, mut conditions) =
             (cells.clone(), vec![Lit::FALSE; cells.len()], vec![is_clean]);
-        for &Shift { cell, amount, is_erased } in shifts {
+        let mut values = self.no_change();
+        for (&Shift { cell, amount, is_erased }, (change, from)) in shifts.iter().zip(changes) {
             let (level, has_room) =
                 rules::shifted(&mut query, &cells[cell], amount, self.levels.top);
             (read[cell], erased[cell]) = (level, is_erased.into());
-            conditions.push(has_room);
+            conditions.extend([has_room, rules::is_allowed(&mut query, from, &cells[cell])]);
+            values = self.sum_of(&values, change);
         }
-        let cut = self.known_checks(shifts).filter(|_| can_cut).map(|values| self.cut_at(&values));
-        let decoded = self.decode(&mut query, &read, &erased, &cut.unwrap_or_default());
+        let cut = if can_cut { self.cut_at(&values) } else { Cut::default() };
+        let decoded = self.decode(&mut query, &read, &erased, &cut);
 
         let repaired =
             [&cells[..self.claims.repaired], &read[self.claims.repaired..]].concat().concat();
@@ -266,9 +270,6 @@ impl LevelCode<'_> {
             let (graph, violation) = merge_local(query, violation);
             decide(&graph, violation, effort).map(|found| query.witness(&found))
         };
-        if !self.claims.checks.iter().any(is_cut) {
-            return ask(&query, violation);
-        }
         if can_cut && let proved @ Answer::Never(_) = ask(&query, violation) {
             return proved.after(Methods::MODULAR);
         }

@@ -4,6 +4,7 @@
 //! data. The decoder is then cut there, and what is left works on each cell alone.
 
 mod bounds;
+mod cut;
 mod errors;
 mod modular;
 mod rules;
@@ -13,14 +14,11 @@ mod sums;
 use std::sync::OnceLock;
 
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use self::bounds::Adders;
-use super::SYNDROME_PORT;
 use super::graph::{Cut, Lit, Word};
 use super::property::Property;
 use super::query::{Decoded, Query};
-use super::solve::{Answer, Effort};
 use super::verilog::Module;
 use super::words::{number, resized};
 use crate::codes::claims::{Allowed, Check, Claims, LevelClaims, Role, Term};
@@ -39,6 +37,7 @@ pub struct LevelCode<'a> {
     reader: OnceLock<Adders<'a>>,
     /// The encoder without its packing, and the group of each of its variables.
     unpacked: OnceLock<(Module, Vec<usize>)>,
+    combinations: OnceLock<Vec<cut::Combination>>,
     has_proved_syndrome: OnceLock<bool>,
     has_proved_clean: OnceLock<bool>,
 }
@@ -55,7 +54,8 @@ impl<'a> LevelCode<'a> {
         summing: [&'a Module; 2],
     ) -> Option<Self> {
         let (Claims::Levels(claims), levels) = (code.claims(), code.levels()?) else { return None };
-        let (reader, unpacked, has_proved_syndrome, has_proved_clean) = Default::default();
+        let (reader, unpacked, combinations, has_proved_syndrome, has_proved_clean) =
+            Default::default();
         Some(Self {
             decoder,
             summing,
@@ -65,6 +65,7 @@ impl<'a> LevelCode<'a> {
             claims,
             reader,
             unpacked,
+            combinations,
             has_proved_syndrome,
             has_proved_clean,
         })
@@ -95,34 +96,6 @@ impl<'a> LevelCode<'a> {
         (cells, decoded)
     }
 
-    /// Whether the decoder may be cut at its syndrome. Every shard works this out for itself.
-    fn can_cut(&self, deadline: Deadline) -> bool {
-        lemma(&self.has_proved_syndrome, deadline, || {
-            let checks = self.syndrome_checks().filter(|(check, _)| is_cut(check)).collect_vec();
-            checks.par_iter().all(|&(check, offset)| {
-                self.show_syndrome(check, offset, Effort::until(deadline))
-                    .as_ref()
-                    .is_some_and(Answer::is_never)
-            })
-        })
-    }
-
-    /// The decoder's own signals for the checks that have these values.
-    fn cut_at(&self, values: &Checks) -> Cut {
-        let mut cut = Cut::default();
-        for (check, &value) in
-            self.claims.checks.iter().zip(values).filter(|(check, _)| is_cut(check))
-        {
-            let Role::Syndrome(offset) = check.role else { continue };
-            let signals = sums::field(&self.decoder.outputs[SYNDROME_PORT], check, offset);
-            let bits = signals.iter().zip(resized(&number(value), signals.len()));
-            cut.extend(
-                bits.map(|(signal, bit)| (signal.node(), bit.inverted_if(signal.is_inverted()))),
-            );
-        }
-        cut
-    }
-
     /// Whether the checks that `are_included` have these values.
     fn checks_are(
         &self,
@@ -140,10 +113,20 @@ impl<'a> LevelCode<'a> {
         query.all(&agree)
     }
 
-    /// What the checks gain when a cell moves: one entry for each way that its level can decide.
-    fn changes(&self, cell: usize, amount: i64) -> Vec<Checks> {
+    /// Each way in which the checks that `are_included` can change when a cell moves, with the
+    /// levels from which they do.
+    fn changes(
+        &self,
+        cell: usize,
+        amount: i64,
+        are_included: fn(&Check) -> bool,
+    ) -> Vec<(Checks, Allowed)> {
         let own = |check: &'_ Check| {
-            let terms = check.terms.iter().filter(|term| term.0 == cell).map(|term| term.1.clone());
+            let terms = check
+                .terms
+                .iter()
+                .filter(|term| term.0 == cell && are_included(check))
+                .map(|term| term.1.clone());
             (check.modulus as i64, terms.collect_vec())
         };
         let checks = self.claims.checks.iter().map(own).collect_vec();
@@ -157,17 +140,22 @@ impl<'a> LevelCode<'a> {
             };
             checks.iter().map(total).collect_vec()
         };
-        let Allowed::Listed(levels) = &self.claims.allowed[cell] else { return vec![change(0)] };
+        let levels = match &self.claims.allowed[cell] {
+            Allowed::Listed(levels) => levels,
+            any => return vec![(change(0), any.clone())],
+        };
         let has_room =
-            |level: &u64| level.checked_add_signed(amount).is_some_and(|to| to <= self.levels.top);
-        levels
-            .iter()
-            .positions(|&is| is)
-            .map(|level| level as u64)
-            .filter(has_room)
-            .map(change)
-            .unique()
-            .collect()
+            |level: u64| level.checked_add_signed(amount).is_some_and(|to| to <= self.levels.top);
+        let change_from =
+            |(level, &is_allowed)| (is_allowed && has_room(level)).then(|| change(level));
+        let by_level = (0..).zip(levels).map(change_from).collect_vec();
+        let with_levels = |own: &Checks| {
+            (
+                own.clone(),
+                Allowed::Listed(by_level.iter().map(|other| other.as_ref() == Some(own)).collect()),
+            )
+        };
+        by_level.iter().flatten().unique().map(with_levels).collect()
     }
 
     fn sum_of(&self, a: &Checks, b: &Checks) -> Checks {
@@ -185,9 +173,8 @@ impl<'a> LevelCode<'a> {
     }
 }
 
-/// Sums modulo 2 need no cut, since linear forms see through them.
 fn is_cut(check: &Check) -> bool {
-    check.modulus > 2 && matches!(check.role, Role::Syndrome(_))
+    matches!(check.role, Role::Syndrome(_))
 }
 
 /// Proves a lemma once. A failure for lack of time is not kept.

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Checks, LevelCode, is_cut, rules};
-use crate::codes::claims::{Check, Role, Shifts};
+use crate::codes::claims::{Allowed, Check, Role, Shifts};
 use crate::draw::Draw;
 use crate::prove::DECODER;
 use crate::prove::graph::{Cut, Lit, Word};
@@ -17,12 +17,13 @@ use crate::prove::solve::{Answer, Effort, Methods};
 /// The table of errors by their syndromes has no more entries.
 const MAX_ERRORS: usize = 1 << 21;
 
-/// Cells, each with the amount by which it moved.
-type Error = Vec<(usize, i64)>;
+/// Moves of different cells.
+type Error = Vec<Arc<Move>>;
 
-#[derive(Clone)]
 struct Move {
+    cell: usize,
     amount: i64,
+    from: Allowed,
     cost: usize,
     change: Checks,
 }
@@ -57,7 +58,7 @@ impl LevelCode<'_> {
         })
     }
 
-    fn moves(&self, cell: usize) -> Vec<Move> {
+    fn moves(&self, cell: usize) -> Vec<Arc<Move>> {
         let (most, goes_down) = match self.claims.shifts {
             Shifts::Upward { downward } => (self.levels.magnitude, downward > 0),
             Shifts::Steps => (self.guarantee.corrects as u64, true),
@@ -67,12 +68,8 @@ impl LevelCode<'_> {
         let amounts =
             (1..=most).flat_map(|size| [size, -size]).filter(|&amount| amount > 0 || goes_down);
         let moves = amounts.flat_map(|amount| {
-            self.changes(cell, amount).into_iter().map(move |mut change| {
+            self.changes(cell, amount, is_enumerated).into_iter().map(move |(change, from)| {
                 let checks = &self.claims.checks;
-                change
-                    .iter_mut()
-                    .zip(checks)
-                    .for_each(|(value, check)| *value *= u64::from(is_enumerated(check)));
                 let is_spare = checks
                     .iter()
                     .zip(&change)
@@ -81,10 +78,10 @@ impl LevelCode<'_> {
                     Shifts::Steps => amount.unsigned_abs() as usize,
                     _ => usize::from(!is_spare),
                 };
-                Move { amount, cost, change }
+                Arc::new(Move { cell, amount, from, cost, change })
             })
         });
-        moves.unique_by(|step| (step.amount, step.change.clone())).collect()
+        moves.collect()
     }
 
     /// Every error within reach, under the values that it gives the checks.
@@ -100,7 +97,7 @@ impl LevelCode<'_> {
                     let longer = by_cost[cost][..before[cost]].iter().map(|(values, error)| {
                         (
                             self.sum_of(values, &step.change),
-                            [&error[..], &[(cell, step.amount)]].concat(),
+                            [&error[..], std::slice::from_ref(&step)].concat(),
                         )
                     });
                     let longer = longer.collect_vec();
@@ -166,14 +163,10 @@ impl LevelCode<'_> {
         clean: &Cut,
     ) -> Lit {
         let (mut stored, mut conditions) = (cells.to_vec(), vec![decoded.corrected]);
-        for &(cell, amount) in error {
+        for &Move { cell, amount, ref from, .. } in error.iter().map(Arc::as_ref) {
             let (level, has_room) = rules::shifted(query, &cells[cell], -amount, self.levels.top);
             let is_readable = query.at_most(&cells[cell], self.levels.top);
-            conditions.extend([
-                has_room,
-                is_readable,
-                rules::is_allowed(query, &self.claims.allowed[cell], &level),
-            ]);
+            conditions.extend([has_room, is_readable, rules::is_allowed(query, from, &level)]);
             stored[cell] = level;
         }
         let again = self.decode(query, &stored, &[], clean);

@@ -194,17 +194,8 @@ impl LevelCode<'_> {
             let checks = self.syndrome_checks().collect_vec();
             let mut cases = vec![Cases::new(checks.len(), move |case, effort| {
                 let (check, offset) = checks[case];
-                self.show_syndrome(check, offset, effort).unwrap_or_else(|| {
-                    let mut query = Query::new();
-                    let (cells, decoded) = self.decode_anything(&mut query);
-                    sum_differs(
-                        query,
-                        check,
-                        &cells,
-                        field(&decoded.syndrome, check, offset),
-                        effort,
-                    )
-                })
+                self.show_syndrome(check, offset, effort)
+                    .unwrap_or_else(|| self.syndrome_differs(check, offset, effort))
             })];
             if !self.claims.copies.is_empty() {
                 let mut query = Query::new();
@@ -225,13 +216,22 @@ impl LevelCode<'_> {
         })
     }
 
-    /// A proof by modular forms that the decoder has this check at `offset`, if there is one.
+    fn syndrome_differs(&self, check: &Check, offset: usize, effort: Effort) -> Answer<Witness> {
+        let mut query = Query::new();
+        let (cells, decoded) = self.decode_anything(&mut query);
+        sum_differs(query, check, &cells, field(&decoded.syndrome, check, offset), effort)
+    }
+
+    /// Whether the decoder has this check at `offset`, if forms can tell.
     pub(super) fn show_syndrome(
         &self,
         check: &Check,
         offset: usize,
         effort: Effort,
     ) -> Option<Answer<Witness>> {
+        if check.modulus == 2 {
+            return Some(self.syndrome_differs(check, offset, effort));
+        }
         let (module, width) = (self.summing[DECODER], self.levels.field_bits);
         let has_tables = matches!(self.claims.data, Data::Packed(_));
         let adders = self

@@ -1,8 +1,10 @@
 //! The properties of the codes that are linear over GF(2), and of XOR networks.
 
 mod distance;
+mod erasures;
 mod errors;
 mod functions;
+mod reading;
 mod strict;
 mod suspects;
 mod sweep;

@@ -11,15 +11,21 @@ pub struct Echelon {
 impl Echelon {
     /// Adds what the rows so far leave of `row`, and returns its pivot, which is its lowest one.
     /// `None` if they leave nothing.
-    pub fn insert(&mut self, mut row: Bits) -> Option<usize> {
+    pub fn insert(&mut self, row: Bits) -> Option<usize> {
+        let row = self.reduce(row);
+        let pivot = row.ones().next()?;
+        self.rows.push((pivot, row));
+        Some(pivot)
+    }
+
+    /// What the rows leave of `row`.
+    pub fn reduce(&self, mut row: Bits) -> Bits {
         for (pivot, earlier) in &self.rows {
             if row.get(*pivot) {
                 row ^= earlier;
             }
         }
-        let pivot = row.ones().next()?;
-        self.rows.push((pivot, row));
-        Some(pivot)
+        row
     }
 
     /// Each row after its pivot.

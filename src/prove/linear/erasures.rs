@@ -1,0 +1,95 @@
+//! What the decoder makes of each erasure mask.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::Linear;
+use super::sweep::Patterns;
+use crate::algebra::Bits;
+use crate::codes::{Status, counted};
+use crate::prove::DECODER;
+use crate::prove::property::{Cases, Context, Property};
+use crate::prove::query::Query;
+
+impl Linear<'_> {
+    pub(super) fn erasures(&self) -> Option<Property<'_>> {
+        let (sure, most) = (self.sure_erasures(), self.most_erasures());
+        let mut statement = format!("it recovers any {}", counted(sure, "erasure"));
+        if self.claims.corrects_beside_erasures {
+            statement += ", with the covered errors beside fewer";
+        }
+        if most > sure {
+            statement += &format!(", and of {most} those that the code can; it flags the others");
+        }
+        (most > 0).then(|| {
+            Property::new(DECODER, "erasures", statement, move |context| {
+                let classes = (1..=most).flat_map(|f| (0..=self.reach(f)).map(move |e| (f, e)));
+                let classes = classes.collect_vec();
+                let (lost_masks, mut reading) =
+                    (self.lost_masks(context)?, self.reading(true, None));
+                let (first, lost) = (reading.erasures.start, reading.query.variable_count());
+                let is_lost = reading.query.fresh(1)[0];
+                let holds =
+                    reading.query.mux(is_lost, reading.decoded.uncorrectable, reading.is_right);
+                let mut sweep = self.sweep(reading, &classes, holds);
+                let marked =
+                    sweep.patterns.drain(..).zip(&classes).map(
+                        |(patterns, class)| match patterns {
+                            Patterns::Drawn(draw) if class.0 > sure => {
+                                Patterns::Drawn(Box::new(move |choices| {
+                                    let mut pattern = draw(choices);
+                                    let is_lost = lost_masks.contains(
+                                        &pattern.ones.iter().map(|one| one - first).collect_vec(),
+                                    );
+                                    pattern.ones.extend(is_lost.then_some(lost));
+                                    pattern
+                                }))
+                            }
+                            certain => certain,
+                        },
+                    );
+                sweep.patterns = marked.collect();
+                sweep.plan(context)
+            })
+        })
+    }
+
+    /// The masks that are not too large and yet cannot be recovered, as the model has it.
+    pub(super) fn lost_masks(&self, context: &Context) -> Result<&BTreeSet<Vec<usize>>, String> {
+        if let Some(known) = self.lost_masks.get() {
+            return Ok(known);
+        }
+        let (positions, word) = (self.shape.erasure_bits, &self.stated().offset);
+        let is_lost = |mask: &Vec<usize>| {
+            let erased = Bits::from_ones(positions, mask.iter().copied());
+            self.code.decode(word, &erased).status == Status::Uncorrectable
+        };
+        let sizes = self.sure_erasures() + 1..=self.most_erasures();
+        let masks = sizes.flat_map(|size| (0..positions).combinations(size));
+        let lost = masks
+            .take_while(|_| !context.deadline.has_passed())
+            .par_bridge()
+            .filter(is_lost)
+            .collect();
+        context.check_time()?;
+        Ok(self.lost_masks.get_or_init(|| lost))
+    }
+
+    pub(super) fn too_many_erasures(&self) -> Option<Property<'_>> {
+        let most = self.most_erasures();
+        let statement = format!("it flags more than {}", counted(most, "erasure"));
+        (most < self.shape.erasure_bits).then(|| {
+            Property::new(DECODER, "too-many-erasures", statement, move |_| {
+                let mut query = Query::new();
+                let (word, erased) =
+                    (query.fresh(self.shape.code_bits), query.fresh(self.shape.erasure_bits));
+                let is_flagged = self.decode(&mut query, &word, &erased).uncorrectable;
+                let are_too_many = query.at_least(&erased, most + 1)[most + 1];
+                let violation = query.and(are_too_many, !is_flagged);
+                Ok(vec![Cases::whole(query, violation)])
+            })
+        })
+    }
+}

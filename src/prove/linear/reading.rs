@@ -1,0 +1,165 @@
+//! The decoder on a damaged codeword, and the terms in which its answer is judged.
+
+use std::ops::Range;
+
+use itertools::Itertools;
+
+use super::Linear;
+use super::sweep::{Pattern, Patterns, Sweep};
+use crate::algebra::Bits;
+use crate::prove::graph::{Lit, Variable, Word};
+use crate::prove::query::{Decoded, Query};
+
+/// Numbers of erased positions, and of wrong ones beside them.
+pub type Class = (usize, usize);
+
+/// The decoder on any codeword XOR any error, with any positions erased.
+pub struct Reading {
+    pub query: Query,
+    pub errors: Range<Variable>,
+    pub erasures: Range<Variable>,
+    pub erased: Word,
+    /// The positions that are not erased and have an error.
+    pub wrong: Word,
+    pub decoded: Decoded,
+    /// Whether it gives the data and the codeword, with `corrected_o` as it should be.
+    pub is_right: Lit,
+}
+
+impl Linear<'_> {
+    /// The erasures that are always recovered.
+    pub(super) fn sure_erasures(&self) -> usize {
+        self.guarantee.erasures.min(self.shape.erasure_bits)
+    }
+
+    /// More erasures than this are flagged.
+    pub(super) fn most_erasures(&self) -> usize {
+        self.sure_erasures().max(self.claims.possible_erasures).min(self.shape.erasure_bits)
+    }
+
+    /// The most positions that a repair changes beside so many erased ones.
+    pub(super) fn reach(&self, erased: usize) -> usize {
+        let corrects = self.guarantee.corrects.min(self.position_count());
+        match erased {
+            0 => corrects.max(self.claims.reach),
+            _ if !self.claims.corrects_beside_erasures => 0,
+            _ => corrects.min(self.sure_erasures().saturating_sub(erased) / 2),
+        }
+    }
+
+    /// The positions at which `difference` is not zero, apart from the erased ones.
+    pub(super) fn wrong_positions(
+        &self,
+        query: &mut Query,
+        difference: &[Lit],
+        erased: &[Lit],
+    ) -> Word {
+        let positions = difference.chunks(self.position_bits()).enumerate();
+        let read = positions.filter(|(position, _)| !self.claims.always_erased.contains(position));
+        let is_wrong = read.map(|(position, bits)| {
+            let differs = query.any(bits);
+            query.and(differs, !erased.get(position).copied().unwrap_or_default())
+        });
+        is_wrong.collect()
+    }
+
+    /// Whether `corrected_o` is right for a success that changes the word by `difference`.
+    pub(super) fn reports(
+        &self,
+        query: &mut Query,
+        decoded: &Decoded,
+        difference: &[Lit],
+        erased: &[Lit],
+    ) -> Lit {
+        let is_due = query.any(if self.claims.skips_erased { erased } else { difference });
+        !query.xor(decoded.corrected, is_due)
+    }
+
+    /// Whether the ones of `wrong` are two neighbours, if the code corrects those.
+    pub(super) fn is_adjacent_pair(&self, query: &mut Query, wrong: &[Lit]) -> Lit {
+        if !self.claims.corrects_adjacent_pairs {
+            return Lit::FALSE;
+        }
+        let pairs = wrong.windows(2).map(|pair| query.all(pair)).collect_vec();
+        let (has_pair, are_two) = (query.any(&pairs), query.exactly(wrong, 2)[2]);
+        query.and(has_pair, are_two)
+    }
+
+    /// With a `suspect`, the data is not free, but such that the word has the suspect's data bits.
+    pub(super) fn reading(&self, has_erasures: bool, suspect: Option<&Bits>) -> Reading {
+        let mut query = Query::new();
+        let mut data = query.fresh(self.shape.data_bits);
+        let errors = data.len()..data.len() + self.shape.code_bits;
+        let error = query.fresh(errors.len());
+        if let Some(suspect) = suspect {
+            let (stated, checks) = (self.stated(), self.stated().check_bits());
+            for bit in (0..error.len()).filter(|bit| checks.binary_search(bit).is_err()) {
+                data[stated.rows[bit][0]] =
+                    error[bit].inverted_if(suspect.get(bit) != stated.offset.get(bit));
+            }
+        }
+        let codeword = self.stated().apply(&mut query, &data);
+        let erased =
+            if has_erasures { query.fresh(self.shape.erasure_bits) } else { self.nothing_erased() };
+        let erasures = errors.end..query.variable_count();
+
+        let word = query.xor_words(&codeword, &error);
+        let decoded = self.decode(&mut query, &word, &erased);
+        let gives = decoded.gives(&mut query, &data, &codeword);
+        let reports = self.reports(&mut query, &decoded, &error, &erased);
+        let is_right = query.and(gives, reports);
+        let wrong = self.wrong_positions(&mut query, &error, &erased);
+        Reading { query, errors, erasures, erased, wrong, decoded, is_right }
+    }
+
+    /// The violation is that the errors are of one of the `classes`, and `holds` does not.
+    pub(super) fn sweep(&self, reading: Reading, classes: &[Class], holds: Lit) -> Sweep<'_> {
+        let Reading { mut query, errors, erasures, erased, wrong, .. } = reading;
+        let most = |count: fn(&Class) -> usize| classes.iter().map(count).max().unwrap_or(0);
+        let erased_counts = query.exactly(&erased, most(|class| class.0));
+        let wrong_counts = query.exactly(&wrong, most(|class| class.1));
+        let is_in = classes.iter().map(|&(f, e)| query.and(erased_counts[f], wrong_counts[e]));
+        let is_in = is_in.collect_vec();
+        let is_covered = query.any(&is_in);
+        let violation = query.and(is_covered, !holds);
+
+        let is_read = |bit: &usize| {
+            !self.claims.always_erased.contains(&((bit - errors.start) / self.position_bits()))
+        };
+        let swept = errors.clone().filter(is_read).chain(errors.end..query.variable_count());
+        Sweep {
+            swept: Bits::from_ones(query.variable_count(), swept),
+            patterns: classes
+                .iter()
+                .map(|&class| self.patterns(class, &errors, erasures.start))
+                .collect(),
+            // An erased value reaches the logic that masks it, so there the data does not cancel.
+            tries_whole: (!erasures.is_empty()).then_some(false),
+            query,
+            violation,
+        }
+    }
+
+    fn patterns(
+        &self,
+        (erased, wrong): Class,
+        errors: &Range<Variable>,
+        erasures: Variable,
+    ) -> Patterns<'_> {
+        let (width, first) = (self.position_bits(), errors.start);
+        if width == 1 && erased == 0 && wrong > 0 {
+            return Patterns::OfWeight(errors.clone(), wrong);
+        }
+        let read = (0..self.position_count()).filter(|p| !self.claims.always_erased.contains(p));
+        let read = read.collect_vec();
+        Patterns::Drawn(Box::new(move |draw| {
+            let damaged = draw.subset(read.len(), (erased + wrong).min(read.len()));
+            let ones = draw.subset(damaged.len(), erased).into_iter();
+            let bits = |&index: &usize| (first + read[index] * width..).take(width);
+            Pattern {
+                ones: ones.map(|index| erasures + read[damaged[index]]).collect(),
+                free: damaged.iter().flat_map(bits).collect(),
+            }
+        }))
+    }
+}
