@@ -18,8 +18,7 @@ const SYMBOL_BITS: [usize; 5] = [4, 8, 16, 32, 64];
 /// The symbols in a codeword, for the comparison of rates.
 const LENGTH: usize = 625;
 
-pub fn run(bench: &Workbench) -> Result<()> {
-    times(bench)?;
+pub fn gtb_paper(bench: &Workbench) -> Result<()> {
     rates()?;
     let panels = [costs(bench, 1)?, costs(bench, 2)?];
     draw_lines(&in_docs("gtb-cost.svg"), &panels)
@@ -29,7 +28,7 @@ fn in_docs(file: &str) -> PathBuf {
     Path::new(PROJECT).join("docs").join(file)
 }
 
-fn times(bench: &Workbench) -> Result<()> {
+pub fn times(bench: &Workbench) -> Result<()> {
     print_head("compare | codes | seconds | MB");
     for (bits, plot) in [(1, Some("compare-bits.svg")), (8, Some("compare-bytes.svg")), (64, None)]
     {

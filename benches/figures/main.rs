@@ -23,7 +23,7 @@ use workbench::Workbench;
 
 type Benchmark = fn(&Workbench) -> Result<()>;
 
-const BENCHMARKS: [(&str, Benchmark); 16] = [
+const BENCHMARKS: [(&str, Benchmark); 17] = [
     ("generation", generation::run),
     ("simulators", simulators::run),
     ("gates", synthesis::encoder_gates),
@@ -36,7 +36,8 @@ const BENCHMARKS: [(&str, Benchmark); 16] = [
     ("proofs", proofs::run),
     ("large-proofs", proofs::large),
     ("analysis", analysis::run),
-    ("compare", compare::run),
+    ("compare", compare::times),
+    ("gtb-paper", compare::gtb_paper),
     ("list-decoding", list_decoding::run),
     ("images", images::run),
     ("limits", limits::run),

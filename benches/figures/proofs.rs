@@ -9,7 +9,9 @@ use crate::workbench::{Workbench, print_head};
 /// Yosys is stopped after this many seconds.
 const PATIENCE: u32 = 60;
 
-const BESIDE_YOSYS: [&str; 7] = [
+const BESIDE_YOSYS: [&str; 9] = [
+    "hsiao --data-bits 8",
+    "hsiao --data-bits 12",
     "hsiao --data-bits 16",
     "hsiao --data-bits 64",
     "hsiao --data-bits 1024",
@@ -19,8 +21,22 @@ const BESIDE_YOSYS: [&str; 7] = [
     "rc --prime 11",
 ];
 
-/// Near the largest of each kind that is decided in a minute or so.
-const LARGE: [&str; 0] = [];
+/// Designs, and the number of shards of which the first is timed.
+const LARGE: [(&str, u32); 13] = [
+    ("hsiao --data-bits 8192", 1),
+    ("hsiao --data-bits 64 --invert --interleave 16 --address-bits 32 --pipeline 2", 1),
+    ("bch --data-bits 512 --correct 2", 1),
+    ("bch --data-bits 128 --correct 3", 1),
+    ("olsc --data-bits 64 --correct 2", 1),
+    ("rs --data-symbols 36 --correct 1 --detect 2", 1),
+    ("rs --data-symbols 32 --correct 2", 32),
+    ("gtb --data-symbols 64 --symbol-bits 8 --correct 1", 1),
+    ("evenodd --prime 13 --redundancy 3", 1),
+    ("alm --cells 512 --levels 16 --magnitude 1 --correct 1", 32),
+    ("alm --cells 64 --levels 16 --magnitude 1 --correct 2", 1),
+    ("dpe --rows 128 --data-columns 128 --levels 4 --correct 1", 1),
+    ("dpe --rows 128 --data-columns 128 --levels 4 --correct 2", 32),
+];
 
 pub fn run(bench: &Workbench) -> Result<()> {
     print_head("gen | prove, s | MB | Yosys sat, s");
@@ -38,11 +54,11 @@ pub fn run(bench: &Workbench) -> Result<()> {
 }
 
 pub fn large(bench: &Workbench) -> Result<()> {
-    print_head("gen | prove, s | MB");
-    for design in LARGE {
+    print_head("gen | shard | prove, s | MB");
+    for (design, shards) in LARGE {
         bench.generate(design)?;
-        let proof = bench.timed("prove rtl_out/d")?;
-        println!("| `{design}` | {:.1} | {:.0} |", proof.seconds, proof.megabytes);
+        let proof = bench.timed(&format!("prove rtl_out/d --shard 1/{shards}"))?;
+        println!("| `{design}` | 1/{shards} | {:.1} | {:.0} |", proof.seconds, proof.megabytes);
     }
     Ok(())
 }

@@ -100,8 +100,9 @@ impl Prove {
     fn table(&self, judgements: &[Judgement]) -> Table {
         // The text is kept narrow; programs get the statements and the counts as well.
         if self.format == Format::Text {
-            let rows =
-                judgements.iter().map(|j| row![j.module, j.property, j.verdict(), how(j, true)]);
+            let rows = judgements
+                .iter()
+                .map(|j| row![j.module, j.property, shown_verdict(j), how(j, true)]);
             return Table::new(
                 "properties",
                 "Properties",
@@ -121,7 +122,8 @@ impl Prove {
         ];
         let rows = judgements.iter().map(|j| {
             let counts = row![j.outcome.all_cases, j.outcome.own_cases, j.outcome.proved_cases];
-            [row![j.module, j.property, j.statement, j.verdict(), how(j, true)], counts].concat()
+            [row![j.module, j.property, j.statement, shown_verdict(j), how(j, true)], counts]
+                .concat()
         });
         Table::new("properties", "Properties", &columns, rows)
     }
@@ -159,6 +161,12 @@ impl Prove {
         });
         Ok(written.ok().map(|()| format!("{FOLDER}/{}", files[0].name)))
     }
+}
+
+/// None for a property of which this shard had no part.
+fn shown_verdict(judgement: &Judgement) -> Option<Verdict> {
+    Some(judgement.verdict())
+        .filter(|&verdict| verdict != Verdict::Proved || judgement.outcome.own_cases > 0)
 }
 
 fn finding(judgement: &Judgement) -> Finding {

@@ -95,20 +95,25 @@ impl Record {
     pub fn save(self, findings: Vec<Finding>) {
         let record = Self { findings, ..self };
         let file = record.folder.join(record.file_name());
-        if Self::read(&file).is_some_and(|earlier| earlier.outweighs(&record)) {
-            warn(format!("an earlier run found a fault in these files; see {}", file.display()));
+        if let Some(earlier) = Self::read(&file).filter(|earlier| earlier.outweighs(&record)) {
+            let found = if earlier.has(Verdict::is_fault) { "found a fault in" } else { "proved" };
+            warn(format!("an earlier run {found} these files; see {}", file.display()));
         } else if let Err(error) = uninterrupted(|| record.write(&file)) {
             let folder = record.folder.display();
             warn(format!("the result is not recorded: cannot write to {folder}: {}", error.kind()));
         }
     }
 
-    /// A luckier seed or a shorter run does not clear the same files of a fault.
+    /// A luckier seed or a shorter run takes neither a fault nor a proof from the same files.
     fn outweighs(&self, later: &Self) -> bool {
-        let has_fault = |record: &Self| record.findings.iter().any(|row| row.verdict.is_fault());
+        let is_open = |verdict| verdict == Verdict::Undecided;
         (&self.digest, &self.generator) == (&later.digest, &later.generator)
-            && has_fault(self)
-            && !has_fault(later)
+            && !later.has(Verdict::is_fault)
+            && (self.has(Verdict::is_fault) || later.has(is_open) && !self.has(is_open))
+    }
+
+    fn has(&self, kind: impl Fn(Verdict) -> bool) -> bool {
+        self.findings.iter().any(|row| kind(row.verdict))
     }
 
     /// "prove", or "verify icarus".

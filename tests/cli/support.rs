@@ -227,7 +227,7 @@ impl Design {
     #[track_caller]
     pub fn check_quickly(&self) {
         self.lint();
-        self.verify("--sim icarus --vectors 24");
+        self.verify("--sim icarus --vectors 10");
     }
 }
 

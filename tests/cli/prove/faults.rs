@@ -115,4 +115,6 @@ fn the_properties_are_those_of_the_manifest() {
     let design = generate("hamming --data-bits 8");
     design.edit(".json", "\"detects\": 1", "\"detects\": 2");
     assert_eq!(prove(&design, "", 1).0["detects"]["verdict"], "refuted");
+    design.edit(".json", "\"detects\": 2", "\"detects\": 99999999999");
+    assert!(design.run("prove", "").exits(2).stderr.contains("the code allows 1"));
 }

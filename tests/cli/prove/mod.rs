@@ -115,6 +115,14 @@ fn what_takes_too_long_is_undecided_and_says_how_far_it_got() {
     }
 }
 
+#[test]
+fn a_run_that_is_cut_short_leaves_an_earlier_proof_in_place() {
+    let design = generate("parity --data-bits 4");
+    prove(&design, "", 0);
+    design.run("prove", "--timeout 0.000001").exits(2);
+    assert!(evidence(&design).iter().all(|verdict| verdict == "proved"));
+}
+
 fn evidence(design: &Design) -> Vec<String> {
     let report = design.run("report", "--format json").exits(0).json();
     let rows = report["evidence"].as_array().unwrap().iter();
