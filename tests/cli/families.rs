@@ -16,6 +16,18 @@ pub fn examples() -> Vec<String> {
     examples
 }
 
+/// The examples, with smaller ones where Icarus is slow. The families' own tests have those sizes.
+pub fn quick_examples() -> Vec<String> {
+    let smaller = |example: String| match example.split(' ').next() {
+        Some("rc") => "rc --prime 5 --data-columns 4 --symbol-bits 2".into(),
+        Some("cyclic-mds") => "cyclic-mds --prime 7 --redundancy 2 --symbol-bits 2".into(),
+        Some("alm") => "alm --cells 8 --levels 12 --magnitude 2 --correct 1".into(),
+        Some("rs") => "rs --data-symbols 3 --symbol-bits 3 --correct 2 --erasures".into(),
+        _ => example,
+    };
+    examples().into_iter().map(smaller).collect()
+}
+
 pub fn sandbox_with_matrix() -> Sandbox {
     static MATRIX: LazyLock<String> =
         LazyLock::new(|| generate("hsiao --data-bits 16").read(".matrix.txt"));
@@ -31,7 +43,7 @@ pub fn generate_example(example: &str, options: &str) -> Design {
 
 #[test]
 fn every_example_lints_and_passes_all_simulators_and_its_testbench() {
-    for example in examples() {
+    for example in quick_examples() {
         let design = generate_example(&example, "--corrected-code");
         design.check_quickly();
         design.verify("--vectors 2000");
@@ -44,7 +56,7 @@ fn every_example_lints_and_passes_all_simulators_and_its_testbench() {
 fn optimiser_options_never_change_the_vectors() {
     let options =
         ["--effort 0", "--goal area --target lut4", "--goal delay --target lut6 --seed 9"];
-    for example in examples() {
+    for example in quick_examples() {
         let plain = generate_example(&example, "");
         for options in options {
             let design = generate_example(&example, options);

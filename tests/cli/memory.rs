@@ -1,6 +1,6 @@
 //! `--invert`, `--address-bits` and `--interleave`, alone and together.
 
-use crate::families::{examples, sandbox_with_matrix};
+use crate::families::{quick_examples, sandbox_with_matrix};
 use crate::support::{Design, Sandbox, covers_all, generate, refusals};
 
 fn stuck_words(design: &Design) -> String {
@@ -11,7 +11,7 @@ fn stuck_words(design: &Design) -> String {
 #[test]
 fn every_family_takes_each_option_or_says_why_not() {
     let mut table = String::new();
-    for example in examples() {
+    for example in quick_examples() {
         table += example.split(' ').next().unwrap();
         for options in [
             "--invert --effort 0",

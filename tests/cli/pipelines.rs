@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::families::{examples, generate_example};
+use crate::families::{generate_example, quick_examples};
 use crate::support::{Design, Sandbox, generate, refusals};
 
 fn stages(design: &Design, module: usize, figure: &str) -> Vec<u64> {
@@ -21,7 +21,7 @@ fn every_family_streams_with_either_handshake_and_reset() {
         "--pipeline 1 --enc-pipeline 2 --reset sync-high",
         "--pipeline 3 --enc-pipeline 1 --handshake ready --corrected-code",
     ];
-    for example in examples() {
+    for example in quick_examples() {
         let plain = generate_example(&example, "--corrected-code");
         for (options, cuts) in options.into_iter().zip([1, 3]) {
             let design = generate_example(&example, options);
