@@ -26,43 +26,28 @@
 //! What this page shows is the whole interface. The hidden items serve the binary and the
 //! benchmarks, and may change.
 
-mod algebra;
-mod analysis;
-#[doc(hidden)]
-pub mod benchmark;
+mod blocks;
 mod cli;
 mod codes;
-mod compare;
-mod datasheet;
 mod design;
-mod draw;
 mod emit;
-mod error;
-mod evidence;
-mod firmware;
-mod identifier;
-mod image;
+mod hardware;
 mod input;
-mod linear_map;
-mod list_decoding;
-mod netlist;
-mod optimize;
-mod plot;
-mod progress;
+#[doc(hidden)]
+pub mod internals;
+mod math;
 mod prove;
-mod ram;
 mod report;
-mod shard;
-mod spec;
-mod synth;
-mod table;
-mod tool;
-mod unit;
+mod software;
+mod support;
 mod verify;
+mod xor;
 
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use design::Design;
+#[doc(hidden)]
+pub use internals as benchmark;
 
 /// Builds, optimises and checks the design that `parityforge gen ARGUMENTS` would write.
 ///
@@ -70,6 +55,7 @@ pub use design::Design;
 ///
 /// Fails, with the cause and its remedy, on arguments that describe no design.
 pub fn generate(arguments: impl IntoIterator<Item: AsRef<str>>) -> anyhow::Result<Design> {
-    let design = spec::Spec::from_arguments(arguments).and_then(|spec| Design::generate(&spec));
-    design.map_err(|error| anyhow::anyhow!(error::describe(&error)))
+    let design =
+        design::spec::Spec::from_arguments(arguments).and_then(|spec| Design::generate(&spec));
+    design.map_err(|error| anyhow::anyhow!(support::error::describe(&error)))
 }

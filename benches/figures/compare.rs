@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use itertools::Itertools;
-use parityforge::benchmark::code_bits;
+use parityforge::internals::code_bits;
 
 use crate::plot::{Lines, draw_lines};
 use crate::workbench::{PROJECT, Workbench, number, print_head};

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use itertools::Itertools;
-use parityforge::benchmark::list_decoding::Trials;
+use parityforge::internals::list_decoding::Trials;
 
 use crate::workbench::{Workbench, print_head};
 

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use anyhow::Result;
-use parityforge::benchmark::decoder_simulation;
+use parityforge::internals::decoder_simulation;
 
 use crate::workbench::{Workbench, print_head, succeed};
 

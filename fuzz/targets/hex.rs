@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| parityforge::benchmark::readers::hex(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| parityforge::internals::readers::hex(bytes));

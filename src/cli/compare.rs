@@ -10,12 +10,12 @@ use serde_json::json;
 use super::Answer;
 use super::output::{Document, Format};
 use crate::codes::candidates::Need;
-use crate::compare::Comparison;
-use crate::error::{refusal, require_range};
-use crate::optimize::{Settings, Target};
-use crate::plot::comparison_svg;
-use crate::synth::SynthOptions;
-use crate::tool::uninterrupted;
+use crate::report::compare::Comparison;
+use crate::report::plot::comparison_svg;
+use crate::report::synth::SynthOptions;
+use crate::support::error::{refusal, require_range};
+use crate::support::tool::uninterrupted;
+use crate::xor::{Settings, Target};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -14,10 +14,10 @@ pub use fusesoc::Fusesoc;
 
 use super::Answer;
 use super::output::{Format, describe_design};
+use crate::design::spec::Spec;
 use crate::design::{Design, Manifest, Update};
-use crate::error::{refusal, tell, warn};
-use crate::report;
-use crate::spec::Spec;
+use crate::report::costs;
+use crate::support::error::{refusal, tell, warn};
 
 const DEFAULT_PARENT: &str = "rtl_out";
 const EXAMPLES: &str = "\
@@ -125,8 +125,8 @@ impl Destination {
         let state = self.settle(&update)?;
 
         let mut document = describe_design(&design.manifest);
-        document.tables.push(report::summary(&design.manifest.modules));
-        document.tables.extend(report::by_pipeline_stage(&design.manifest.modules));
+        document.tables.push(costs::summary(&design.manifest.modules));
+        document.tables.extend(costs::by_pipeline_stage(&design.manifest.modules));
         document.facts["folder"] = folder.display().to_string().into();
         document.facts["checked_vectors"] = design.checked_vectors.into();
         document.facts["stale"] = update.stale().into();

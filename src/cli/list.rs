@@ -6,7 +6,7 @@ use clap::Args;
 use super::Answer;
 use super::output::{Document, Format};
 use crate::codes::families;
-use crate::table::{Table, row};
+use crate::support::table::{Table, row};
 
 /// List the code families and their guarantees
 #[derive(Args)]

@@ -7,10 +7,10 @@ use serde_json::{Value, json};
 
 use super::Answer;
 use super::output::{Document, Format};
-use crate::codes::counted;
-use crate::codes::gtb::{Finding, TestPlan};
-use crate::error::{refusal, tell};
-use crate::table::{Table, row};
+use crate::codes::families::gtb::{Finding, TestPlan};
+use crate::support::error::{refusal, tell};
+use crate::support::table::{Table, row};
+use crate::support::text::counted;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -10,7 +10,7 @@ use clap_mangen::roff::{Roff, roman};
 use itertools::Itertools;
 
 use super::{Answer, Cli};
-use crate::spec::Options;
+use crate::design::spec::Options;
 
 const COMPLETIONS_EXAMPLES: &str = "\
 Examples:

@@ -19,8 +19,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::error::{describe, tell};
-use crate::tool::clean_up_on_signals;
+use crate::support::error::{describe, tell};
+use crate::support::tool::clean_up_on_signals;
 
 const EXAMPLES: &str = "\
 Example:

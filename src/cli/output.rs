@@ -7,8 +7,8 @@ use clap::ValueEnum;
 use serde_json::Value;
 
 use crate::design::Manifest;
-use crate::error::tell;
-use crate::table::{Table, escape_markdown, facts_to_csv, tables_to_csv};
+use crate::support::error::tell;
+use crate::support::table::{Table, escape_markdown, facts_to_csv, tables_to_csv};
 
 const TEXT_COLUMNS: usize = 100;
 

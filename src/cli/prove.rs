@@ -10,14 +10,15 @@ use serde_json::json;
 
 use super::Answer;
 use super::output::{Document, Format};
-use crate::codes::counted;
 use crate::design::Stored;
-use crate::error::{refusal, warn};
-use crate::evidence::{FOLDER, Finding, Record, Verdict};
+use crate::design::evidence::{FOLDER, Record};
 use crate::prove::{Counterexample, Judgement, prove};
-use crate::shard::Shard;
-use crate::table::{Table, row};
-use crate::tool::{Deadline, uninterrupted};
+use crate::support::error::{refusal, warn};
+use crate::support::finding::{Finding, Verdict};
+use crate::support::shard::Shard;
+use crate::support::table::{Table, row};
+use crate::support::text::counted;
+use crate::support::tool::{Deadline, uninterrupted};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -8,11 +8,12 @@ use clap::{Args, ValueEnum};
 use super::Answer;
 use super::output::{Format, describe_design, print_text};
 use crate::design::Stored;
-use crate::error::warn;
-use crate::optimize::Target;
-use crate::synth::SynthOptions;
-use crate::table::row;
-use crate::{datasheet, evidence, report};
+use crate::design::evidence;
+use crate::report::synth::SynthOptions;
+use crate::report::{costs, datasheet};
+use crate::support::error::warn;
+use crate::support::table::row;
+use crate::xor::Target;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -58,8 +59,8 @@ impl Report {
         }
         let modules = &design.manifest.modules;
         let mut document = describe_design(&design.manifest);
-        document.tables = vec![report::by_module(modules), report::by_stage(modules)];
-        document.tables.extend(report::by_pipeline_stage(modules));
+        document.tables = vec![costs::by_module(modules), costs::by_stage(modules)];
+        document.tables.extend(costs::by_pipeline_stage(modules));
         document
             .tables
             .extend(design.subject.code().into_iter().flat_map(|code| code.report_tables(modules)));
@@ -67,7 +68,7 @@ impl Report {
             let plan = self.synthesis.plan(self.target)?;
             let figures = plan.measure(&design)?;
             let names = modules.iter().map(|module| row![module.module]);
-            document.tables.push(report::after_synthesis(&["module"], names.zip(&figures)));
+            document.tables.push(costs::after_synthesis(&["module"], names.zip(&figures)));
             document.conclusion = plan.notes();
             document.facts["liberty"] = plan.library_name().into();
         }
@@ -84,7 +85,7 @@ impl Report {
                 return Ok(Answer::Positive);
             }
         };
-        document.tables.push(report::checks(&findings));
+        document.tables.push(costs::checks(&findings));
         if format == Format::Json || !findings.rows.is_empty() {
             document.tables.push(findings);
         }

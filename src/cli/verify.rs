@@ -9,12 +9,12 @@ use serde_json::json;
 
 use super::Answer;
 use super::output::{Document, Format};
+use crate::design::evidence::Record;
 use crate::design::{Stored, build_all, work_budget};
-use crate::error::{refusal, tell, warn};
-use crate::evidence::Record;
-use crate::shard::Shard;
-use crate::tool::{Deadline, Workspace};
-use crate::unit::Unit;
+use crate::hardware::top_module::Unit;
+use crate::support::error::{refusal, tell, warn};
+use crate::support::shard::Shard;
+use crate::support::tool::{Deadline, Workspace};
 use crate::verify::{Budget, Builtin, Campaign, Engine, External, Icarus, Outcome, Verilator};
 
 const EXAMPLES: &str = "\

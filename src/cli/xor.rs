@@ -7,10 +7,10 @@ use clap::Args;
 
 use super::Answer;
 use super::generate::Destination;
+use crate::design::linear_map::LinearMap;
+use crate::design::spec::{Options, Spec, Timing};
 use crate::input::MatrixFile;
-use crate::linear_map::LinearMap;
-use crate::optimize::Settings;
-use crate::spec::{Options, Spec, Timing};
+use crate::xor::Settings;
 
 /// Write an optimised XOR network for any GF(2) matrix
 #[derive(Args)]

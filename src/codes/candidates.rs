@@ -3,8 +3,10 @@
 use itertools::Itertools;
 use serde_json::json;
 
-use super::gtb::{Construction, Gtb};
-use super::{Guarantee, Parameters, counted, rs};
+use super::families::rs;
+use super::{Guarantee, Parameters};
+use crate::codes::families::gtb::{Construction, Gtb};
+use crate::support::text::counted;
 
 /// The widths of the fields GF(2^B) that `rs` is built over.
 const RS_FIELD_BITS: std::ops::RangeInclusive<usize> = 3..=16;

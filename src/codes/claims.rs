@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Code, Status};
-use crate::algebra::Bits;
+use crate::math::Bits;
 
 pub enum Claims<'a> {
     Linear(LinearClaims<'a>),

@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::ErrorClass;
 use super::claims::{Claims, LinearClaims};
-use crate::algebra::{BitMatrix, Bits};
-use crate::netlist::{Builder, ModuleCost, Net};
-use crate::table::Table;
-use crate::unit::Unit;
+use crate::hardware::netlist::{Builder, ModuleCost, Net};
+use crate::hardware::top_module::Unit;
+use crate::math::{BitMatrix, Bits};
+use crate::support::table::Table;
 
 /// A code with its parameters fixed.
 ///

@@ -1,8 +1,9 @@
 //! Error models: what is injected into a clean word, and what the decoder must make of it.
 
 use super::{Decoded, Guarantee, Shape, Status};
-use crate::algebra::Bits;
-use crate::draw::Draw;
+use crate::math::Bits;
+use crate::math::sampling::Draw;
+use crate::support::text::counted;
 
 /// One read of a word. It starts clean, and an [`ErrorClass`] damages it.
 pub struct Trial {
@@ -127,9 +128,4 @@ impl<'a> ErrorClass<'a> {
         });
         Self { essential: count == 1, ..class }
     }
-}
-
-/// "1 bit error", "2 bit errors".
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

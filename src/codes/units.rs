@@ -1,10 +1,10 @@
 //! A code's encoder and decoder as modules: their ports, circuits and test cases.
 
 use super::{Code, ErrorClass, Expect, Guarantee, Status, Trial};
-use crate::algebra::Bits;
-use crate::draw::{Draw, random_subset};
-use crate::netlist::{Interface, Port};
-use crate::unit::{Case, Unit, Vector};
+use crate::hardware::netlist::{Interface, Port};
+use crate::hardware::top_module::{Case, Unit, Vector};
+use crate::math::Bits;
+use crate::math::sampling::{Draw, random_subset};
 
 pub fn encoder_unit(code: &dyn Code) -> Unit<'_> {
     let shape = code.shape();

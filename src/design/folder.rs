@@ -9,8 +9,8 @@ use super::manifest::digest;
 use super::render::testbench_file;
 use super::{Design, Manifest};
 use crate::emit::BANNER;
-use crate::error::refusal;
-use crate::tool::uninterrupted;
+use crate::support::error::refusal;
+use crate::support::tool::uninterrupted;
 
 /// The endings of the files that have no place for a comment.
 const WITHOUT_BANNER: [&str; 4] = [".hex", ".f", ".json", ".txt"];

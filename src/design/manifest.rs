@@ -10,16 +10,16 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use super::{BENDER_FILE, File};
-use crate::algebra::Bits;
+use crate::blocks::ram::Ram;
 use crate::codes::{Code, Codec, Guarantee, Shape};
+use crate::design::spec::{Spec, Subject};
 use crate::emit::{BusMap, ram_latency};
-use crate::error::refusal;
-use crate::identifier::check_design_name;
+use crate::hardware::identifier::check_design_name;
+use crate::hardware::netlist::ModuleCost;
+use crate::hardware::top_module::Unit;
 use crate::input::read_text;
-use crate::netlist::ModuleCost;
-use crate::ram::Ram;
-use crate::spec::{Spec, Subject};
-use crate::unit::Unit;
+use crate::math::Bits;
+use crate::support::error::refusal;
 
 const FORMAT: u64 = 1;
 pub(super) const REGENERATE: &str =

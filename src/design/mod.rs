@@ -1,9 +1,12 @@
 //! The way from a spec to a design folder: build, check, render, write.
 
+pub mod evidence;
 mod folder;
+pub mod linear_map;
 mod manifest;
 mod outline;
 mod render;
+pub mod spec;
 mod stored;
 
 use std::path::Path;
@@ -17,13 +20,13 @@ pub use manifest::{Manifest, digest};
 pub use outline::Outline;
 pub use stored::Stored;
 
+use crate::design::spec::Spec;
 use crate::emit::BANNER;
-use crate::error::describe;
-use crate::netlist::{ModuleCost, Netlist};
-use crate::optimize::Settings;
-use crate::spec::Spec;
-use crate::unit::Unit;
+use crate::hardware::netlist::{ModuleCost, Netlist};
+use crate::hardware::top_module::Unit;
+use crate::support::error::describe;
 use crate::verify::Budget;
+use crate::xor::Settings;
 
 /// The one file whose name is not the design's.
 pub const BENDER_FILE: &str = "Bender.yml";

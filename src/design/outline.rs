@@ -4,11 +4,11 @@ use anyhow::{Result, bail};
 
 use super::manifest::RamFacts;
 use super::{Design, Manifest, build_all, costs, render, work_budget};
+use crate::blocks::ram::Ram;
+use crate::design::spec::{Spec, Subject};
+use crate::emit::c_model::tables::CModel;
 use crate::emit::core_name;
-use crate::firmware::CModel;
-use crate::identifier::check_design_name;
-use crate::ram::Ram;
-use crate::spec::{Spec, Subject};
+use crate::hardware::identifier::check_design_name;
 use crate::verify::{Builtin, Campaign};
 
 /// Gate evaluations for each case of the check that every generation runs.

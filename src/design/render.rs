@@ -4,16 +4,16 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::{BENDER_FILE, File, Manifest};
+use crate::blocks::ram::{Bus, Ram};
 use crate::codes::Codec;
+use crate::design::spec::{Spec, Subject, matrix_file};
+use crate::emit::c_model::tables::CModel;
 use crate::emit::{
     Header, Package, TestbenchUnit, render_assertions, render_axi, render_c_model, render_module,
     render_ram, render_storage, render_testbench, vector_line,
 };
-use crate::firmware::CModel;
-use crate::netlist::{Netlist, Reset};
-use crate::ram::{Bus, Ram};
-use crate::spec::{Spec, Subject, matrix_file};
-use crate::unit::{Unit, Vector};
+use crate::hardware::netlist::{Netlist, Reset};
+use crate::hardware::top_module::{Unit, Vector};
 use crate::verify::{Budget, Plan, steps};
 
 /// Bytes of vector file for each case. It is enough for every double error in 72 bits.

@@ -9,11 +9,11 @@ use itertools::Itertools;
 use super::manifest::REGENERATE;
 use super::{File, Manifest, digest, render};
 use crate::codes::Codec;
+use crate::design::spec::{Spec, Subject};
 use crate::emit::Header;
-use crate::error::refusal;
-use crate::netlist::Netlist;
-use crate::spec::{Spec, Subject};
-use crate::unit::Unit;
+use crate::hardware::netlist::Netlist;
+use crate::hardware::top_module::Unit;
+use crate::support::error::refusal;
 
 pub struct Stored {
     pub folder: PathBuf,

@@ -8,8 +8,8 @@ use super::clocking::Clocking;
 use super::expression::concatenation;
 use super::ram::{COUNT_BITS, Opening, clock_ports, erasure_port};
 use super::text::{part_select, wrap_code};
-use crate::netlist::{Interface, Port, Reset};
-use crate::ram::Ram;
+use crate::blocks::ram::Ram;
+use crate::hardware::netlist::{Interface, Port, Reset};
 
 const BUS_BITS: usize = 32;
 

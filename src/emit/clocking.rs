@@ -3,7 +3,7 @@
 use anyhow::Result;
 use askama::Template;
 
-use crate::netlist::{Handshake, Interface, Pipeline, Reset};
+use crate::hardware::netlist::{Handshake, Interface, Pipeline, Reset};
 
 /// How a process with a reset is spelt.
 pub struct Clocking {

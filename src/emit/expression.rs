@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::text::part_select;
 use super::wires::{Home, Wires};
-use crate::algebra::Bits;
-use crate::netlist::{Cell, Logic, NodeId};
+use crate::hardware::netlist::{Cell, Logic, NodeId};
+use crate::math::Bits;
 
 /// A literal is one token, which must fit on a line.
 const MAX_LITERAL_BITS: usize = 256;

@@ -2,7 +2,7 @@
 
 mod assertions;
 mod axi;
-mod c_model;
+pub mod c_model;
 mod clocking;
 mod expression;
 mod header;

@@ -9,9 +9,9 @@ use super::clocking::{pipeline_control, register_process};
 use super::expression::concatenation;
 use super::text::{COLUMNS, part_select, port_declarations, range, wrap, wrap_code};
 use super::wires::{Home, Wires};
-use crate::algebra::Bits;
-use crate::error::refusal;
-use crate::netlist::{Cell, Netlist, NodeId};
+use crate::hardware::netlist::{Cell, Netlist, NodeId};
+use crate::math::Bits;
+use crate::support::error::refusal;
 
 #[derive(Template)]
 #[template(path = "module.v", escape = "none")]

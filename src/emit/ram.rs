@@ -8,8 +8,8 @@ use super::clocking::Clocking;
 use super::expression::concatenation;
 use super::text::{port_declarations, wrap_code};
 use super::{Header, axi};
-use crate::netlist::{Interface, Port, Reset};
-use crate::ram::Ram;
+use crate::blocks::ram::Ram;
+use crate::hardware::netlist::{Interface, Port, Reset};
 
 pub(super) const COUNT_BITS: usize = 16;
 

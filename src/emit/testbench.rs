@@ -6,8 +6,8 @@ use itertools::Itertools;
 
 use super::Header;
 use super::text::{part_select, range};
-use crate::algebra::Bits;
-use crate::netlist::{Interface, Port};
+use crate::hardware::netlist::{Interface, Port};
+use crate::math::Bits;
 
 /// Each vector opens with its case's number, counted from 1. A simulator that cannot read the
 /// file sees zeros, which every linear circuit would pass, so no case is numbered 0.

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use textwrap::{Options, WordSeparator, WordSplitter, WrapAlgorithm};
 
-use crate::netlist::Interface;
+use crate::hardware::netlist::Interface;
 
 /// Icarus and Verilator both fail on very long lines, comments included.
 pub const COLUMNS: usize = 100;

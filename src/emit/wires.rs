@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::netlist::{Cell, Netlist, NodeId};
+use crate::hardware::netlist::{Cell, Netlist, NodeId};
 
 /// An expression with more operands than this gets a wire, to stay readable.
 const MAX_INLINE_TERMS: usize = 8;

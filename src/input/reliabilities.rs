@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::matrix::require_no_spreadsheet_error;
 use super::words::shown;
 use super::{parse_word, read_text};
-use crate::error::{refusal, tell};
+use crate::support::error::{refusal, tell};
 
 const COLUMNS: [&str; 3] = ["symbol", "value", "probability"];
 const ROW_FORM: &str = "write a symbol's position, a hex value and a probability, as `3 1a 0.6`";

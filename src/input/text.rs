@@ -8,7 +8,7 @@ use anyhow::Result;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::error::refusal;
+use crate::support::error::refusal;
 
 /// Above the largest matrix with a long spelling of each entry.
 const MAX_WHOLE_FILE: u64 = 256 << 20;

@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 
-use crate::algebra::Bits;
-use crate::error::refusal;
+use crate::math::Bits;
+use crate::support::error::refusal;
 
 const SHOWN_CHARACTERS: usize = 40;
 

@@ -5,7 +5,7 @@ use std::ops::Not;
 use fixedbitset::{Block, FixedBitSet};
 use rustc_hash::FxHashMap;
 
-use crate::algebra::Bits;
+use crate::math::Bits;
 
 /// The number of a free input.
 pub type Variable = usize;

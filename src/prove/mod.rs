@@ -32,13 +32,13 @@ use self::query::{Decoded, Query};
 use self::verilog::{Cells, Module, read_modules};
 use crate::codes::{Codec, Guarantee};
 use crate::design::Stored;
-use crate::error::refusal;
-use crate::evidence::Verdict;
-use crate::netlist::Interface;
-use crate::shard::Shard;
-use crate::spec::Subject;
-use crate::tool::{Deadline, Workspace};
-use crate::unit::Unit;
+use crate::design::spec::Subject;
+use crate::hardware::netlist::Interface;
+use crate::hardware::top_module::Unit;
+use crate::support::error::refusal;
+use crate::support::finding::Verdict;
+use crate::support::shard::Shard;
+use crate::support::tool::{Deadline, Workspace};
 
 /// The places of a code's modules among its units.
 const ENCODER: usize = 0;

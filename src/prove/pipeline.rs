@@ -13,8 +13,8 @@ use super::query::{Query, Witness};
 use super::solve::{Answer, Effort, Methods, decide};
 use super::verilog::Module;
 use super::words::resized;
-use crate::codes::counted;
-use crate::netlist::{Handshake, Interface, Pipeline, Reset};
+use crate::hardware::netlist::{Handshake, Interface, Pipeline, Reset};
+use crate::support::text::counted;
 
 pub struct Pipelined<'a> {
     pub module: Module,

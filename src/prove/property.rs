@@ -10,10 +10,10 @@ use rayon::prelude::*;
 use super::graph::Lit;
 use super::query::{Query, Witness};
 use super::solve::{Answer, Effort, Methods};
-use crate::draw::Draw;
-use crate::progress::Progress;
-use crate::shard::Shard;
-use crate::tool::Deadline;
+use crate::math::sampling::Draw;
+use crate::support::progress::Progress;
+use crate::support::shard::Shard;
+use crate::support::tool::Deadline;
 
 /// No run could get through more, and sums of such counts do not overflow.
 const MAX_CASES: u64 = 1 << 54;

@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 use super::graph::{Cut, Graph, Lit, Word};
 use super::solve::{Answer, Effort, decide};
 use super::verilog::Module;
-use crate::algebra::Bits;
+use crate::math::Bits;
 
 /// Values for a module's ports, on which a property fails.
 pub enum Witness {

@@ -7,14 +7,14 @@ use serde_json::{Map, Value, json};
 use super::query::Witness;
 use super::verilog::Module;
 use super::{DECODER, ENCODER};
-use crate::algebra::Bits;
 use crate::codes::Status;
 use crate::codes::claims::{Claims, LinearClaims};
 use crate::design::File;
+use crate::design::spec::Subject;
 use crate::emit::{Header, TestbenchUnit, render_testbench, vector_line};
-use crate::netlist::{Interface, Port};
-use crate::spec::Subject;
-use crate::unit::Vector;
+use crate::hardware::netlist::{Interface, Port};
+use crate::hardware::top_module::Vector;
+use crate::math::Bits;
 use crate::verify::steps;
 
 pub struct Counterexample {

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::property::{Context, Outcome, Property};
-use crate::shard::Shard;
-use crate::tool::Deadline;
+use crate::support::shard::Shard;
+use crate::support::tool::Deadline;
 
 /// Each property first gets a short turn, in which most are decided and most faults are found.
 const FIRST_TURN: Duration = Duration::from_secs(2);

@@ -13,9 +13,9 @@ use fastrand::Rng;
 use super::graph::Node;
 use super::verilog::{Kind, Net};
 use super::*;
-use crate::algebra::Bits;
 use crate::codes::families;
-use crate::netlist::Interface;
+use crate::hardware::netlist::Interface;
+use crate::math::Bits;
 
 const FAULTS: usize = 100;
 

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::graph::{Cut, Graph, Lit, Node};
 use super::solve::{Effort, decide};
 use super::verilog::Module;
-use crate::tool::Deadline;
+use crate::support::tool::Deadline;
 
 /// The numbers of gates behind two nodes within which they are compared, in turn.
 const WINDOWS: [usize; 3] = [12, 100, 600];

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::graph::{Graph, Lit, Node, Word};
-use crate::algebra::{Affine, Bits};
+use crate::math::{Affine, Bits};
 
 pub fn constant(value: &Bits) -> Word {
     (0..value.width()).map(|bit| value.get(bit).into()).collect()

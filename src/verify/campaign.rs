@@ -8,14 +8,14 @@ use super::mismatch::{Mismatch, input_values, output_values};
 use super::simulator::Response;
 use super::stream::{Step, reset_inputs, steps};
 use super::{Budget, Plan, Simulator};
-use crate::algebra::Bits;
-use crate::evidence::{Finding, Verdict};
-use crate::netlist::{Batch, Interface};
-use crate::progress::Progress;
-use crate::shard::Shard;
-use crate::table::{Table, row};
-use crate::tool::Deadline;
-use crate::unit::{Unit, Vector};
+use crate::hardware::netlist::{Batch, Interface};
+use crate::hardware::top_module::{Unit, Vector};
+use crate::math::Bits;
+use crate::support::finding::{Finding, Verdict};
+use crate::support::progress::Progress;
+use crate::support::shard::Shard;
+use crate::support::table::{Table, row};
+use crate::support::tool::Deadline;
 
 /// Bounds the memory of a run, whatever its length.
 const BATCH_BITS: usize = 1 << 24;

@@ -12,9 +12,9 @@ use itertools::Itertools;
 use super::Simulator;
 use super::simulator::Response;
 use crate::emit::{part_select, wrap_code};
-use crate::error::refusal;
-use crate::netlist::{Batch, Interface, Port};
-use crate::tool::{Dialogue, Workspace};
+use crate::hardware::netlist::{Batch, Interface, Port};
+use crate::support::error::refusal;
+use crate::support::tool::{Dialogue, Workspace};
 
 /// No design's file can have these names, since no design's name has a hyphen.
 pub(super) const TOP_FILE: &str = "cosim-top.v";

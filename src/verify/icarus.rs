@@ -8,9 +8,9 @@ use askama::Template;
 
 use super::external::{Engine, Top};
 use super::simulator::Response;
-use crate::algebra::Bits;
-use crate::netlist::Batch;
-use crate::tool::{Tool, Workspace};
+use crate::hardware::netlist::Batch;
+use crate::math::Bits;
+use crate::support::tool::{Tool, Workspace};
 
 const IVERILOG: Tool = Tool::new("iverilog", "iverilog");
 const VVP: Tool = Tool::new("vvp", "iverilog");

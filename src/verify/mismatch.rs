@@ -5,8 +5,8 @@ use std::fmt;
 use serde::Serialize;
 
 use super::stream::Step;
-use crate::algebra::Bits;
-use crate::netlist::Interface;
+use crate::hardware::netlist::Interface;
+use crate::math::Bits;
 
 #[derive(Debug, Serialize)]
 pub struct Mismatch {

@@ -6,9 +6,9 @@ use std::ops::Range;
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use crate::draw::Draw;
-use crate::netlist::Interface;
-use crate::unit::{Case, Unit, Vector};
+use crate::hardware::netlist::Interface;
+use crate::hardware::top_module::{Case, Unit, Vector};
+use crate::math::sampling::Draw;
 
 const MAX_EXHAUSTIVE: u64 = 1 << 20;
 const MIN_SAMPLES: u64 = 16;

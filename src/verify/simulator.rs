@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::netlist::{Batch, Netlist, simulate};
+use crate::hardware::netlist::{Batch, Netlist, simulate};
 
 pub trait Simulator {
     /// Whether a pipeline takes a vector for each clock cycle, with its control ports.

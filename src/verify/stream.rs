@@ -6,9 +6,9 @@ use std::collections::VecDeque;
 
 use fastrand::Rng;
 
-use crate::algebra::Bits;
-use crate::netlist::{Handshake, Interface, Pipeline, Port, Reset};
-use crate::unit::Vector;
+use crate::hardware::netlist::{Handshake, Interface, Pipeline, Port, Reset};
+use crate::hardware::top_module::Vector;
+use crate::math::Bits;
 
 /// Traffic changes between dense and sparse after this many cycles.
 const PHASE_CYCLES: usize = 24;

@@ -1,11 +1,11 @@
 use super::simulator::Response;
 use super::*;
-use crate::algebra::Bits;
 use crate::codes::{Decoded, Expect, Status, Trial};
 use crate::design::build_all;
-use crate::netlist::Batch;
-use crate::spec::Spec;
-use crate::unit::{Case, Unit, Vector};
+use crate::design::spec::Spec;
+use crate::hardware::netlist::Batch;
+use crate::hardware::top_module::{Case, Unit, Vector};
+use crate::math::Bits;
 
 fn run(change: impl FnOnce(&mut Vec<Unit>)) -> Outcome {
     let spec = Spec::from_arguments(["hsiao", "--data-bits", "8"]).unwrap();

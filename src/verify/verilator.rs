@@ -7,8 +7,8 @@ use anyhow::Result;
 
 use super::external::{Engine, Top};
 use super::simulator::Response;
-use crate::netlist::Batch;
-use crate::tool::{Tool, Workspace};
+use crate::hardware::netlist::Batch;
+use crate::support::tool::{Tool, Workspace};
 
 const VERILATOR: Tool = Tool::new("verilator", "verilator");
 const MAKE: Tool = Tool::new("make", "make");

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use parityforge::benchmark::readers;
+use parityforge::internals::readers;
 use serde_json::{Value, json};
 
 use crate::support::{Sandbox, generate, refusals};

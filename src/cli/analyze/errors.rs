@@ -8,12 +8,12 @@ use itertools::Itertools;
 
 use super::exposure::{Exposure, Memory};
 use super::numbers::{count, hours, require};
-use crate::analysis::errors::{Analyzer, CONFIDENCE, Fault, LargeCounts, Method};
-use crate::analysis::errors::{Sampling, outcome_table};
 use crate::cli::Answer;
 use crate::cli::output::{Format, describe_design};
 use crate::design::Stored;
-use crate::error::{refusal, warn};
+use crate::report::analysis::errors::{Analyzer, CONFIDENCE, Fault, LargeCounts, Method};
+use crate::report::analysis::errors::{Sampling, outcome_table};
+use crate::support::error::{refusal, warn};
 
 const EXAMPLE: &str = "\
 Example:

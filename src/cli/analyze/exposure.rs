@@ -1,8 +1,8 @@
 //! The word failure rates and FIT of `analyze errors`, with the assumptions behind them.
 
-use crate::analysis::errors::{Bounds, Failure, Fault};
 use crate::cli::output::Document;
-use crate::table::{Table, float_text, row};
+use crate::report::analysis::errors::{Bounds, Failure, Fault};
+use crate::support::table::{Table, float_text, row};
 
 /// A FIT is one failure in this many hours.
 const FIT_HOURS: f64 = 1e9;

@@ -9,9 +9,9 @@ use serde_json::{Value, json};
 use crate::cli::Answer;
 use crate::cli::output::{Document, Format};
 use crate::design::Stored;
-use crate::error::{refusal, require_range};
-use crate::list_decoding::{BlockCode, reed_solomon_code};
-use crate::table::{Table, row};
+use crate::software::list_decoding::{BlockCode, reed_solomon_code};
+use crate::support::error::{refusal, require_range};
+use crate::support::table::{Table, row};
 
 const MAX_LENGTH: usize = 65_537;
 const MAX_DISTANCE: usize = 257;

@@ -8,14 +8,15 @@ use itertools::{Itertools, iproduct};
 use serde_json::json;
 
 use super::numbers::hours;
-use crate::analysis::mttdl::{Rates, of_counted_code, of_mds_code, recovered_share};
 use crate::cli::Answer;
 use crate::cli::output::{Document, Format};
-use crate::codes::array::{self, ArrayCode, Census};
-use crate::codes::{Code, counted};
+use crate::codes::Code;
+use crate::codes::families::array::{self, ArrayCode, Census};
 use crate::design::Stored;
-use crate::error::refusal;
-use crate::table::{Table, float_text, row};
+use crate::report::analysis::mttdl::{Rates, of_counted_code, of_mds_code, recovered_share};
+use crate::support::error::refusal;
+use crate::support::table::{Table, float_text, row};
+use crate::support::text::counted;
 
 const HOURS_IN_A_YEAR: f64 = 8760.0;
 

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::error::refusal;
+use crate::support::error::refusal;
 
 /// From nanoseconds to far beyond any lifetime. Within these, no model overflows.
 const SHORTEST_HOURS: f64 = 1e-12;

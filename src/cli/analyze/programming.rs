@@ -6,11 +6,11 @@ use itertools::Itertools;
 use serde_json::json;
 
 use super::numbers::require;
-use crate::analysis::programming::{OVERSHOOT_LIMIT, pulses};
 use crate::cli::Answer;
 use crate::cli::output::{Document, Format};
-use crate::error::{refusal, require_range};
-use crate::table::{Table, row};
+use crate::report::analysis::programming::{OVERSHOOT_LIMIT, pulses};
+use crate::support::error::{refusal, require_range};
+use crate::support::table::{Table, row};
 
 const MAX_LEVELS: usize = 1 << 16;
 /// As many as the thesis's Table 2.1 has.

@@ -10,13 +10,13 @@ use serde_json::{Value, json};
 
 use super::list::ListOptions;
 use super::{IMAGES, Words};
-use crate::algebra::Bits;
 use crate::cli::Answer;
 use crate::cli::output::{Document, Format};
 use crate::codes::Code;
 use crate::design::Stored;
-use crate::error::{refusal, tell, warn};
-use crate::image::{Decoder, ImageFormat, Sink, Summary};
+use crate::math::Bits;
+use crate::software::image::{Decoder, ImageFormat, Sink, Summary};
+use crate::support::error::{refusal, tell, warn};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -8,8 +8,8 @@ use clap::{Args, value_parser};
 use super::{IMAGES, Words};
 use crate::cli::Answer;
 use crate::design::Stored;
-use crate::image::{Block, Encoder, Filler, ImageFormat, Sink};
 use crate::input::parse_word;
+use crate::software::image::{Block, Encoder, Filler, ImageFormat, Sink};
 
 const EXAMPLES: &str = "\
 Examples:

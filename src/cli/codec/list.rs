@@ -8,16 +8,17 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::Words;
-use crate::algebra::Bits;
 use crate::cli::Answer;
 use crate::cli::output::{Document, Format};
-use crate::codes::{Codec, counted};
+use crate::codes::Codec;
 use crate::design::Stored;
-use crate::error::refusal;
-use crate::image::Addresses;
 use crate::input::{Reliability, word_of_bytes};
-use crate::list_decoding::{Beliefs, ListDecoder, Reach, Symbol, reed_solomon_code};
-use crate::table::{Table, row};
+use crate::math::Bits;
+use crate::software::image::Addresses;
+use crate::software::list_decoding::{Beliefs, ListDecoder, Reach, Symbol, reed_solomon_code};
+use crate::support::error::refusal;
+use crate::support::table::{Table, row};
+use crate::support::text::counted;
 
 /// The answer is one table, and so is held in memory.
 const MAX_WORDS: usize = 10_000;

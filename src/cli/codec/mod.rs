@@ -13,9 +13,9 @@ pub use decode::Decode;
 pub use encode::Encode;
 
 use crate::codes::Codec;
-use crate::error::refusal;
-use crate::image::{ByteOrder, ImageFormat, Reading, Sink, Source};
 use crate::input::parse_word;
+use crate::software::image::{ByteOrder, ImageFormat, Reading, Sink, Source};
+use crate::support::error::refusal;
 
 const IMAGES: &str = "Images";
 

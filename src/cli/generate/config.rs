@@ -11,13 +11,13 @@ use serde_json::json;
 use super::{DEFAULT_PARENT, Destination, State, keys, print_notes};
 use crate::cli::Answer;
 use crate::cli::output::Document;
-use crate::codes::counted;
+use crate::design::spec::{Keys, read_config};
 use crate::design::{Design, Outline, Update};
-use crate::error::refusal;
-use crate::progress::Progress;
-use crate::report;
-use crate::spec::{Keys, read_config};
-use crate::table::{Table, row};
+use crate::report::costs;
+use crate::support::error::refusal;
+use crate::support::progress::Progress;
+use crate::support::table::{Table, row};
+use crate::support::text::counted;
 
 struct Job<'a> {
     keys: &'a Keys,
@@ -134,7 +134,7 @@ fn document(built: &[(Design, PathBuf)], updates: &[Update], states: &[State]) -
     }
     Document {
         tables: vec![
-            report::summary(&modules.collect_vec()),
+            costs::summary(&modules.collect_vec()),
             Table::new("designs", "Designs", &columns, rows),
         ],
         conclusion,

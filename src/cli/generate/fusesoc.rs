@@ -9,7 +9,7 @@ use clap::Args;
 use super::{Destination, keys};
 use crate::cli::Answer;
 use crate::cli::output::Format;
-use crate::spec::GeneratorInput;
+use crate::design::spec::GeneratorInput;
 
 const COMMAND: &str = "fusesoc";
 const EXAMPLE: &str = "\

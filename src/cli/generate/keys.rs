@@ -9,8 +9,8 @@ use itertools::Itertools;
 use super::Destination;
 use crate::cli::xor::Xor;
 use crate::design::Outline;
-use crate::linear_map::LinearMap;
-use crate::spec::{Keys, Spec};
+use crate::design::linear_map::LinearMap;
+use crate::design::spec::{Keys, Spec};
 
 /// The design, and its `output` key. `not_keys` are the flags of [`Destination`] that make no
 /// sense for one table.

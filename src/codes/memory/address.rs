@@ -5,11 +5,11 @@
 
 use itertools::Itertools;
 
-use crate::algebra::{BitMatrix, Bits};
-use crate::codes::counted;
-use crate::draw::Draw;
-use crate::netlist::{Builder, Net, Port};
-use crate::unit::{Case, Unit, Vector};
+use crate::hardware::netlist::{Builder, Net, Port};
+use crate::hardware::top_module::{Case, Unit, Vector};
+use crate::math::sampling::Draw;
+use crate::math::{BitMatrix, Bits};
+use crate::support::text::counted;
 
 pub struct AddressFold {
     /// Column j is the mask that address bit j adds to the word.

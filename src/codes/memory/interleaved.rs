@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use crate::algebra::Bits;
 use crate::codes::claims::Claims;
-use crate::codes::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape, Status, counted};
+use crate::codes::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape, Status};
 use crate::codes::{ErrorClass, Expect, Trial, decoder_unit, encoder_unit};
-use crate::draw::Draw;
-use crate::error::{refusal, require_range};
-use crate::netlist::{Builder, Net};
-use crate::unit::Unit;
+use crate::hardware::netlist::{Builder, Net};
+use crate::hardware::top_module::Unit;
+use crate::math::Bits;
+use crate::math::sampling::Draw;
+use crate::support::error::{refusal, require_range};
+use crate::support::text::counted;
 
 const MAX_LANES: usize = 128;
 const MAX_CODE_BITS: usize = 1 << 16;

@@ -3,14 +3,14 @@
 use anyhow::Result;
 
 use super::if_nothing_is_erased;
-use crate::algebra::{BitMatrix, Bits};
 use crate::codes::claims::Claims;
 use crate::codes::{
     Code, Datasheet, Decoded, DecoderNets, ErrorClass, Expect, Guarantee, Shape, Status, Trial,
 };
-use crate::netlist::{Builder, ModuleCost, Net};
-use crate::table::Table;
-use crate::unit::Unit;
+use crate::hardware::netlist::{Builder, ModuleCost, Net};
+use crate::hardware::top_module::Unit;
+use crate::math::{BitMatrix, Bits};
+use crate::support::table::Table;
 
 /// A longer mask would not fit on a line of the header. The manifest has it.
 const MAX_SHOWN_BITS: usize = 256;

@@ -9,8 +9,8 @@ use itertools::Itertools;
 use sha2::{Digest, Sha256};
 
 use super::inverted::stuck_words;
-use crate::algebra::{BitMatrix, Bits};
 use crate::codes::{Code, Status};
+use crate::math::{BitMatrix, Bits};
 
 /// Up to this many check bits, every mask is a candidate.
 const MAX_ENUMERATED_BITS: usize = 16;

@@ -13,12 +13,12 @@ pub use address::AddressFold;
 pub use inverted::Inverted;
 
 use self::interleaved::Interleaved;
-use super::secded::{Flags, SingleErrorCode};
 use super::units::flagged_vector;
 use super::{Code, Guarantee, Shape, decoder_unit, encoder_unit};
-use crate::algebra::{BitMatrix, Bits};
-use crate::error::{refusal, require_range};
-use crate::unit::Unit;
+use crate::codes::shared::secded::{Flags, SingleErrorCode};
+use crate::hardware::top_module::Unit;
+use crate::math::{BitMatrix, Bits};
+use crate::support::error::{refusal, require_range};
 
 const MAX_ADDRESS_BITS: usize = 64;
 

@@ -5,9 +5,9 @@ use askama::Template;
 use itertools::Itertools;
 
 use super::{Properties, Stimulus, count_bits};
-use crate::algebra::Affine;
 use crate::codes::claims::{Claims, LinearClaims};
 use crate::codes::{AddressFold, Codec, Guarantee, Shape, Status};
+use crate::math::Affine;
 
 #[derive(Template)]
 #[template(path = "checker_linear.sv", escape = "none")]

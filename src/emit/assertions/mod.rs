@@ -11,8 +11,8 @@ use super::Header;
 use super::text::{COLUMNS, range, wrap};
 use crate::codes::Codec;
 use crate::codes::claims::Claims;
-use crate::netlist::{Handshake, Interface, Pipeline};
-use crate::unit::Unit;
+use crate::hardware::netlist::{Handshake, Interface, Pipeline};
+use crate::hardware::top_module::Unit;
 
 /// A free input of the checker.
 struct Stimulus {

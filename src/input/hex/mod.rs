@@ -12,7 +12,7 @@ use itertools::Itertools;
 use self::title::Titles;
 use super::whole_text;
 use super::words::{parse_full_width, parse_into, shown};
-use crate::error::refusal;
+use crate::support::error::refusal;
 
 /// Added to twice the width in bits, which allows for a prefix, leading zeros and underscores.
 const SPARE_TOKEN_BYTES: usize = 1024;

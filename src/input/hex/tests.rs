@@ -3,7 +3,7 @@ use std::io::BufReader;
 use itertools::Itertools;
 
 use super::*;
-use crate::error::describe;
+use crate::support::error::describe;
 
 /// The 12-bit words and the addresses in `text`. Every size of buffer must give the same.
 #[track_caller]

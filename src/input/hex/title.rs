@@ -3,8 +3,8 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use crate::error::refusal;
 use crate::input::words::{parse_word, shown};
+use crate::support::error::refusal;
 
 const MAX_TITLES: usize = 16;
 const CELL_SEPARATORS: [char; 3] = [',', ';', '\t'];

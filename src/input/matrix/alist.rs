@@ -8,8 +8,8 @@ use anyhow::{Context, Result};
 
 use super::lines::{Line, shown};
 use super::require_size;
-use crate::algebra::{BitMatrix, Bits};
-use crate::error::refusal;
+use crate::math::{BitMatrix, Bits};
+use crate::support::error::refusal;
 
 const REMEDY: &str = "export the alist again, or write the matrix as rows of 0s and 1s";
 

@@ -8,8 +8,8 @@ use itertools::Itertools;
 
 use super::lines::{Line, is_separator, shown};
 use super::require_size;
-use crate::algebra::Bits;
-use crate::error::refusal;
+use crate::math::Bits;
+use crate::support::error::refusal;
 
 /// What NumPy and galois print after an array.
 const ARRAY_ATTRIBUTES: [&str; 2] = ["dtype=", "order="];

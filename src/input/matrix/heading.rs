@@ -5,8 +5,8 @@ use anyhow::Result;
 use super::digits;
 use super::labels::{Columns, cells_after_a_blank, without_row_labels};
 use super::lines::Line;
-use crate::algebra::Bits;
-use crate::error::refusal;
+use crate::math::Bits;
+use crate::support::error::refusal;
 
 /// The size and the columns come with the numbers of their lines.
 #[derive(Default)]

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use anyhow::{Context, Result};
 
 use super::MAX_SIDE;
-use crate::error::refusal;
+use crate::support::error::refusal;
 
 /// Well above the longest matrix that NumPy wraps. It bounds the memory that a wrong file takes.
 const MAX_LINES: usize = 64 * MAX_SIDE;

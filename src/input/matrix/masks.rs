@@ -7,8 +7,8 @@ use itertools::Itertools;
 use super::heading::{is_title, note_title};
 use super::lines::{Line, is_separator, shown};
 use super::{digits, require_size};
-use crate::algebra::Bits;
-use crate::error::refusal;
+use crate::math::Bits;
+use crate::support::error::refusal;
 
 const ONE_A_LINE: &str = "keep only the masks, one a line, row 0 first";
 

@@ -16,8 +16,8 @@ use serde::{Deserialize, Serialize};
 
 pub(super) use self::lines::require_no_spreadsheet_error;
 use super::read_text;
-use crate::algebra::{BitMatrix, Bits};
-use crate::error::{describe, refusal, tell};
+use crate::math::{BitMatrix, Bits};
+use crate::support::error::{describe, refusal, tell};
 
 const MAX_SIDE: usize = 16_384;
 const MAX_ENTRIES: usize = 1 << 24;

@@ -5,13 +5,13 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{Checks, LevelCode, lemma, sums};
-use crate::algebra::Bits;
 use crate::codes::claims::Role;
+use crate::math::Bits;
 use crate::prove::SYNDROME_PORT;
 use crate::prove::graph::{Cut, Lit, Node};
 use crate::prove::solve::{Answer, Echelon, Effort};
 use crate::prove::words::{number, resized};
-use crate::tool::Deadline;
+use crate::support::tool::Deadline;
 
 /// A node of the decoder, and the bits of `syndrome_o` whose nodes it is the XOR of.
 pub type Combination = (usize, Vec<usize>);

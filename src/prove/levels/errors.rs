@@ -5,16 +5,17 @@ use std::sync::Arc;
 use itertools::{Itertools, iproduct};
 
 use super::{Checks, LevelCode, is_cut, lemma, rules};
-use crate::algebra::Bits;
+use crate::codes::Expect;
 use crate::codes::claims::{Allowed, Shifts};
-use crate::codes::{Expect, counted};
-use crate::draw::Draw;
+use crate::math::Bits;
+use crate::math::sampling::Draw;
 use crate::prove::DECODER;
 use crate::prove::graph::{Cut, Lit, Word};
 use crate::prove::property::{Cases, Context, Plan, Property, pattern, pattern_count};
 use crate::prove::query::{Query, Witness};
 use crate::prove::solve::{Answer, Effort, Methods, decide, merge_local};
-use crate::tool::Deadline;
+use crate::support::text::counted;
+use crate::support::tool::Deadline;
 
 /// Real words on which a suspect error is tried, before SAT has to find one.
 const SAMPLED_WORDS: usize = 64;

@@ -23,7 +23,7 @@ use super::verilog::Module;
 use super::words::{number, resized};
 use crate::codes::claims::{Allowed, Check, Claims, LevelClaims, Role, Term};
 use crate::codes::{Code, Guarantee, Levels};
-use crate::tool::Deadline;
+use crate::support::tool::Deadline;
 
 pub struct LevelCode<'a> {
     decoder: &'a Module,

@@ -10,8 +10,8 @@ use itertools::Itertools;
 
 use super::bounds::{Adders, Reach};
 use super::rules::term_modulo;
-use crate::algebra::Bits;
 use crate::codes::claims::Term;
+use crate::math::Bits;
 use crate::prove::graph::{Cut, Graph, Lit, Word};
 use crate::prove::solve::{Answer, Effort, Methods, decide};
 use crate::prove::words::{gated, number, resized};

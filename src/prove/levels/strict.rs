@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Checks, LevelCode, is_cut, rules};
 use crate::codes::claims::{Allowed, Check, Role, Shifts};
-use crate::draw::Draw;
+use crate::math::sampling::Draw;
 use crate::prove::DECODER;
 use crate::prove::graph::{Cut, Lit, Word};
 use crate::prove::property::{Cases, Property, pattern, pattern_count};

@@ -1,8 +1,8 @@
 //! The distance of a code over wide positions, by the rank of each set of them.
 
-use crate::algebra::{Affine, Bits, binomial};
+use crate::math::{Affine, Bits, binomial};
 use crate::prove::solve::Echelon;
-use crate::tool::Deadline;
+use crate::support::tool::Deadline;
 
 /// Words of rows added up, which take some ten seconds.
 const MAX_WORK: u128 = 4_000_000_000;

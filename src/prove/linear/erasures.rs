@@ -7,11 +7,12 @@ use rayon::prelude::*;
 
 use super::Linear;
 use super::sweep::Patterns;
-use crate::algebra::Bits;
-use crate::codes::{Status, counted};
+use crate::codes::Status;
+use crate::math::Bits;
 use crate::prove::DECODER;
 use crate::prove::property::{Cases, Context, Property};
 use crate::prove::query::Query;
+use crate::support::text::counted;
 
 impl Linear<'_> {
     pub(super) fn erasures(&self) -> Option<Property<'_>> {

@@ -8,12 +8,13 @@ use super::Linear;
 use super::distance::Columns;
 use super::reading::{Class, Reading};
 use super::sweep::{MAX_SPREAD_BITS, Pattern, Patterns, Sweep};
-use crate::codes::{Status, counted};
+use crate::codes::Status;
 use crate::prove::DECODER;
 use crate::prove::graph::Lit;
 use crate::prove::property::{Cases, Context, Plan, Property};
 use crate::prove::query::Query;
 use crate::prove::solve::{Answer, Methods};
+use crate::support::text::counted;
 
 impl Linear<'_> {
     fn noun(&self) -> String {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::Linear;
-use crate::algebra::{Affine, BitMatrix, Bits};
+use crate::math::{Affine, BitMatrix, Bits};
 use crate::prove::property::{Cases, Property};
 use crate::prove::query::Query;
 use crate::prove::verilog::Module;

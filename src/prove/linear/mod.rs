@@ -21,9 +21,9 @@ use super::query::{Decoded, Query};
 use super::verilog::Module;
 use super::words::{constant, resized};
 use super::{DECODER, ENCODER};
-use crate::algebra::{Affine, Bits};
 use crate::codes::claims::{Claims, LinearClaims};
 use crate::codes::{AddressFold, Code, Codec, Guarantee, Shape};
+use crate::math::{Affine, Bits};
 
 /// A linear code on disk. Of an interleaved one, the errors' properties see the first lane alone.
 pub struct Linear<'a> {

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::Linear;
 use super::sweep::{Pattern, Patterns, Sweep};
-use crate::algebra::Bits;
+use crate::math::Bits;
 use crate::prove::graph::{Lit, Variable, Word};
 use crate::prove::query::{Decoded, Query};
 

@@ -5,7 +5,7 @@
 
 use super::Linear;
 use super::sweep::Sweep;
-use crate::algebra::Bits;
+use crate::math::Bits;
 use crate::prove::property::{Context, Plan};
 use crate::prove::query::{Query, Witness};
 use crate::prove::solve::{Answer, Effort};

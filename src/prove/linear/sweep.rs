@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::algebra::{Bits, binomial};
-use crate::draw::Draw;
+use crate::math::sampling::Draw;
+use crate::math::{Bits, binomial};
 use crate::prove::graph::{Graph, Lit, Variable};
 use crate::prove::property::{Cases, Context, Plan, countable, pattern, pattern_count};
 use crate::prove::query::{Query, Witness};

@@ -1,6 +1,6 @@
 //! Gaussian elimination over GF(2), a row at a time.
 
-use crate::algebra::Bits;
+use crate::math::Bits;
 
 /// Independent rows. Each has a pivot, at which all later rows are 0.
 #[derive(Default)]

@@ -8,7 +8,7 @@ use std::cell::RefCell;
 use multiversion::multiversion;
 use rustc_hash::FxHashMap;
 
-use crate::algebra::Bits;
+use crate::math::Bits;
 use crate::prove::graph::{Graph, Lit, Node, Variable};
 
 /// A graph whose forms would take more than this goes to the other methods as it is.

@@ -24,8 +24,8 @@ pub use simulate::{LANES, Lanes, Simulator};
 
 use self::forms::Normal;
 use super::graph::{Cut, Graph, Lit, Variable};
-use crate::algebra::Bits;
-use crate::tool::Deadline;
+use crate::math::Bits;
+use crate::support::tool::Deadline;
 
 /// With more free bits than this, trying them all is out of the question.
 const MAX_EXHAUSTED_BITS: usize = 40;

@@ -8,7 +8,7 @@ use multiversion::multiversion;
 
 use super::echelon::Echelon;
 use super::program::{Gate, Program};
-use crate::algebra::Bits;
+use crate::math::Bits;
 use crate::prove::graph::Variable;
 
 /// An index into [`Propagator::needs`].

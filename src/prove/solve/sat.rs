@@ -3,7 +3,7 @@
 use batsat::{Callbacks, ClauseKind, Solver, SolverInterface, SolverOpts, lbool};
 
 use super::{Answer, Effort, Methods};
-use crate::algebra::Bits;
+use crate::math::Bits;
 use crate::prove::graph::{Graph, Lit, Node};
 
 /// The solver asks whether to stop at every decision, which is too often to read the clock.

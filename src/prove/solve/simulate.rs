@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 
 use super::program::{Gate, Program};
-use crate::algebra::Bits;
+use crate::math::Bits;
 
 const WORDS: usize = 16;
 pub const LANES: usize = 64 * WORDS;

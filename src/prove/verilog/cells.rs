@@ -6,8 +6,8 @@ use anyhow::Result;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::error::refusal;
-use crate::netlist::{Interface, Port};
+use crate::hardware::netlist::{Interface, Port};
+use crate::support::error::refusal;
 
 pub(super) const MEND: &str = "mend the Verilog, or generate the design again";
 

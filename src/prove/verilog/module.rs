@@ -5,8 +5,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::cells::{Cell, Cells, Kind, MEND, Net};
-use crate::error::refusal;
 use crate::prove::graph::{Cut, Graph, Lit, Word};
+use crate::support::error::refusal;
 
 /// The variables are the bits of the input ports in order, and then the registers.
 #[derive(Clone)]

@@ -7,9 +7,9 @@ use anyhow::{Context, Result};
 use serde::Deserialize;
 
 use super::cells::{Cells, JsonModule};
-use crate::error::refusal;
-use crate::netlist::Interface;
-use crate::tool::{Tool, Workspace};
+use crate::hardware::netlist::Interface;
+use crate::support::error::refusal;
+use crate::support::tool::{Tool, Workspace};
 
 const YOSYS: Tool = Tool::new("yosys", "yosys");
 

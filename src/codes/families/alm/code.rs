@@ -1,0 +1,145 @@
+//! An inner code and a layout as a [`Code`] over cells.
+
+use anyhow::Result;
+use fastrand::Rng;
+
+use super::inner::{Inner, InnerFamily};
+use super::packing::Group;
+use super::{Alm, circuit, claims, datasheet, model, report, trials};
+use crate::codes::claims::Claims;
+use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Levels, Shape};
+use crate::hardware::netlist::{Builder, ModuleCost, Net};
+use crate::math::Bits;
+use crate::support::table::Table;
+
+pub struct CellCode {
+    pub spec: Alm,
+    pub inner: Inner,
+    pub layout: Layout,
+    /// The data as digits: those of the data cells first.
+    pub groups: Vec<Group>,
+    /// The same construction around each inner code that fits.
+    pub alternatives: Vec<Summary>,
+}
+
+pub enum Layout {
+    /// Constructions 2.1 and 2.1A. A data cell holds any level. A check cell holds a digit times
+    /// the modulus, plus a check symbol.
+    Plain,
+    /// Proposition 2.11. A check cell's level has this many check bits as its Gray code.
+    Gray { bits: usize },
+    /// Construction 2.2. A check cell holds this many symbols, and no error reaches any but the
+    /// first. So each of the others shares its place in the inner code with a further data cell.
+    Grouped { digits: usize },
+    /// Construction 2.3. A level is the modulus times a number, plus a symbol. The numbers' Gray
+    /// codes, of this many bits, are a word of `upper`.
+    Symmetric { bits: usize, upper: Inner },
+}
+
+pub struct Summary {
+    pub family: InnerFamily,
+    pub title: String,
+    pub data_bits: usize,
+}
+
+impl CellCode {
+    pub fn new(spec: Alm, inner: Inner, layout: Layout) -> Self {
+        let mut code = Self { spec, inner, layout, groups: Vec::new(), alternatives: Vec::new() };
+        let runs = code.digit_runs().into_iter();
+        code.groups = runs.flat_map(|(radix, count)| Group::all(radix, count)).collect();
+        code
+    }
+
+    /// The radix and the number of the digits that carry the data.
+    pub fn digit_runs(&self) -> [(u64, usize); 2] {
+        let (levels, modulus) = (self.spec.levels as u64, self.inner.modulus);
+        let data = self.inner.data_symbols();
+        match &self.layout {
+            Layout::Plain => [(levels, data), (levels / modulus, self.spec.cells - data)],
+            Layout::Gray { .. } | Layout::Grouped { .. } => [(levels, self.data_cells()), (1, 0)],
+            Layout::Symmetric { upper, .. } => [(modulus, data), (2, upper.data_symbols())],
+        }
+    }
+
+    /// The cells whose remainder is free. The check cells follow them.
+    pub fn data_cells(&self) -> usize {
+        let (cells, data) = (self.spec.cells, self.inner.data_symbols());
+        match self.layout {
+            Layout::Grouped { digits } => cells - (cells - data).div_ceil(digits),
+            _ => data,
+        }
+    }
+
+    pub fn upper(&self) -> Option<&Inner> {
+        if let Layout::Symmetric { upper, .. } = &self.layout { Some(upper) } else { None }
+    }
+
+    pub fn data_bits(&self) -> usize {
+        self.groups.iter().map(|group| group.bits()).sum()
+    }
+
+    pub fn summary(&self) -> Summary {
+        let title = self.inner.code.datasheet().title;
+        Summary { family: self.inner.family, title, data_bits: self.data_bits() }
+    }
+}
+
+impl Code for CellCode {
+    fn shape(&self) -> Shape {
+        let (width, codes) = (self.spec.cell_bits(), self.upper().into_iter().chain([&self.inner]));
+        Shape {
+            syndrome_bits: codes.map(|inner| inner.code.shape().syndrome_bits).sum(),
+            ..Shape::new(self.data_bits(), self.spec.cells * width, width)
+        }
+    }
+
+    fn guarantee(&self) -> Guarantee {
+        datasheet::guarantee(self)
+    }
+
+    fn claims(&self) -> Claims<'_> {
+        Claims::Levels(claims::claims(self))
+    }
+
+    fn datasheet(&self) -> Datasheet {
+        datasheet::datasheet(self)
+    }
+
+    fn levels(&self) -> Option<Levels> {
+        Some(Levels {
+            field_bits: self.spec.cell_bits(),
+            top: self.spec.levels as u64 - 1,
+            magnitude: self.spec.magnitude as u64,
+            is_symmetric: false,
+        })
+    }
+
+    fn encode(&self, data: &Bits) -> Bits {
+        Bits::from_fields(self.spec.cell_bits(), &model::levels(self, &model::digits(self, data)))
+    }
+
+    fn decode(&self, word: &Bits, _erased: &Bits) -> Decoded {
+        model::decode(self, word)
+    }
+
+    fn build_encoder(&self, b: &Builder, data: Net) -> Result<Net> {
+        circuit::encoder(self, b, data)
+    }
+
+    fn build_decoder(&self, b: &Builder, word: Net, _erased: Option<Net>) -> Result<DecoderNets> {
+        circuit::decoder(self, b, word)
+    }
+
+    fn error_classes(&self) -> Vec<ErrorClass<'_>> {
+        trials::error_classes(self)
+    }
+
+    fn random_clean_word(&self, rng: &mut Rng) -> (Bits, Bits) {
+        let data = trials::random_data(self, rng);
+        (self.encode(&data), data)
+    }
+
+    fn report_tables(&self, _modules: &[ModuleCost]) -> Vec<Table> {
+        vec![report::capacity(self), report::inner_codes(self)]
+    }
+}

@@ -1,0 +1,251 @@
+//! The inner codes, which correct any error in a symbol, and their fitting to a number of cells.
+
+mod circuit;
+mod model;
+mod symbol_code;
+
+use std::fmt;
+use std::sync::Arc;
+
+use anyhow::Result;
+use clap::ValueEnum;
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use self::symbol_code::SymbolCode;
+use crate::codes::families::bch::Bch;
+use crate::codes::families::classic::Hamming;
+use crate::codes::families::hsiao::{Construction, Hsiao};
+use crate::codes::shared::integer::{bits_for, symbol_errors};
+use crate::codes::shared::secded::Flags;
+use crate::codes::{Code, Decoded, Parameters, decoder_unit, encoder_unit};
+use crate::hardware::netlist::{Builder, Net};
+use crate::hardware::top_module::Unit;
+use crate::math::Bits;
+use crate::support::error::describe;
+
+/// The fields of the Hamming and BCH codes. The default modulus is one of them, so a new one would
+/// change the storage format.
+pub const FIELD_ORDERS: [usize; 9] = [2, 3, 4, 5, 7, 8, 11, 13, 16];
+
+/// A repetition decoder compares each symbol with each value.
+const MAX_REPETITION_COMPARISONS: usize = 4096;
+const MAX_REPETITION_LENGTH: usize = 512;
+
+/// The order settles ties, so it is part of the storage format. A new family must never join the
+/// default choice.
+#[derive(ValueEnum, Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum InnerFamily {
+    /// 1 error of magnitude 1, and it detects 2
+    Hsiao,
+    /// 1 error of magnitude up to 15
+    Hamming,
+    /// Up to 8 errors of magnitude 1, or 2 of magnitude up to 15
+    Bch,
+    /// Any errors, in few cells
+    Repetition,
+}
+
+impl InnerFamily {
+    pub fn name(self) -> String {
+        self.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+    }
+
+    /// The code with this many data symbols.
+    fn block_code(self, need: &Need, data_symbols: usize) -> Result<Box<dyn Code>, Misfit> {
+        let (&Need { modulus, corrects, .. }, flags) = (need, Flags::Strict);
+        let symbol_bits = bits_for(modulus as u64 - 1);
+        let data_bits = data_symbols * symbol_bits;
+        let limit = |reason: String| Err(Misfit::Limit(reason));
+        let built = match self {
+            Self::Hsiao if modulus > 2 => return limit("it is binary, for magnitude 1".into()),
+            Self::Hsiao | Self::Hamming if corrects > 1 => {
+                return limit("it corrects 1 error".into());
+            }
+            _ if !FIELD_ORDERS.contains(&modulus) => {
+                return limit(format!("its modulus is one of {}", FIELD_ORDERS.iter().join(", ")));
+            }
+            Self::Hsiao => {
+                Hsiao { data_bits, construction: Construction::Recursive, flags }.build()
+            }
+            Self::Hamming if modulus.is_power_of_two() => {
+                Hamming { data_bits, symbol_bits, extended: false, flags }.build()
+            }
+            Self::Hamming => {
+                return Ok(Box::new(SymbolCode::hamming(modulus as u32, data_symbols)));
+            }
+            _ if modulus == 2 => Bch { data_bits, correct: corrects, extended: false }.build(),
+            _ if corrects > symbol_errors::MAX_ERRORS => {
+                return limit(format!("over GF({modulus}) it corrects at most 2 errors"));
+            }
+            _ => return Ok(Box::new(SymbolCode::bch(modulus as u32, data_symbols, corrects))),
+        };
+        let reason = |error| describe(&error).replace("\nhelp: ", ", so ");
+        built.or_else(|error| limit(format!("for `gen {}`, {}", self.name(), reason(error))))
+    }
+}
+
+pub struct Need {
+    pub modulus: usize,
+    /// An error adds 1 to this much to a symbol.
+    pub reach: usize,
+    pub corrects: usize,
+    pub cells: usize,
+    /// A cell holds one data symbol, or this many check symbols.
+    pub per_check_cell: usize,
+}
+
+pub enum Misfit {
+    /// With the least number of cells that would do.
+    TooFewCells(usize),
+    Limit(String),
+}
+
+impl Misfit {
+    pub fn least_cells(&self) -> Option<usize> {
+        if let Self::TooFewCells(cells) = *self { Some(cells) } else { None }
+    }
+}
+
+impl fmt::Display for Misfit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::TooFewCells(cells) => write!(f, "it needs {cells} cells"),
+            Self::Limit(reason) => f.write_str(reason),
+        }
+    }
+}
+
+/// A code, and after it spare symbols that are always 0, where no code has the very length.
+pub struct Inner {
+    pub family: InnerFamily,
+    pub code: Box<dyn Code>,
+    pub modulus: u64,
+    /// All symbols, the spare ones included.
+    pub length: usize,
+}
+
+/// The outputs of an instance of the inner decoder.
+pub struct InnerNets {
+    pub symbols: Vec<Net>,
+    pub syndrome: Net,
+    pub changed: Net,
+    pub failed: Net,
+}
+
+impl Inner {
+    /// The code of this family with the most data symbols that the cells hold.
+    pub fn new(family: InnerFamily, need: &Need) -> Result<Self, Misfit> {
+        let length = |data: usize| data + (need.cells - data) * need.per_check_cell;
+        let (code, data_symbols): (Box<dyn Code>, usize) = if family == InnerFamily::Repetition {
+            (Box::new(repetition(need, length(1))?), 1)
+        } else {
+            let check_cells = |code: &dyn Code| {
+                let shape = code.shape();
+                (shape.code_bits - shape.data_bits)
+                    .div_ceil(shape.symbol_bits * need.per_check_cell)
+            };
+            let most_checks = check_cells(&*family.block_code(need, need.cells)?);
+            let mut best = Err(Misfit::TooFewCells(need.cells + 1));
+            for data in need.cells.saturating_sub(most_checks).max(1).. {
+                let code = family.block_code(need, data)?;
+                let cells = data + check_cells(&*code);
+                if cells > need.cells {
+                    best = best.or(Err(Misfit::TooFewCells(cells)));
+                    break;
+                }
+                best = Ok((code, data));
+            }
+            best?
+        };
+        Ok(Self { family, code, modulus: need.modulus as u64, length: length(data_symbols) })
+    }
+
+    /// The binary code of this length with the most data bits.
+    pub fn best_binary(length: usize, corrects: usize) -> Result<Self, Misfit> {
+        let need = Need { modulus: 2, reach: 1, corrects, cells: length, per_check_cell: 1 };
+        let fits = InnerFamily::value_variants().iter().filter_map(|&f| Self::new(f, &need).ok());
+        fits.min_by_key(|inner| length - inner.data_symbols()).ok_or_else(|| {
+            Misfit::Limit(format!("no binary code corrects {corrects} of {length} upper bits"))
+        })
+    }
+
+    pub fn symbol_bits(&self) -> usize {
+        bits_for(self.modulus - 1)
+    }
+
+    pub fn data_symbols(&self) -> usize {
+        self.code.shape().data_bits / self.symbol_bits()
+    }
+
+    /// The symbols of the code itself.
+    pub fn used_symbols(&self) -> usize {
+        self.code.shape().code_bits / self.symbol_bits()
+    }
+
+    /// Whether symbols add as in a binary field, and not as remainders.
+    pub fn adds_by_xor(&self) -> bool {
+        self.modulus.is_power_of_two() && self.family != InnerFamily::Repetition
+    }
+
+    fn padded(&self, word: &Bits) -> Vec<u64> {
+        word.fields(self.symbol_bits()).into_iter().pad_using(self.length, |_| 0).collect()
+    }
+
+    pub fn encode(&self, data: &[u64]) -> Vec<u64> {
+        self.padded(&self.code.encode(&Bits::from_fields(self.symbol_bits(), data)))
+    }
+
+    /// The repaired symbols, and all that the code's model says.
+    pub fn decode(&self, symbols: &[u64]) -> (Vec<u64>, Decoded) {
+        let word = Bits::from_fields(self.symbol_bits(), &symbols[..self.used_symbols()]);
+        let decoded = self.code.decode(&word, &Bits::zeros(0));
+        (self.padded(&decoded.repaired), decoded)
+    }
+
+    fn padded_nets(&self, b: &Builder, word: Net) -> Vec<Net> {
+        let symbols = b.split(word, self.symbol_bits()).into_iter();
+        symbols.pad_using(self.length, |_| b.zeros(self.symbol_bits())).collect()
+    }
+
+    /// All symbols, from an instance of the module `NAME_enc`.
+    pub fn build_encoder(&self, b: &Builder, name: &str, data: &[Net]) -> Result<Vec<Net>> {
+        Ok(self.padded_nets(b, instantiate(b, name, encoder_unit(&*self.code), data)?[0]))
+    }
+
+    /// An instance of the module `NAME_dec`.
+    pub fn build_decoder(&self, b: &Builder, name: &str, symbols: &[Net]) -> Result<InnerNets> {
+        let (used, spare) = symbols.split_at(self.used_symbols());
+        let ports = instantiate(b, name, decoder_unit(&*self.code, true), used)?;
+        let changes = spare.iter().map(|&symbol| b.any(symbol)).chain([ports[2]]);
+        Ok(InnerNets {
+            symbols: self.padded_nets(b, ports[4]),
+            syndrome: ports[1],
+            changed: b.or_all(&changes.collect_vec()),
+            failed: ports[3],
+        })
+    }
+}
+
+/// Errors that reach less than half way round show their direction, so T + 1 copies are enough.
+fn repetition(need: &Need, length: usize) -> Result<SymbolCode, Misfit> {
+    let copies = if 2 * need.reach < need.modulus { need.corrects } else { 2 * need.corrects };
+    let longest = MAX_REPETITION_LENGTH.min(MAX_REPETITION_COMPARISONS / need.modulus);
+    if length.max(copies + 1) > longest {
+        return Err(Misfit::Limit(format!(
+            "modulo {} it has at most {longest} symbols",
+            need.modulus
+        )));
+    }
+    if length <= copies {
+        return Err(Misfit::TooFewCells(1 + copies.div_ceil(need.per_check_cell)));
+    }
+    Ok(SymbolCode::repetition(need.modulus as u64, length, need.corrects, need.reach as u64))
+}
+
+fn instantiate(b: &Builder, name: &str, mut unit: Unit, symbols: &[Net]) -> Result<Vec<Net>> {
+    unit.interface.suffix.insert_str(0, &format!("{name}_"));
+    let word = b.name(format!("{name}_input"), b.concat(symbols));
+    Ok(b.instantiate(name, &Arc::new(unit.build(b.settings())?), &[word]))
+}

@@ -1,0 +1,56 @@
+//! `NAME_upd`, which turns the change of one column's data into the change of the parity.
+
+use super::circuit;
+use super::code::ArrayCode;
+use super::datasheet::check_order;
+use crate::codes::Code;
+use crate::codes::shared::integer::bits_for;
+use crate::hardware::netlist::{Interface, Port};
+use crate::hardware::top_module::{Case, Unit, Vector};
+use crate::math::Bits;
+
+/// The model. A `column` that does not exist changes nothing.
+pub fn parity_change(code: &ArrayCode, column: usize, delta: &Bits) -> Bits {
+    let mut change = code.blank_word();
+    if let Some(elements) = code.array.data_by_column().get(column) {
+        code.add_to_elements(delta, elements, &mut change);
+    }
+    code.syndrome(&change)
+}
+
+pub fn unit(code: &ArrayCode) -> Unit<'_> {
+    let columns = code.array.data_by_column();
+    let (count, delta_bits) = (columns.len(), columns[0].len() * code.symbol_bits);
+    let index_bits = bits_for(count as u64 - 1);
+    let column = format!(
+        "the column that is written, whose data is data_i[{delta_bits}*column_i +: {delta_bits}] \
+         of the encoder; from {count} up, nothing changes"
+    );
+    let parity = format!("what to XOR into the stored parity: {}", check_order(code));
+    let interface = Interface {
+        suffix: "upd".into(),
+        summary: format!("parity update for the {}.", code.datasheet().title),
+        inputs: vec![
+            Port::new("column_i", index_bits, column),
+            Port::new("delta_i", delta_bits, "that column's old data XOR its new data"),
+        ],
+        outputs: vec![Port::new("parity_delta_o", code.shape().syndrome_bits, parity)],
+        pipeline: None,
+    };
+
+    let vector = move |column: usize, delta: Bits| {
+        let change = parity_change(code, column, &delta);
+        Vector::new(vec![Bits::from_u64(index_bits, column as u64), delta], vec![change])
+    };
+    let any_column = Case::new("writes to each column number", move |draw| {
+        vector(draw.choose(1 << index_bits), Bits::random(delta_bits, &mut draw.rng))
+    });
+    let one_bit = Case::new("writes of one bit", move |draw| {
+        vector(draw.choose(count), Bits::from_ones(delta_bits, [draw.choose(delta_bits)]))
+    });
+    Unit {
+        interface,
+        circuit: Box::new(|b, inputs| Ok(vec![circuit::update(b, code, inputs[0], inputs[1])])),
+        cases: vec![Case { essential: true, ..any_column }, one_bit],
+    }
+}

@@ -1,0 +1,172 @@
+//! The code of any binary check matrix, so that stored data can outlive its circuit.
+
+mod ability;
+mod code;
+mod distance;
+mod layout;
+
+use anyhow::Result;
+use clap::Args;
+use serde::{Deserialize, Serialize};
+
+use self::ability::Ability;
+use self::code::CustomCode;
+use self::layout::Layout;
+use super::MAX_DATA_BITS;
+use super::bounded::{self, BoundedDistance};
+use super::systematic::Systematic;
+use crate::codes::shared::secded::{Flags, SingleErrorCode};
+use crate::codes::{Code, Inverted, Parameters};
+use crate::input::{MatrixFile, parse_word};
+use crate::math::{BitMatrix, Bits};
+use crate::support::error::refusal;
+use crate::support::text::counted;
+
+const MAX_ENTRIES: usize = 1 << 18;
+
+#[derive(Args, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct Custom {
+    #[command(flatten)]
+    matrix: CheckMatrix,
+
+    /// Bit errors to correct; 0 only detects [default: as many as the matrix allows]
+    #[arg(long, value_name = "T")]
+    correct: Option<usize>,
+
+    /// With --correct 1, what the decoder's flags promise beyond two errors
+    #[arg(long, value_enum, default_value_t)]
+    flags: Flags,
+
+    /// Store these check bits inverted; bit 0 of the mask is the lowest check bit
+    #[arg(long, value_name = "HEX")]
+    invert_mask: Option<String>,
+
+    /// The codeword bits that are check bits, such as 0-2,4,8 [default: the highest]
+    #[arg(long, value_name = "LIST")]
+    check_positions: Option<String>,
+}
+
+/// A manifest holds the rows of the matrix as it was meant, like the design's own matrix file.
+#[derive(Args, Clone, Serialize, Deserialize)]
+#[serde(from = "MatrixFile", into = "MatrixFile")]
+struct CheckMatrix {
+    /// The check matrix: a row a line, and column j for codeword bit j
+    #[arg(long, value_name = "FILE", value_parser = MatrixFile::from_argument)]
+    matrix: MatrixFile,
+
+    /// The file has a line for each codeword bit instead
+    #[arg(long)]
+    transpose: bool,
+}
+
+impl From<MatrixFile> for CheckMatrix {
+    fn from(matrix: MatrixFile) -> Self {
+        Self { matrix, transpose: false }
+    }
+}
+
+impl From<CheckMatrix> for MatrixFile {
+    fn from(CheckMatrix { matrix, transpose }: CheckMatrix) -> Self {
+        if transpose { Self(matrix.0.transposed()) } else { matrix }
+    }
+}
+
+impl Parameters for Custom {
+    const FAMILY: &str = "custom";
+    const ABOUT: &str = "your own binary check matrix";
+    const GUARANTEE: &str = "what its computed distance allows";
+    const EXAMPLE: &str = "--matrix h.txt";
+
+    fn build(&self) -> Result<Box<dyn Code>> {
+        let MatrixFile(matrix) = self.matrix.clone().into();
+        let independent = independent_rows(&matrix)?;
+        let layout = Layout::new(&independent, self.check_positions.as_deref())?;
+        let mask = self.invert_mask.as_ref().map(|text| inversion(text, &layout)).transpose()?;
+        let code = Systematic::new(independent.select_columns(&layout.order));
+
+        let ability = Ability::new(&code, &layout);
+        let is_fast = self.flags == Flags::Fast;
+        let corrects = self.correct.unwrap_or(if is_fast { 1 } else { ability.most_built.max(1) });
+        ability.require_correction(corrects)?;
+        if is_fast {
+            ability.require_fast_flags(corrects)?;
+        }
+        let mut notes = Vec::from_iter(dependent_rows_note(&matrix, independent.row_count()));
+        notes.extend(layout.note.iter().cloned().chain(ability.note(corrects)));
+        // Strict flags keep the promise of fast ones, which need the parity of the whole word.
+        let flags = if code.has_even_weights() { self.flags } else { Flags::Strict };
+        if flags != self.flags {
+            notes.push("the matrix implies no overall parity, so the flags are strict".into());
+        }
+
+        let distance = ability.distance;
+        let strict = bounded::guarantee(&code, distance.at_least, corrects);
+        let inner: Box<dyn Code> = if corrects == 1 {
+            let sheet = code.datasheet(Self::FAMILY, Self::FAMILY);
+            Box::new(SingleErrorCode::new(sheet.name, sheet.title, code.matrix, flags)?)
+        } else {
+            Box::new(BoundedDistance::new(code, Self::FAMILY, distance.at_least, corrects))
+        };
+        let mut guarantee = if flags == Flags::Fast { inner.guarantee() } else { strict };
+        guarantee.statement.insert_str(0, &format!("The minimum distance is {distance}. "));
+
+        let code = Box::new(CustomCode { matrix, layout, inner, guarantee, notes });
+        Ok(match mask.filter(|mask| !mask.is_zero()) {
+            Some(mask) => Box::new(Inverted::new(code, mask)),
+            None => code,
+        })
+    }
+}
+
+/// The rows that are no sum of earlier ones. Refuses what is no check matrix of a usable code.
+fn independent_rows(matrix: &BitMatrix) -> Result<BitMatrix> {
+    let (rows, length) = (matrix.row_count(), matrix.column_count());
+    if rows * length > MAX_ENTRIES {
+        let cause = format!("the check matrix is too large at {rows} x {length}");
+        return Err(refusal(cause, format!("keep rows x columns to {MAX_ENTRIES}")));
+    }
+    let transposed = matrix.transposed();
+    let kept = transposed.reduced(0..rows).1;
+    if kept.len() == length {
+        let cause = format!("the {rows} x {length} matrix has rank {length}, which leaves no data");
+        let remedy = match rows > length {
+            true => "if the file has a line for each codeword bit, add --transpose",
+            false => "give a column for each codeword bit, data and check bits alike",
+        };
+        return Err(refusal(cause, remedy));
+    }
+    if let Some(zero) = transposed.rows().iter().position(Bits::is_zero) {
+        return Err(refusal(
+            format!("column {zero} of the matrix is zero, so no check covers that bit"),
+            "remove the column, or put a 1 in it; each row must cover its own check bit too",
+        ));
+    }
+    if length - kept.len() > MAX_DATA_BITS {
+        let cause = format!("the matrix has {} data bits", length - kept.len());
+        return Err(refusal(cause, format!("keep to {MAX_DATA_BITS}, or split the word")));
+    }
+    Ok(transposed.select_columns(&kept).transposed())
+}
+
+fn dependent_rows_note(matrix: &BitMatrix, rank: usize) -> Option<String> {
+    let rows = matrix.row_count();
+    let doubt = match rows > matrix.column_count() {
+        true => "; if the file has a line for each codeword bit, add --transpose",
+        false => "",
+    };
+    let checks = counted(rank, "check bit");
+    (rows > rank)
+        .then(|| format!("the {rows} rows have rank {rank}, so a word has {checks}{doubt}"))
+}
+
+/// `--invert-mask`, which is over the check bits, as a mask over the codeword.
+fn inversion(text: &str, layout: &Layout) -> Result<Bits> {
+    let positions = layout.check_positions();
+    let mask = parse_word(text, positions.len()).map_err(|error| {
+        let widest = Bits::all_ones(positions.len()).to_hex();
+        let remedy = format!("give a hex mask over the check bits alone, at most 0x{widest}");
+        refusal(format!("--invert-mask: {error}"), remedy)
+    })?;
+    Ok(Bits::from_ones(layout.order.len(), mask.ones().map(|bit| positions[bit])))
+}

@@ -1,0 +1,27 @@
+//! Parity, Hamming and SEC-DAEC codes, and the code of a user's own check matrix.
+
+pub mod binary;
+mod bounded;
+mod custom;
+mod daec;
+mod hamming;
+mod matcher;
+mod parity;
+mod symbol;
+mod systematic;
+
+pub use hamming::Hamming;
+
+use crate::codes::Family;
+
+pub const FAMILIES: &[Family] = &[
+    Family::of::<parity::Parity>(),
+    Family::of::<Hamming>(),
+    Family::of::<daec::SecDaec>(),
+    Family::of::<custom::Custom>(),
+];
+
+const MAX_DATA_BITS: usize = 8192;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,206 @@
+//! The decoders of the L1 metric. Each finds a few roots: a column's locator for an error of +1
+//! there, its negative for -1, or 0 for no error.
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use super::{Reading, Repair};
+use crate::codes::families::dpe::roots::roots;
+use crate::codes::families::dpe::scheme::{Layer, Locators};
+use crate::codes::shared::integer::{
+    FieldLogic, Number, PowerSumCode, bits_for, exceeds, is_value, modular_sum, pack, reduce, sum,
+    table, weighted_sum,
+};
+use crate::hardware::netlist::{Builder, Net};
+use crate::math::Element;
+
+const LOCATE: &str = "the roots: a column's locator for each error of +1, its negative for -1.";
+
+/// The error in one column.
+struct Error {
+    is_upward: Net,
+    size: Number,
+}
+
+/// A term that takes the error in a column out of a check: the column, an amount, and whether
+/// the amount is to be added.
+type Amendment = (usize, Number, bool);
+
+impl Reading<'_> {
+    pub(super) fn single(&self) -> Repair {
+        let (b, sums, root) = (self.b, &self.code.scheme.checks[0], self.checks[0][0]);
+        b.stage("locate", "the first check is 0, or a column's constant, or its negative.");
+        let signed = sums.rows[0].iter().map(|&x| [x, sums.modulus - x]).collect_vec();
+        let is_root = |x: u64| x == 0 || signed.as_flattened().contains(&x);
+        let is_used = table(b, root, 1, (0..sums.modulus).map(|x| (x, is_root(x).into())));
+        let found = b.and(is_used, self.is_within_reach(count(b, &[root])));
+        self.repair(&[root], found, &signed)
+    }
+
+    pub(super) fn double(&self, locators: &Locators, doubled: bool) -> Repair {
+        let (b, f) = (self.b, &FieldLogic::new(self.b, &locators.field));
+        b.stage("locate", format!("{LOCATE} If the second block is wrong, s1 alone gives them."));
+        let checks = [self.checks[0][0], self.checks[1][0]];
+        let max = self.code.scheme.checks[0].modulus - 1;
+        let [s1, s3] = checks.map(|net| reduce(b, Number { max, net }, f.field.order().into()));
+        let [first_parity, second_parity] = checks.map(|check| b.bit(check, 0));
+        let is_odd = if doubled { b.xor(first_parity, second_parity) } else { self.checks[2][0] };
+        let is_odd = b.name("second_block_odd", is_odd);
+
+        let (solved, fits) =
+            roots(f, &[b.name("s1", s1), b.name("s3", s3)], self.code.spec.correct);
+        let roots =
+            solved.iter().zip([s1, f.constant(0)]).map(|(&x, alone)| b.mux(is_odd, alone, x));
+        let roots = roots.collect_vec();
+        let in_first = count(b, &roots);
+        // An even number of errors in the second block shows as roots that do not fit s3.
+        let two_in_second = Number::of(b.and(b.not(is_odd), b.not(fits)));
+        let total = weighted_sum(b, &[(in_first, 1), (Number::of(is_odd), 1), (two_in_second, 2)]);
+        let mut conditions =
+            vec![are_used(f, &roots, &locators.of_columns), self.is_within_reach(total)];
+        conditions.extend(doubled.then(|| b.equal(b.bit(in_first.net, 0), first_parity)));
+        self.repair(&roots, b.and_all(&conditions), &signed(f, &locators.of_columns))
+    }
+
+    pub(super) fn large_alphabet(&self, inner: &PowerSumCode) -> Result<Repair> {
+        let (b, f) = (self.b, &FieldLogic::new(self.b, &inner.field));
+        b.stage("locate", LOCATE);
+        let (roots, fits) = roots(f, &inner.expand(b, &self.checks[0])?, self.code.spec.correct);
+        let few = self.is_within_reach(count(b, &roots));
+        let found = b.and_all(&[fits, few, are_used(f, &roots, &inner.locators)]);
+        Ok(self.repair(&roots, found, &signed(f, &inner.locators)))
+    }
+
+    pub(super) fn recursive(&self, layers: &[Layer]) -> Repair {
+        let b = self.b;
+        let (mut amendments, mut found) = self.vote();
+        for layer in layers[1..].iter().rev() {
+            let (roots, fits, signed) = self.locate_layer(layer, &amendments);
+            found = b.and(found, fits);
+            amendments.clear();
+            for (column, pair) in (layer.first_column..).zip(signed) {
+                let Error { is_upward, size } = error_at(b, &roots, pair);
+                let part = |enable| Number { net: b.gate(enable, size.net), ..size };
+                amendments.push((column, part(is_upward), false));
+                amendments.push((column, part(b.not(is_upward)), true));
+            }
+        }
+        let (roots, fits, signed) = self.locate_layer(&layers[0], &amendments);
+        self.repair(&roots, b.and(found, fits), &signed)
+    }
+
+    /// What turns the first copy into the majority, and whether few enough copies dissent.
+    fn vote(&self) -> (Vec<Amendment>, Net) {
+        let (b, scheme, corrects) = (self.b, &self.code.scheme, self.code.spec.correct);
+        b.stage("vote", format!("each repeated column by its copies; {corrects} may dissent."));
+        let (mut amendments, mut disputes) = (Vec::new(), Vec::new());
+        for column in scheme.repeated.clone() {
+            let copies = scheme.copies_of(column).map(|copy| self.columns[copy]).collect_vec();
+            // Word i has a 1 where more than i of the copies so far have.
+            let mut above = vec![b.zeros(copies[0].width()); corrects + 1];
+            for &copy in &copies[..=2 * corrects] {
+                for i in (1..=corrects).rev() {
+                    above[i] = b.or(above[i], b.and(above[i - 1], copy));
+                }
+                above[0] = b.or(above[0], copy);
+            }
+            let voted = b.name(format!("voted{column}"), above[corrects]);
+            let differences = copies.iter().map(|&copy| b.xor(copy, voted)).collect_vec();
+            disputes.push(exceeds(b, count(b, &differences).net, corrects as u64));
+            amendments.extend([
+                (column, Number::of(voted), true),
+                (column, Number::of(copies[0]), false),
+            ]);
+        }
+        (amendments, b.name("copies_agree", b.not(b.or_all(&disputes))))
+    }
+
+    /// A layer's roots, whether they explain its checks, and the roots of each of its columns.
+    fn locate_layer(
+        &self,
+        layer: &Layer,
+        amendments: &[Amendment],
+    ) -> (Vec<Net>, Net, Vec<[u64; 2]>) {
+        let (b, f) = (self.b, &FieldLogic::new(self.b, &layer.locators.field));
+        let first = layer.first_column;
+        b.stage(
+            "locate",
+            format!("for the layer from column {first}, once its checks are repaired, {LOCATE}"),
+        );
+        let amended = |index: usize| {
+            let (sums, values) = (&self.code.scheme.checks[index], &self.checks[index]);
+            let amend = |(row, &net): (&Vec<u64>, &Net)| {
+                let terms = amendments.iter().filter_map(|&(column, amount, is_added)| {
+                    let constant = *row.get(column)?;
+                    Some((amount, if is_added { constant } else { sums.modulus - constant }))
+                });
+                let value = (Number { max: sums.modulus - 1, net }, 1);
+                modular_sum(b, &terms.chain([value]).collect_vec(), sums.modulus)
+            };
+            sums.rows.iter().zip(values).map(amend).collect_vec()
+        };
+        let checks = layer.checks.clone().map(amended).collect_vec();
+        let (roots, fits) = roots(f, &checks[0], self.code.spec.correct);
+        let mut conditions = vec![fits, are_used(f, &roots, &layer.locators.of_columns)];
+        conditions
+            .extend(checks.get(1).map(|parity| b.equal(b.bit(count(b, &roots).net, 0), parity[0])));
+        (roots, b.and_all(&conditions), signed(f, &layer.locators.of_columns))
+    }
+
+    /// Whether these errors, and one in the parity column if its check asks for it, are few enough.
+    fn is_within_reach(&self, mut errors: Number) -> Net {
+        let b = self.b;
+        if self.code.scheme.has_overall_parity {
+            let parity = self.checks[self.checks.len() - 1][0];
+            errors = sum(b, &[errors, Number::of(b.xor(parity, b.bit(errors.net, 0)))]);
+        }
+        let corrects = self.code.spec.correct as u64;
+        if errors.max <= corrects {
+            b.number(1, 1)
+        } else {
+            b.not(exceeds(b, errors.net, corrects))
+        }
+    }
+
+    fn repair(&self, roots: &[Net], found: Net, signed: &[[u64; 2]]) -> Repair {
+        let (b, spec) = (self.b, &self.code.spec);
+        let succeeded = b.name("found", found);
+        b.stage("correction", "each root moves its column by one. y - e is ~(~y + e).");
+        let accept = |(index, &root)| b.name(format!("accepted{index}"), b.gate(succeeded, root));
+        let roots = roots.iter().enumerate().map(accept).collect_vec();
+        let width = bits_for(spec.full_scale() + 2 * spec.correct as u64);
+        let correct = |(column, (&read, &pair))| {
+            let Error { is_upward, size } = error_at(b, &roots, pair);
+            let invert = b.repeat(b.name(format!("too_high{column}"), is_upward), width);
+            let moved = b.add(b.xor(b.resize(read, width), invert), b.resize(size.net, width));
+            b.name(format!("sum{column}"), b.xor(moved, invert))
+        };
+        Repair {
+            columns: self.columns.iter().zip(signed).enumerate().map(correct).collect(),
+            succeeded,
+        }
+    }
+}
+
+/// How many of `words` are not zero.
+fn count(b: &Builder, words: &[Net]) -> Number {
+    sum(b, &words.iter().map(|&word| Number::of(b.any(word))).collect_vec())
+}
+
+/// The roots for +1 and -1 in each column.
+fn signed(f: &FieldLogic, locators: &[Element]) -> Vec<[u64; 2]> {
+    locators.iter().map(|&x| [x, f.field.sub(0, x)].map(|root| pack(f.field, root))).collect()
+}
+
+/// Whether each root is 0 or belongs to a column.
+fn are_used(f: &FieldLogic, roots: &[Net], locators: &[Element]) -> Net {
+    let used = || locators.iter().flat_map(|&x| [x, f.field.sub(0, x)]).chain([0]);
+    f.b.and_all(&roots.iter().map(|&root| f.is_among(root, used())).collect_vec())
+}
+
+/// Roots that explain the checks never cancel, so those of one column have one sign.
+fn error_at(b: &Builder, roots: &[Net], [up, down]: [u64; 2]) -> Error {
+    let ups = roots.iter().map(|&root| is_value(b, root, up)).collect_vec();
+    let hits = roots.iter().zip(&ups).map(|(&root, &up)| b.or(up, is_value(b, root, down)));
+    Error { is_upward: b.or_all(&ups), size: count(b, &hits.collect_vec()) }
+}

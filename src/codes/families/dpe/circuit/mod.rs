@@ -1,0 +1,105 @@
+//! The row encoder, and the stages that all decoders share: syndrome, range and flags.
+
+mod hamming;
+mod l1;
+
+use anyhow::Result;
+use itertools::Itertools;
+
+use super::code::DotProductCode;
+use super::scheme::{Block, Decoder};
+use crate::codes::DecoderNets;
+use crate::codes::shared::integer::{Number, exceeds, modular_sums, split_digits};
+use crate::hardware::netlist::{Builder, Net};
+
+pub fn encoder(code: &DotProductCode, b: &Builder, data: Net) -> Result<Net> {
+    let (spec, scheme) = (&code.spec, &code.scheme);
+    let mut row = b.split(data, spec.entry_bits());
+    for (index, Block { sums, places }) in scheme.blocks.iter().enumerate() {
+        let description = format!("sums of entry times constant, modulo {}.", sums.modulus);
+        b.stage("sums", description);
+        let values = modular_sums(b, sums, &row.iter().copied().map(Number::of).collect_vec())?;
+        let named = |(sum, &value)| b.name(format!("block{index}_sum{sum}"), value);
+        let values = values.iter().enumerate().map(named).collect_vec();
+
+        b.stage("digits", format!("each sum in digits worth {}.", places.iter().join(", ")));
+        let split = |&net: &Net| {
+            split_digits(b, Number { max: sums.modulus - 1, net }, places, spec.levels as u64)
+        };
+        let digits = values.iter().map(split).collect_vec();
+        for (place, digits) in (0..places.len()).cartesian_product(&digits) {
+            row.push(b.name(format!("column{}", row.len()), digits[place]));
+        }
+    }
+    (1..scheme.copies).for_each(|_| row.extend_from_within(scheme.repeated.clone()));
+    Ok(b.concat(&row))
+}
+
+/// What a decoder's own stages start from.
+struct Reading<'a> {
+    code: &'a DotProductCode,
+    b: &'a Builder,
+    columns: Vec<Net>,
+    /// The value of each of the scheme's checks.
+    checks: Vec<Vec<Net>>,
+}
+
+/// What they give.
+struct Repair {
+    /// The columns that the scheme repairs. They may be wider than a sum, and negative ones wrap.
+    columns: Vec<Net>,
+    /// Whether the errors were found, and a repair fits its column.
+    succeeded: Net,
+}
+
+pub fn decoder(
+    code: &DotProductCode,
+    b: &Builder,
+    word: Net,
+    erased: Option<Net>,
+) -> Result<DecoderNets> {
+    let (spec, scheme, width) = (&code.spec, &code.scheme, code.spec.sum_bits());
+    b.stage("syndrome", "sums of column times constant, each modulo a constant.");
+    let mut columns = b.split(word, width);
+    let numbers = columns.iter().copied().map(Number::of).collect_vec();
+    let mut checks = Vec::new();
+    for (index, sums) in scheme.checks.iter().enumerate() {
+        let named = |(sum, value)| b.name(format!("check{index}_{sum}"), value);
+        checks.push(
+            modular_sums(b, sums, &numbers)?.into_iter().enumerate().map(named).collect_vec(),
+        );
+    }
+    let mut parts = checks.concat();
+    if scheme.copies > 1 {
+        let (start, block) = (scheme.repeated.start * width, scheme.repeated.len() * width);
+        let later = |offset| b.slice(word, start + offset, (scheme.copies - 1) * block);
+        parts.push(b.name("copies_differ", b.not(b.equal(later(0), later(block)))));
+    }
+    let syndrome = b.name("syndrome", b.concat(&parts));
+    let has_error = b.name("has_error", b.any(syndrome));
+
+    let reading = Reading { code, b, columns: columns.clone(), checks };
+    let repair = match &scheme.decoder {
+        Decoder::Detect => Repair { columns: Vec::new(), succeeded: b.not(has_error) },
+        Decoder::Single => reading.single(),
+        Decoder::Double { locators, doubled } => reading.double(locators, *doubled),
+        Decoder::LargeAlphabet(inner) => reading.large_alphabet(inner)?,
+        Decoder::Recursive(layers) => reading.recursive(layers),
+        Decoder::Hamming(inner) => reading.hamming(inner, erased)?,
+    };
+
+    b.stage(
+        "flags",
+        "a word is uncorrectable if its errors were not found or a sum is out of range.",
+    );
+    let out_of_range = repair.columns.iter().map(|&sum| exceeds(b, sum, spec.max_sum()));
+    let out_of_range = b.name("out_of_range", b.or_all(&out_of_range.collect_vec()));
+    let uncorrectable = b.or(b.not(repair.succeeded), out_of_range);
+    let corrected = match scheme.decoder {
+        Decoder::Detect => b.zeros(1),
+        _ => b.and(has_error, b.not(uncorrectable)),
+    };
+    columns.splice(..repair.columns.len(), repair.columns.iter().map(|&sum| b.resize(sum, width)));
+    let (data, repaired) = (b.concat(&columns[..spec.data_columns]), b.concat(&columns));
+    Ok(DecoderNets { data, repaired, syndrome, corrected, uncorrectable })
+}

@@ -1,0 +1,43 @@
+//! A scheme's conditions on a product, for the prover.
+
+use itertools::Itertools;
+
+use super::Metric;
+use super::code::DotProductCode;
+use super::scheme::Block;
+use crate::codes::claims::{Allowed, Check, Data, LevelClaims, Numeral, Role, Shifts, Term};
+use crate::codes::shared::integer::bits_for;
+
+pub fn claims(code: &DotProductCode) -> LevelClaims {
+    let (spec, scheme) = (&code.spec, &code.scheme);
+    let (mut checks, mut offset) = (Vec::new(), 0);
+    for sums in &scheme.checks {
+        for row in &sums.rows {
+            let terms = row.iter().map(|&factor| Term::Times(factor)).enumerate().collect();
+            checks.push(Check { modulus: sums.modulus, terms, role: Role::Syndrome(offset) });
+            offset += bits_for(sums.modulus - 1);
+        }
+    }
+
+    let (mut numerals, mut start) = (Vec::new(), spec.data_columns);
+    for Block { sums, places } in &scheme.blocks {
+        let count = sums.rows.len();
+        numerals.extend((start..start + count).map(|first| Numeral {
+            digits: (first..).step_by(count).zip(places.iter().copied()).collect(),
+            radix: spec.levels as u64,
+            limit: sums.modulus,
+        }));
+        start += count * places.len();
+    }
+
+    let copies = |column| scheme.copies_of(column).skip(1).map(move |copy| (copy, column));
+    LevelClaims {
+        allowed: (0..scheme.columns).map(|_| Allowed::UpTo(spec.max_sum())).collect(),
+        checks,
+        copies: scheme.repeated.clone().flat_map(copies).collect_vec(),
+        data: Data::Cells(spec.data_columns),
+        numerals,
+        repaired: scheme.repaired,
+        shifts: if spec.metric == Metric::L1 { Shifts::Steps } else { Shifts::Cells },
+    }
+}

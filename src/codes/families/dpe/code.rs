@@ -1,0 +1,101 @@
+//! A scheme as a [`Code`].
+
+use anyhow::Result;
+use fastrand::Rng;
+
+use super::scheme::Scheme;
+use super::{Dpe, Metric, circuit, claims, datasheet, model, trials};
+use crate::codes::claims::Claims;
+use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Levels, Shape};
+use crate::hardware::netlist::{Builder, ModuleCost, Net};
+use crate::math::Bits;
+use crate::support::error::refusal;
+use crate::support::table::{Table, row};
+
+pub struct DotProductCode {
+    pub spec: Dpe,
+    pub scheme: Scheme,
+    /// Each construction that fits, with its number of check columns.
+    pub alternatives: Vec<(String, usize)>,
+}
+
+impl Code for DotProductCode {
+    fn shape(&self) -> Shape {
+        let (spec, k, n) = (&self.spec, self.spec.data_columns, self.scheme.columns);
+        Shape {
+            syndrome_bits: self.scheme.syndrome_bits(),
+            erasure_bits: if spec.erasures { n } else { 0 },
+            read_bits: n * spec.sum_bits(),
+            read_data_bits: k * spec.sum_bits(),
+            ..Shape::new(k * spec.entry_bits(), n * spec.entry_bits(), spec.entry_bits())
+        }
+    }
+
+    fn guarantee(&self) -> Guarantee {
+        datasheet::guarantee(self)
+    }
+
+    fn claims(&self) -> Claims<'_> {
+        Claims::Levels(claims::claims(self))
+    }
+
+    fn datasheet(&self) -> Datasheet {
+        datasheet::datasheet(self)
+    }
+
+    fn levels(&self) -> Option<Levels> {
+        let spec = &self.spec;
+        let magnitude = match (spec.metric, spec.max_error) {
+            (Metric::L1, _) => 1,
+            (Metric::Hamming, Some(most)) if !spec.erasures => most as u64,
+            (Metric::Hamming, _) => spec.full_scale(),
+        };
+        let (field_bits, top) = (spec.sum_bits(), spec.full_scale());
+        Some(Levels { field_bits, top, magnitude, is_symmetric: true })
+    }
+
+    fn encode(&self, data: &Bits) -> Bits {
+        let width = self.spec.entry_bits();
+        Bits::from_fields(width, &model::encode(self, data.fields(width)))
+    }
+
+    fn decode(&self, word: &Bits, erased: &Bits) -> Decoded {
+        model::decode(self, word, erased)
+    }
+
+    fn build_encoder(&self, b: &Builder, data: Net) -> Result<Net> {
+        circuit::encoder(self, b, data)
+    }
+
+    fn build_decoder(&self, b: &Builder, word: Net, erased: Option<Net>) -> Result<DecoderNets> {
+        circuit::decoder(self, b, word, erased)
+    }
+
+    fn error_classes(&self) -> Vec<ErrorClass<'_>> {
+        trials::error_classes(self)
+    }
+
+    fn random_clean_word(&self, rng: &mut Rng) -> (Bits, Bits) {
+        trials::as_words(self, &trials::random_product(self, rng))
+    }
+
+    fn check_data(&self, data: &Bits) -> Result<()> {
+        let (levels, entries) = (self.spec.levels as u64, data.fields(self.spec.entry_bits()));
+        match entries.iter().position(|&entry| entry >= levels) {
+            None => Ok(()),
+            Some(column) => Err(refusal(
+                format!("entry {column} of the row {} is {}", data.to_hex(), entries[column]),
+                format!("keep each {}-bit entry below the {levels} levels", self.spec.entry_bits()),
+            )),
+        }
+    }
+
+    fn report_tables(&self, _modules: &[ModuleCost]) -> Vec<Table> {
+        let rows = self.alternatives.iter().map(|(name, checks)| {
+            let overhead = 100.0 * *checks as f64 / self.spec.data_columns as f64;
+            row![name, checks, overhead, *name == self.scheme.name()]
+        });
+        let columns = ["scheme", "check columns", "overhead percent", "chosen"];
+        vec![Table::new("schemes", "Schemes that meet the guarantee", &columns, rows)]
+    }
+}

@@ -1,0 +1,190 @@
+//! The flags of `gen rs`, and their limits.
+
+use anyhow::Result;
+use clap::Args;
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::Value;
+
+use super::RsCode;
+use super::construction::{Checks, Construction};
+use crate::codes::{Code, Parameters};
+use crate::input::parse_word;
+use crate::math::Field;
+use crate::support::error::{refusal, require_range};
+
+const MAX_SYMBOL_BITS: usize = 16;
+const MAX_CORRECT: usize = 8;
+const MAX_DETECT: usize = 16;
+const MAX_DATA_BITS: usize = 16_384;
+
+/// The most gates, by [`ReedSolomon::estimated_gates`], that a design may have.
+const MAX_GATES: usize = 2_000_000;
+
+#[derive(Args, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct ReedSolomon {
+    /// Data symbols in a word; with the T + D check symbols, fewer than 2^B
+    #[arg(long, value_name = "K")]
+    pub data_symbols: usize,
+
+    /// Bits in a symbol, 3 to 16
+    #[arg(long, value_name = "B", default_value_t = default_symbol_bits())]
+    #[serde(default = "default_symbol_bits")]
+    pub symbol_bits: usize,
+
+    /// Symbol errors to correct, 1 to 8
+    #[arg(long, value_name = "T")]
+    pub correct: usize,
+
+    /// Symbol errors that never pass as a success, T to 16 (2 with T = 1 is SSC-DSD) [default: T]
+    #[arg(long, value_name = "D")]
+    pub detect: Option<usize>,
+
+    /// Add the port erased_i, for symbols known to be bad
+    #[arg(long)]
+    #[serde(default)]
+    pub erasures: bool,
+
+    /// The field's primitive polynomial, with its leading 1 [default: the least, such as 0x11d]
+    #[arg(long, value_name = "HEX")]
+    #[serde(default, deserialize_with = "text_or_number")]
+    pub poly: Option<String>,
+
+    /// The generator's roots start at alpha^N [default: 0; but with two check symbols, the
+    /// lighter P+Q form of RAID-6]
+    #[arg(long, value_name = "N")]
+    pub first_root: Option<usize>,
+}
+
+fn default_symbol_bits() -> usize {
+    8
+}
+
+/// In a configuration file, `poly = 0x11d` is a number.
+fn text_or_number<'de, D: Deserializer<'de>>(input: D) -> Result<Option<String>, D::Error> {
+    Ok(Option::<Value>::deserialize(input)?.map(|value| match (value.as_u64(), value) {
+        (Some(number), _) => format!("{number:#x}"),
+        (_, Value::String(text)) => text,
+        (_, other) => other.to_string(),
+    }))
+}
+
+impl Parameters for ReedSolomon {
+    const FAMILY: &str = "rs";
+    const ABOUT: &str = "Reed-Solomon code";
+    const GUARANTEE: &str = "corrects T symbol errors and erasures, detects D";
+    const EXAMPLE: &str = "--data-symbols 8 --symbol-bits 4 --correct 2 --erasures";
+
+    fn build(&self) -> Result<Box<dyn Code>> {
+        Ok(Box::new(self.code()?))
+    }
+}
+
+impl ReedSolomon {
+    pub(super) fn code(&self) -> Result<RsCode> {
+        require_range("--symbol-bits", self.symbol_bits, 3..=MAX_SYMBOL_BITS)?;
+        require_range("--correct", self.correct, 1..=MAX_CORRECT)?;
+        require_range("--detect", self.detect.unwrap_or(self.correct), self.correct..=MAX_DETECT)?;
+        self.check_length()?;
+        self.check_size()?;
+        let field = self.field()?;
+        let construction = match (self.check_symbols(), self.first_root) {
+            (2, None) => Construction::PAndQ,
+            (_, first_root) => {
+                let first_root = first_root.unwrap_or(0);
+                require_range("--first-root", first_root, 0..=field.order() as usize - 2)?;
+                Construction::Cyclic { first_root }
+            }
+        };
+        let checks = Checks::new(field, construction, self.data_symbols, self.check_symbols());
+        let (correct, erasures) = (self.correct, self.erasures);
+        Ok(RsCode { matrix: checks.bit_matrix(), checks, correct, erasures })
+    }
+
+    fn check_symbols(&self) -> usize {
+        self.correct + self.detect.unwrap_or(self.correct)
+    }
+
+    fn check_length(&self) -> Result<()> {
+        let (data, checks, bits) = (self.data_symbols, self.check_symbols(), self.symbol_bits);
+        if data == 0 {
+            return Err(refusal("--data-symbols 0 leaves nothing to protect", "choose 1 or more"));
+        }
+        let room = |bits: usize| ((1usize << bits) - 1).saturating_sub(checks);
+        if data <= room(bits) {
+            return Ok(());
+        }
+        let cause = format!(
+            "{data} data and {checks} check symbols are too many for GF(2^{bits}), where a word \
+             has at most {} symbols",
+            (1 << bits) - 1
+        );
+        let wider = (bits..=MAX_SYMBOL_BITS).find(|&bits| data <= room(bits));
+        let remedies = [
+            wider.map(|bits| format!("--symbol-bits {bits} or more")),
+            (room(bits) > 0).then(|| format!("--data-symbols {} or fewer", room(bits))),
+        ];
+        let remedies: Vec<String> = remedies.into_iter().flatten().collect();
+        Err(refusal(
+            cause,
+            match remedies[..] {
+                [] => "use wider and fewer symbols".into(),
+                _ => format!("use {}", remedies.join(", or ")),
+            },
+        ))
+    }
+
+    /// A generous count of the textbook decoder, which is the largest module that `gen` builds.
+    fn estimated_gates(&self, data_symbols: usize) -> usize {
+        let (checks, bits) = (self.check_symbols(), self.symbol_bits);
+        let (scaling, multiplier) = (bits * bits / 2, 3 * bits * bits);
+        let degree = if self.erasures { checks } else { self.correct };
+        let (solver, divider) = match degree {
+            ..=2 => (0, 0),
+            _ => (checks * (checks + 2 * degree) * multiplier, bits.div_ceil(2) * multiplier),
+        };
+        solver + (data_symbols + checks) * ((checks + 2 * degree) * scaling + divider)
+    }
+
+    fn check_size(&self) -> Result<()> {
+        let excess =
+            |symbols: usize| match (self.estimated_gates(symbols), symbols * self.symbol_bits) {
+                (gates, _) if gates > MAX_GATES => Some(format!(
+                    "this decoder is estimated at {gates} gates, and the limit is {MAX_GATES}"
+                )),
+                (_, bits) if bits > MAX_DATA_BITS => Some(format!(
+                    "this word would have {bits} data bits, and the limit is {MAX_DATA_BITS}"
+                )),
+                _ => None,
+            };
+        let Some(cause) = excess(self.data_symbols) else { return Ok(()) };
+        let most = (1..).take_while(|&symbols| excess(symbols).is_none()).count();
+        Err(refusal(cause, format!("use --data-symbols {most} or fewer, or narrower symbols")))
+    }
+
+    fn field(&self) -> Result<Field> {
+        let (bits, order) = (self.symbol_bits, 1 << self.symbol_bits);
+        let default = Field::new(order).expect("the symbol width is in range");
+        let Some(text) = &self.poly else { return Ok(default) };
+        // No hex text has more bits than this, so only its spelling can be at fault.
+        let fault = match parse_word(text, 4 * text.len()) {
+            Err(_) => "is not a hex number".into(),
+            Ok(polynomial) if polynomial.ones().last() != Some(bits) => {
+                format!("does not have degree {bits}, as {bits}-bit symbols need")
+            }
+            Ok(polynomial) => {
+                match Field::with_polynomial(order, polynomial.field(0, bits + 1) as u32) {
+                    Some(field) => return Ok(field),
+                    None => format!("is not primitive: the powers of x do not fill GF(2^{bits})"),
+                }
+            }
+        };
+        Err(refusal(
+            format!("--poly {text} {fault}"),
+            format!(
+                "give a primitive polynomial with its leading 1, such as {:#x}",
+                default.polynomial()
+            ),
+        ))
+    }
+}

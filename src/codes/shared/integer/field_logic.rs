@@ -1,0 +1,188 @@
+//! Arithmetic over GF(p^h) in a circuit. An element is its h digits, each in binary.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use itertools::{Itertools, iproduct};
+
+use super::{Number, bits_for, modular_sum, sum, table, weighted_sum};
+use crate::hardware::netlist::{Builder, Interface, Net, Netlist, Port};
+use crate::math::{Element, Field};
+
+/// The coefficients of `element`, the constant term first.
+pub(super) fn digits_of(field: &Field, element: Element) -> impl Iterator<Item = u32> + use<> {
+    let prime = field.characteristic();
+    (0..field.degree() as u32).map(move |index| element / prime.pow(index) % prime)
+}
+
+fn digit_bits(field: &Field) -> usize {
+    bits_for(u64::from(field.characteristic()) - 1)
+}
+
+/// The word that stands for `element`.
+pub fn pack(field: &Field, element: Element) -> u64 {
+    let placed = |(index, digit)| u64::from(digit) << (index * digit_bits(field));
+    digits_of(field, element).enumerate().map(placed).sum()
+}
+
+pub struct FieldLogic<'a> {
+    pub b: &'a Builder,
+    pub field: &'a Field,
+    tables: RefCell<HashMap<&'static str, Arc<Netlist>>>,
+}
+
+impl<'a> FieldLogic<'a> {
+    pub fn new(b: &'a Builder, field: &'a Field) -> Self {
+        Self { b, field, tables: RefCell::default() }
+    }
+
+    pub fn width(&self) -> usize {
+        self.field.degree() * digit_bits(self.field)
+    }
+
+    pub fn constant(&self, element: Element) -> Net {
+        self.b.number(self.width(), pack(self.field, element))
+    }
+
+    /// `numerator / denominator` modulo p, as a coefficient for [`Self::sum`].
+    pub fn ratio(&self, numerator: i64, denominator: u32) -> i64 {
+        let inverse = self.field.inverse(denominator % self.field.characteristic());
+        numerator * i64::from(inverse.expect("the characteristic is above the denominator"))
+    }
+
+    fn digits(&self, x: Net) -> Vec<Number> {
+        let max = u64::from(self.field.characteristic()) - 1;
+        let digits = self.b.split(x, digit_bits(self.field));
+        digits.into_iter().map(|net| Number { max, net }).collect()
+    }
+
+    fn basis(&self, index: usize) -> Element {
+        self.field.characteristic().pow(index as u32)
+    }
+
+    /// The sum of each number times its element.
+    fn combine(&self, terms: &[(Number, Element)]) -> Net {
+        let prime = self.field.characteristic();
+        let digit = |index: usize| {
+            let constant = |element: Element| u64::from(element / self.basis(index) % prime);
+            let terms = terms.iter().map(|&(x, element)| (x, constant(element))).collect_vec();
+            modular_sum(self.b, &terms, prime.into())
+        };
+        self.b.concat(&(0..self.field.degree()).map(digit).collect_vec())
+    }
+
+    /// A sum of terms, each an integer times at most two factors. It is reduced only once.
+    pub fn sum(&self, terms: &[(i64, &[Net])]) -> Net {
+        let field = self.field;
+        let weighted = terms.iter().flat_map(|&(coefficient, factors)| {
+            let numbers = match *factors {
+                [] => vec![Number::constant(self.b, 1)],
+                [x] => self.digits(x),
+                [x, y] => self.convolution(x, y),
+                _ => unreachable!("a term has at most two factors"),
+            };
+            let scale = coefficient.rem_euclid(field.characteristic().into()) as Element;
+            let weight = move |power: usize| field.mul(scale, field.exp(power));
+            numbers.into_iter().enumerate().map(move |(power, number)| (number, weight(power)))
+        });
+        self.combine(&weighted.collect_vec())
+    }
+
+    /// The coefficients of the product of two polynomials, over the integers.
+    fn convolution(&self, x: Net, y: Net) -> Vec<Number> {
+        let b = self.b;
+        let product = |x: Number, y: Number| {
+            let partial = |bit| Number { max: y.max, net: b.gate(bit, y.net) };
+            let partials = b.bits(x.net).into_iter().map(partial).zip((0..).map(|by| 1 << by));
+            Number::at_most(b, weighted_sum(b, &partials.collect_vec()).net, x.max * y.max)
+        };
+        let (x, y) = (self.digits(x), self.digits(y));
+        let coefficient = |power: usize| {
+            let pairs = iproduct!(0..x.len(), 0..y.len()).filter(|(i, j)| i + j == power);
+            let products = pairs.map(|(i, j)| product(x[i], y[j])).collect_vec();
+            match self.field.characteristic() {
+                2 => Number::of(b.xor_all(&products.iter().map(|bit| bit.net).collect_vec())),
+                _ => sum(b, &products),
+            }
+        };
+        (0..2 * x.len() - 1).map(coefficient).collect()
+    }
+
+    pub fn add(&self, x: Net, y: Net) -> Net {
+        self.sum(&[(1, &[x]), (1, &[y])])
+    }
+
+    pub fn sub(&self, x: Net, y: Net) -> Net {
+        self.sum(&[(1, &[x]), (-1, &[y])])
+    }
+
+    pub fn mul(&self, x: Net, y: Net) -> Net {
+        self.sum(&[(1, &[x, y])])
+    }
+
+    /// `map(x)`, for a map that is linear over GF(p).
+    pub fn linear(&self, x: Net, map: impl Fn(Element) -> Element) -> Net {
+        let images = (0..self.field.degree()).map(|index| map(self.basis(index)));
+        self.combine(&self.digits(x).into_iter().zip(images).collect_vec())
+    }
+
+    /// A table, as a module of its own. `x` must be one of the keys of `entries`.
+    pub fn look_up(
+        &self,
+        name: &'static str,
+        meaning: &str,
+        x: Net,
+        entries: impl IntoIterator<Item = (Element, Element)>,
+    ) -> Net {
+        let (field, width) = (self.field, self.width());
+        let build = || {
+            let interface = Interface {
+                suffix: format!("gf{}_{name}", field.order()),
+                summary: format!("a table over GF({}).", field.order()),
+                inputs: vec![Port::new("x_i", width, "x")],
+                outputs: vec![Port::new("y_o", width, meaning)],
+                pipeline: None,
+            };
+            let netlist = Builder::build(interface, self.b.settings(), |b, inputs| {
+                b.stage("table", "a decision diagram over the bits of x.");
+                let packed = entries.into_iter().map(|(x, y)| (pack(field, x), pack(field, y)));
+                Ok(vec![table(b, inputs[0], width, packed)])
+            });
+            Arc::new(netlist.expect("a table is a well-formed module"))
+        };
+        self.b.instantiate(name, self.tables.borrow_mut().entry(name).or_insert_with(build), &[x])
+            [0]
+    }
+
+    /// The least y with `map(y) = x`, or 0 if there is none.
+    pub fn solve(
+        &self,
+        name: &'static str,
+        meaning: &str,
+        x: Net,
+        map: impl Fn(Element) -> Option<Element>,
+    ) -> Net {
+        let mut solutions = vec![0; self.field.order() as usize];
+        for (image, y) in (0..self.field.order()).rev().filter_map(|y| Some((map(y)?, y))) {
+            solutions[image as usize] = y;
+        }
+        self.look_up(name, meaning, x, (0..).zip(solutions))
+    }
+
+    pub fn inverse(&self, x: Net) -> Net {
+        self.solve("inverse", "1 / x, or 0 for 0", x, |y| self.field.inverse(y))
+    }
+
+    pub fn square_root(&self, x: Net) -> Net {
+        let meaning = "a square root of x, or 0 if there is none";
+        self.solve("square_root", meaning, x, |y| Some(self.field.mul(y, y)))
+    }
+
+    /// Whether `x` is among `members`.
+    pub fn is_among(&self, x: Net, members: impl IntoIterator<Item = Element>) -> Net {
+        let mut is_member = vec![0; self.field.order() as usize];
+        members.into_iter().for_each(|member| is_member[member as usize] = 1);
+        table(self.b, x, 1, (0..self.field.order()).map(|x| pack(self.field, x)).zip(is_member))
+    }
+}

@@ -1,0 +1,5 @@
+//! Models and circuits that several families are built from.
+
+pub mod algebraic;
+pub mod integer;
+pub mod secded;

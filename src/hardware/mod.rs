@@ -1,0 +1,5 @@
+//! Circuits: the netlist with its simulator, and the top-level modules that designs are made of.
+
+pub mod identifier;
+pub mod netlist;
+pub mod top_module;

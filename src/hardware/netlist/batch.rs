@@ -1,0 +1,41 @@
+//! Many vectors in the form that simulators take and give.
+
+use crate::math::Bits;
+
+/// Vectors of one width, packed back to back in whole 64-bit words, the low word first.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Batch {
+    pub width: usize,
+    pub words: Vec<u64>,
+}
+
+impl Batch {
+    pub fn new(width: usize) -> Self {
+        Self { width, words: Vec::new() }
+    }
+
+    /// The words in one vector.
+    pub fn stride(&self) -> usize {
+        self.width.div_ceil(64)
+    }
+
+    pub fn count(&self) -> usize {
+        self.words.len() / self.stride()
+    }
+
+    /// Adds a vector made of these ports, the first lowest.
+    pub fn push(&mut self, ports: &[Bits]) {
+        let vector = Bits::concat(ports);
+        assert_eq!(vector.width(), self.width, "the vector does not fit the batch");
+        let word = |offset| vector.field(offset, (vector.width() - offset).min(64));
+        self.words.extend((0..self.width).step_by(64).map(word));
+    }
+
+    pub fn words_of(&self, index: usize) -> &[u64] {
+        &self.words[index * self.stride()..][..self.stride()]
+    }
+
+    pub fn vector(&self, index: usize) -> Bits {
+        Bits::from_fields(64, self.words_of(index)).slice(0, self.width)
+    }
+}

@@ -1,0 +1,251 @@
+//! Builds a netlist cell by cell. Each cell is checked, deduplicated and lowered on insertion.
+//!
+//! The operations themselves are in `wiring`, `logic` and `linear`.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+use petgraph::visit::{Dfs, Reversed, VisitMap};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::gates::{Bit, DEAD, FIRST_INPUT, Gates, Literal, ONE, ZERO};
+use super::graph::{self, Graph, Node, Stage};
+use super::linear::NetworkCache;
+use super::{Cell, Interface, Netlist, NodeId};
+use crate::math::Bits;
+use crate::xor::Settings;
+
+const MAX_NAME_LENGTH: usize = 48;
+
+/// A word in the circuit that is being built.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Net {
+    id: NodeId,
+    width: usize,
+}
+
+impl Net {
+    pub fn width(self) -> usize {
+        self.width
+    }
+}
+
+/// Its methods take `&self`, so that calls nest: `b.and(x, b.not(y))`.
+pub struct Builder {
+    settings: Settings,
+    state: RefCell<State>,
+    pub(super) networks: RefCell<NetworkCache>,
+}
+
+struct State {
+    graph: Graph,
+    gates: Gates,
+    /// The gate-level bits of each node.
+    bits: Vec<Box<[Bit]>>,
+    known: FxHashMap<(Cell, usize, Box<[NodeId]>), NodeId>,
+    names: FxHashSet<Box<str>>,
+    stages: Vec<Stage>,
+    submodules: Vec<Arc<Netlist>>,
+}
+
+impl Builder {
+    /// Makes a module. `circuit` gets a net for each input port and returns one for each output
+    /// port. Whatever no output depends on is dropped.
+    pub fn build(
+        interface: Interface,
+        settings: Settings,
+        circuit: impl FnOnce(&Builder, &[Net]) -> Result<Vec<Net>>,
+    ) -> Result<Netlist> {
+        let mut state = State::new(&interface);
+        let mut bits = FIRST_INPUT..;
+        let mut inputs = Vec::new();
+        for (index, port) in interface.inputs.iter().enumerate() {
+            let net = state.add(Cell::Input(index), &[], bits.by_ref().take(port.width).collect());
+            state.name(port.name, net);
+            inputs.push(net);
+        }
+        let builder = Builder { settings, state: state.into(), networks: RefCell::default() };
+        let outputs = circuit(&builder, &inputs)?;
+        let netlist = builder.state.into_inner().finish(interface, &inputs, &outputs);
+        netlist.validate().context("internal error: the netlist is malformed")?;
+        Ok(netlist)
+    }
+
+    pub fn settings(&self) -> Settings {
+        self.settings
+    }
+
+    /// Starts a stage, to which the cells that follow belong. `name` is a few lower-case words,
+    /// and `description` says in a sentence or two what the stage computes.
+    pub fn stage(&self, name: &str, description: impl Into<String>) {
+        self.state
+            .borrow_mut()
+            .stages
+            .push(Stage { name: name.into(), description: description.into() });
+    }
+
+    /// Makes `net` a wire of this name in the Verilog, unless it is a constant or has a name.
+    /// A name that is taken gets a number, and one too long to read is passed over.
+    pub fn name(&self, name: impl AsRef<str>, net: Net) -> Net {
+        if name.as_ref().len() <= MAX_NAME_LENGTH {
+            self.state.borrow_mut().name(name.as_ref(), net);
+        }
+        net
+    }
+
+    /// The depth of the latest bit of `net`, in two-input gates.
+    pub fn arrival(&self, net: Net) -> u32 {
+        let state = self.state.borrow();
+        state.bits[net.id.index()].iter().map(|&bit| state.gates.depth(bit)).max().unwrap_or(0)
+    }
+
+    /// Uses another module, as instance `u_NAME`. Its outputs become wires `NAME_PORT`.
+    pub fn instantiate(&self, name: &str, module: &Arc<Netlist>, inputs: &[Net]) -> Vec<Net> {
+        let ports = &module.interface;
+        let fits = inputs.iter().map(|net| net.width).eq(ports.inputs.iter().map(|p| p.width));
+        assert!(fits, "{inputs:?} do not fit {:?}", ports.inputs);
+
+        let state = &mut *self.state.borrow_mut();
+        let known = state.submodules.iter().position(|known| Arc::ptr_eq(known, module));
+        let index = known.unwrap_or_else(|| {
+            state.submodules.push(module.clone());
+            state.submodules.len() - 1
+        });
+        let bits = state.gates.inline(&module.gates, &bits_of(&state.bits, inputs).concat());
+        let instance = state.add(Cell::Instance(index), inputs, bits.clone());
+        state.name(&format!("u_{name}"), instance);
+
+        let mut bits = bits.into_iter();
+        let outputs = ports.outputs.iter().enumerate().map(|(index, port)| {
+            let bits = bits.by_ref().take(port.width).collect();
+            let net = state.add(Cell::InstanceOutput(index), &[instance], bits);
+            state.name(&format!("{name}_{}", port.name.trim_end_matches("_o")), net);
+            net
+        });
+        outputs.collect()
+    }
+
+    /// The cell over these operands: the existing one if there is one.
+    pub(super) fn cell(&self, cell: Cell, width: usize, operands: &[Net]) -> Net {
+        let key = (cell, width, operands.iter().map(|net| net.id).collect());
+        if let Some(&id) = self.state.borrow().known.get(&key) {
+            return Net { id, width };
+        }
+        let net = self.unshared_cell(key.0.clone(), width, operands);
+        self.state.borrow_mut().known.insert(key, net.id);
+        net
+    }
+
+    pub(super) fn unshared_cell(&self, cell: Cell, width: usize, operands: &[Net]) -> Net {
+        let widths: Vec<usize> = operands.iter().map(|net| net.width).collect();
+        assert!(cell.fits(width, &widths), "{cell:?} of {width} bits cannot take {widths:?}");
+        let state = &mut *self.state.borrow_mut();
+        let bits = state.gates.lower(&cell, width, &bits_of(&state.bits, operands));
+        state.add(cell, operands, bits)
+    }
+
+    /// The cell behind `net` and its operands, if `wanted`. A named wire is never looked into,
+    /// so that its readers keep using the name.
+    pub(super) fn look_into(
+        &self,
+        net: Net,
+        wanted: impl FnOnce(&Cell) -> bool,
+    ) -> Option<(Cell, Vec<Net>)> {
+        let graph = &self.state.borrow().graph;
+        let node = &graph[net.id];
+        (node.name.is_none() && wanted(&node.cell)).then(|| {
+            let operands = graph::operands(graph, net.id).into_iter();
+            (node.cell.clone(), operands.map(|id| Net { id, width: graph[id].width }).collect())
+        })
+    }
+
+    /// The value of `net`, if it is a constant.
+    pub fn value(&self, net: Net) -> Option<Bits> {
+        match &self.state.borrow().graph[net.id].cell {
+            Cell::Const(value) => Some((**value).clone()),
+            _ => None,
+        }
+    }
+}
+
+fn bits_of<'a>(bits: &'a [Box<[Bit]>], nets: &[Net]) -> Vec<&'a [Bit]> {
+    nets.iter().map(|net| &*bits[net.id.index()]).collect()
+}
+
+impl State {
+    fn new(interface: &Interface) -> Self {
+        let control = ["valid_q", "unused_bits"];
+        let reserved = interface.outputs.iter().map(|port| port.name).chain(control);
+        Self {
+            graph: Graph::new(),
+            gates: Gates::new(interface.input_bits()),
+            bits: Vec::new(),
+            known: FxHashMap::default(),
+            names: reserved.map(Box::from).collect(),
+            stages: vec![Stage {
+                name: "inputs".into(),
+                description: "parts of the ports.".into(),
+            }],
+            submodules: Vec::new(),
+        }
+    }
+
+    fn add(&mut self, cell: Cell, operands: &[Net], bits: Vec<Bit>) -> Net {
+        let (width, stage) = (bits.len(), self.stages.len() - 1);
+        let id = self.graph.add_node(Node { cell, width, stage, name: None });
+        for (position, operand) in operands.iter().enumerate() {
+            self.graph.add_edge(operand.id, id, position as u32);
+        }
+        self.bits.push(bits.into());
+        // A node's gates are made just before it.
+        self.gates.owner = self.bits.len() as u32;
+        Net { id, width }
+    }
+
+    fn name(&mut self, name: &str, net: Net) {
+        let node = &mut self.graph[net.id];
+        if node.name.is_none() && !matches!(node.cell, Cell::Const(_)) {
+            let numbered = (2..).map(|number| format!("{name}_{number}"));
+            let mut candidates = std::iter::once(name.to_owned()).chain(numbered).map(Box::from);
+            node.name = candidates.find(|candidate| self.names.insert(Box::clone(candidate)));
+        }
+    }
+
+    fn finish(self, interface: Interface, inputs: &[Net], outputs: &[Net]) -> Netlist {
+        let State { graph, gates, bits, known, stages, submodules, .. } = self;
+        drop(known);
+        let (mut cone, copies) = gates.cone(&bits_of(&bits, outputs).concat());
+
+        let mut search = Dfs::empty(Reversed(&graph));
+        search.stack.extend(inputs.iter().chain(outputs).map(|net| net.id));
+        while let Some(id) = search.next(Reversed(&graph)) {
+            // Every port of an instance is connected, read or not.
+            if matches!(graph[id].cell, Cell::Instance(_)) {
+                search.stack.extend(graph.neighbors(id));
+            }
+        }
+        let is_live = |id: &NodeId| search.discovered.is_visited(id);
+
+        let kept: Vec<NodeId> = graph.node_indices().filter(is_live).collect();
+        let renumbered = |index: usize| kept.partition_point(|id| id.index() < index);
+        cone.list
+            .iter_mut()
+            .for_each(|placed| placed.owner = renumbered(placed.owner as usize) as u32);
+        let literal = |&bit: &Bit| {
+            let old = gates.literal(bit);
+            let new = Some(copies[old.bit as usize])
+                .filter(|&bit| bit != DEAD)
+                .map(|bit| cone.literal(bit))?;
+            Some(match new.bit {
+                ZERO | ONE => Literal { bit: new.bit ^ Bit::from(old.inverted), inverted: false },
+                bit => Literal { bit, inverted: old.inverted ^ new.inverted },
+            })
+        };
+        let literals =
+            kept.iter().map(|id| bits[id.index()].iter().map(literal).collect()).collect();
+        let graph = graph.filter_map_owned(|id, node| is_live(&id).then_some(node), |_, e| Some(e));
+        let outputs = outputs.iter().map(|net| NodeId::new(renumbered(net.id.index()))).collect();
+        Netlist { interface, stages, submodules, outputs, graph, gates: cone, literals }
+    }
+}

@@ -1,0 +1,21 @@
+//! The mathematics that code families share.
+
+mod affine;
+mod bits;
+mod field;
+mod matrix;
+pub mod sampling;
+
+pub use affine::Affine;
+pub use bits::Bits;
+pub use field::{Element, Field, is_prime, prime_power};
+pub use matrix::BitMatrix;
+
+/// The number of ways to choose `k` of `n`. `None` if that is too large to compute in 128 bits.
+pub fn binomial(n: usize, k: usize) -> Option<u128> {
+    if k > n {
+        return Some(0);
+    }
+    (0..k.min(n - k))
+        .try_fold(1u128, |ways, i| Some(ways.checked_mul((n - i) as u128)? / (i as u128 + 1)))
+}

@@ -1,0 +1,144 @@
+//! The designs that meet a need, and the reasons why the others do not.
+
+use anyhow::{Context, Error, Result};
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use crate::codes::candidates::{Candidate, Need, offer};
+use crate::codes::{Family, families};
+use crate::design::spec::{Spec, Subject};
+use crate::support::error::{Refusal, refusal};
+
+/// A code that meets the need. Its circuits are not built yet.
+pub struct Contender {
+    pub label: String,
+    pub spec: Spec,
+    pub subject: Subject,
+    /// Counted in the need's errors.
+    pub detects: usize,
+}
+
+pub struct LeftOut {
+    /// The family's name, if the reason holds for all of it.
+    pub label: String,
+    pub reason: String,
+}
+
+#[derive(Default)]
+pub struct Field {
+    pub contenders: Vec<Contender>,
+    pub left_out: Vec<LeftOut>,
+}
+
+impl Field {
+    /// Refuses a need that no family meets.
+    pub fn for_need(need: &Need) -> Result<Self> {
+        let parts: Vec<Result<Self>> = families()
+            .collect_vec()
+            .par_iter()
+            .map(|family| Self::of_family(family, need))
+            .collect();
+        let mut field = Self::default();
+        for part in parts {
+            let Self { contenders, left_out } = part?;
+            field.contenders.extend(contenders);
+            field.left_out.extend(left_out);
+        }
+        if field.contenders.is_empty() { Err(unmet(need)) } else { Ok(field) }
+    }
+
+    fn of_family(&Family { name: family, .. }: &Family, need: &Need) -> Result<Self> {
+        let mut field = Self::default();
+        let mut leave_out = |label, reason| field.left_out.push(LeftOut { label, reason });
+        let offer = offer(family, need).with_context(|| format!("cannot compare {family}"))?;
+        let candidates = offer.unwrap_or_else(|reason| {
+            leave_out(family.into(), reason.into());
+            Vec::new()
+        });
+        for candidate in candidates {
+            match admit(&candidate, need) {
+                Ok(contender) => field.contenders.push(contender),
+                Err(error) => {
+                    let Refusal { cause, remedy } = error.downcast()?;
+                    let reason =
+                        if remedy.is_empty() { cause } else { format!("{cause}; {remedy}") };
+                    leave_out(candidate.label, reason);
+                }
+            }
+        }
+        let has_one_reason = field.left_out.iter().map(|out| &out.reason).all_equal();
+        if field.contenders.is_empty() && has_one_reason {
+            field.left_out.truncate(1);
+            field.left_out.iter_mut().for_each(|out| out.label = family.into());
+        }
+        Ok(field)
+    }
+}
+
+/// Constructs the code, and holds its computed guarantee against the need.
+fn admit(candidate: &Candidate, need: &Need) -> Result<Contender> {
+    let spec = Spec::from_arguments(candidate.arguments.split(' '))?;
+    let subject = spec.subject()?;
+    let guarantee = subject.code().context("a candidate is no code")?.guarantee();
+    let (corrects, detects) = candidate.strength(&guarantee);
+    if corrects < need.corrects || detects < need.detects {
+        return Err(refusal(format!("corrects only {corrects} and detects {detects}"), ""));
+    }
+    Ok(Contender { label: candidate.label.clone(), spec, subject, detects })
+}
+
+fn can_be_met(need: &Need) -> bool {
+    families().any(|family| {
+        let mut candidates = offer(family.name, need).into_iter().flatten().flatten();
+        candidates.any(|candidate| admit(&candidate, need).is_ok())
+    })
+}
+
+/// By bisection, a value from 1 to `most` whose need can be met, while the next one's cannot.
+fn largest_met(most: usize, need_with: impl Fn(usize) -> Need) -> Option<usize> {
+    let (mut met, mut unmet) = (1, most + 1);
+    if most == 0 || !can_be_met(&need_with(met)) {
+        return None;
+    }
+    while unmet - met > 1 {
+        let middle = met.midpoint(unmet);
+        *if can_be_met(&need_with(middle)) { &mut met } else { &mut unmet } = middle;
+    }
+    Some(met)
+}
+
+/// The refusal, with the nearest needs that can be met.
+fn unmet(&need: &Need) -> Error {
+    let Need { data_bits, symbol_bits, corrects, detects } = need;
+    let with_errors = |count| Need { corrects: count, detects: count, ..need };
+    let longest = |need: Need| {
+        let with_symbols = |count| Need { data_bits: count * symbol_bits, ..need };
+        largest_met(data_bits / symbol_bits, with_symbols).map(|count| count * symbol_bits)
+    };
+    let mut possible = Vec::new();
+    if detects > corrects.max(1) {
+        let least = corrects.max(1) - 1;
+        let most = largest_met(detects - least, |more| Need { detects: least + more, ..need });
+        possible.extend(most.map(|more| format!("--detect {}", least + more)));
+    }
+    if possible.is_empty() {
+        let also = if detects > corrects { " without --detect" } else { "" };
+        let most = largest_met(corrects, with_errors);
+        possible.extend(most.map(|count| format!("--correct {count}{also}")));
+    }
+    possible.extend(longest(need).map(|bits| format!("--data-bits {bits}")));
+    if possible.is_empty() {
+        let widest = || {
+            let one_symbol = |bits| Need { data_bits: bits, symbol_bits: bits, ..with_errors(1) };
+            format!("--symbol-bits {}", largest_met(symbol_bits, one_symbol).unwrap_or(1))
+        };
+        let weakest = longest(with_errors(1));
+        possible.push(
+            weakest.map_or_else(widest, |bits| format!("--correct 1 with --data-bits {bits}")),
+        );
+    }
+    refusal(
+        format!("no family {}", super::task(&need)),
+        format!("the most that is possible is {}", possible.join(", or else ")),
+    )
+}

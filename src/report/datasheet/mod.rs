@@ -1,0 +1,187 @@
+//! `report --format html`: one page about a design, which needs no other file and no script.
+
+mod diagram;
+mod layout;
+mod matrix;
+
+use anyhow::Result;
+use askama::Template;
+use clap::ValueEnum;
+use itertools::Itertools;
+
+use self::diagram::Diagram;
+use self::layout::Layout;
+use self::matrix::Picture;
+use crate::blocks::ram::Ram;
+use crate::codes::Codec;
+use crate::design::{Manifest, Stored};
+use crate::hardware::netlist::Interface;
+use crate::report::analysis::errors::{Analyzer, LargeCounts, Sampling, outcome_table};
+use crate::report::costs;
+use crate::support::table::{Table, cell_text, float_text};
+use crate::support::text::counted;
+
+#[derive(Template)]
+#[template(path = "datasheet.html")]
+struct Page<'a> {
+    manifest: &'a Manifest,
+    edited: Option<&'a str>,
+    figures: Vec<(&'static str, String)>,
+    verdicts: [(&'static str, &'static str); 2],
+    /// `None` for an XOR network.
+    code: Option<CodeView>,
+    diagrams: Vec<Diagram>,
+    modules: Vec<ModuleView>,
+    matrix: Option<Picture>,
+    costs: &'a [Table],
+    cost_notes: &'a [String],
+    checks: Table,
+    findings: &'a Table,
+    command: String,
+}
+
+struct CodeView {
+    guarantee: String,
+    notes: Vec<String>,
+    layout: Layout,
+    layout_text: String,
+    outcomes: Table,
+    /// Each fault in `outcomes`, and what it is.
+    faults: Vec<(String, String)>,
+}
+
+struct ModuleView {
+    name: String,
+    summary: String,
+    interface: Interface,
+    /// Its timing, or its address map.
+    details: Vec<String>,
+}
+
+/// `costs` and `cost_notes` are those of the report, and `findings` is the table of evidence.
+pub fn render(
+    design: &Stored,
+    costs: &[Table],
+    cost_notes: &[String],
+    findings: &Table,
+) -> Result<String> {
+    let Stored { manifest, spec, subject, .. } = design;
+    let interfaces = design.units().into_iter().map(|unit| unit.interface).collect_vec();
+    let (mut modules, mut diagrams) = (Vec::new(), Vec::new());
+
+    let ram = subject.codec().map_or(Ok(None), |codec| Ram::new(&spec.options.ram, codec))?;
+    if let Some((ram, facts)) = ram.zip(manifest.ram.as_ref()) {
+        let outer = ram.interfaces(spec.options.timing.reset, &subject.title(), facts.latency);
+        modules.extend(
+            outer.into_iter().map(|(ports, details)| ModuleView::new(manifest, ports, details)),
+        );
+        diagrams.extend(Diagram::of_ram(&ram, manifest));
+    }
+    for (module, interface) in manifest.modules.iter().zip(&interfaces) {
+        modules.push(ModuleView::new(
+            manifest,
+            interface.with_all_ports(),
+            vec![interface.timing()],
+        ));
+        diagrams.extend(Diagram::of_module(module, interface));
+    }
+
+    let code = subject.codec().map(CodeView::new).transpose()?;
+    let layout = code.as_ref().map(|code| &code.layout);
+    let matrix = match subject.matrix() {
+        Some(matrix) => Some(Picture::new(matrix, 1, layout)),
+        None => subject
+            .code()
+            .zip(layout)
+            .and_then(|(code, layout)| Picture::of_syndromes(code, layout)),
+    };
+    let page = Page {
+        manifest,
+        edited: design.changed_source(),
+        figures: key_figures(design),
+        verdicts: ["verify", "prove"]
+            .map(|command| (command, costs::verdict_of(findings, command).0)),
+        code,
+        diagrams,
+        modules,
+        matrix,
+        costs,
+        cost_notes,
+        checks: costs::checks(findings),
+        findings,
+        command: spec.command(&manifest.name).join(" "),
+    };
+    Ok(page.render()? + "\n")
+}
+
+impl CodeView {
+    fn new(codec: &Codec) -> Result<Self> {
+        let sheet = codec.code.datasheet();
+        let tallies = Analyzer::new(codec, Sampling::default())?.survey();
+        let faults = tallies.iter().map(|tally| tally.fault).unique().filter_map(|fault| {
+            Some((fault.to_string(), fault.to_possible_value()?.get_help()?.to_string()))
+        });
+        Ok(Self {
+            guarantee: codec.guarantee().statement,
+            notes: sheet.notes,
+            layout: Layout::of(&*codec.code),
+            layout_text: sheet.layout.join(" "),
+            faults: faults.collect(),
+            outcomes: outcome_table(&tallies, LargeCounts::Rounded),
+        })
+    }
+}
+
+impl ModuleView {
+    fn new(manifest: &Manifest, interface: Interface, details: Vec<String>) -> Self {
+        let mut summary = interface.summary.clone();
+        summary.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+        Self { name: interface.module_name(&manifest.name), summary, interface, details }
+    }
+}
+
+/// With the two verdicts, these fill whole rows of four.
+fn key_figures(design: &Stored) -> Vec<(&'static str, String)> {
+    let Manifest { modules, latency, .. } = &design.manifest;
+    let cost = |index: usize| match modules.get(index).map(|module| module.cost) {
+        Some(cost) => format!("{}, depth {}", counted(cost.gates, "gate"), cost.depth),
+        None => String::new(),
+    };
+    let cycles = |count| if count == 0 { "combinational".into() } else { counted(count, "cycle") };
+    let Some(code) = design.subject.code() else {
+        return vec![("network", cost(0)), ("latency", cycles(latency.decoder))];
+    };
+    let (shape, guarantee) = (code.shape(), code.guarantee());
+    let errors = |count| match count {
+        0 => "no errors".into(),
+        _ => counted(count, &format!("{} error", guarantee.unit)),
+    };
+    let repairs = match (guarantee.corrects, guarantee.erasures) {
+        (corrects, 0) => errors(corrects),
+        (0, erasures) => counted(erasures, "erasure"),
+        (corrects, erasures) => {
+            format!("{}, or {}", errors(corrects), counted(erasures, "erasure"))
+        }
+    };
+    vec![
+        ("data bits", shape.data_bits.to_string()),
+        ("code bits", shape.code_bits.to_string()),
+        ("check bits", (shape.code_bits - shape.data_bits).to_string()),
+        ("rate", float_text(shape.data_bits as f64 / shape.code_bits as f64)),
+        ("corrects", repairs),
+        ("detects", errors(guarantee.detects)),
+        ("encoder", cost(0)),
+        ("decoder", cost(1)),
+        ("encoder latency", cycles(latency.encoder)),
+        ("decoder latency", cycles(latency.decoder)),
+    ]
+}
+
+/// The style of a verdict.
+fn tone(verdict: &str) -> &'static str {
+    match verdict {
+        "passed" | "proved" => "good",
+        "failed" | "refuted" => "bad",
+        _ => "open",
+    }
+}

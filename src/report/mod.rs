@@ -1,0 +1,8 @@
+//! What a design costs and how reliable it is: tables, synthesis, comparisons and datasheets.
+
+pub mod analysis;
+pub mod compare;
+pub mod costs;
+pub mod datasheet;
+pub mod plot;
+pub mod synth;

@@ -1,0 +1,126 @@
+//! The flags that ask for synthesis, and what they come to on this machine.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+use itertools::Itertools;
+
+use super::{Figures, Synthesis};
+use crate::design::Stored;
+use crate::hardware::top_module::Unit;
+use crate::support::error::refusal;
+use crate::support::tool::Deadline;
+use crate::xor::Target;
+
+/// From Debian's package qflow-tech-osu018.
+const DEFAULT_LIBERTY: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
+const NO_LIBRARY: &str = "give --liberty FILE, or install Debian's qflow-tech-osu018";
+
+#[derive(Args)]
+#[command(next_help_heading = "Synthesis")]
+pub struct SynthOptions {
+    /// Run Yosys for LUT counts and, with a cell library, for area and delay
+    #[arg(long)]
+    synth: bool,
+
+    /// The cell library; implies --synth [default: that of qflow-tech-osu018, if installed]
+    #[arg(long, value_name = "FILE")]
+    liberty: Option<PathBuf>,
+
+    /// Synthesise with this output left unconnected, such as syndrome_o; implies --synth
+    #[arg(long, value_name = "PORT")]
+    drop: Vec<String>,
+
+    /// Stop Yosys with an error after this long [default: a limit that grows with the design]
+    #[arg(long, value_name = "SECONDS")]
+    timeout: Option<Deadline>,
+}
+
+impl SynthOptions {
+    pub fn is_wanted(&self) -> bool {
+        self.synth || self.liberty.is_some() || !self.drop.is_empty()
+    }
+
+    pub fn library(&self) -> Option<&Path> {
+        let installed = Some(Path::new(DEFAULT_LIBERTY)).filter(|path| path.is_file());
+        self.liberty.as_deref().or(installed)
+    }
+
+    /// For `target`, or without one, for every target that can be measured.
+    pub fn plan(&self, target: Option<Target>) -> Result<SynthPlan<'_>> {
+        let mut targets = target.map_or(Target::value_variants().to_vec(), |target| vec![target]);
+        let wants_library = targets.contains(&Target::Asic);
+        let liberty = self.library().filter(|_| wants_library);
+        targets.retain(|&target| target != Target::Asic || liberty.is_some());
+        if targets.is_empty() {
+            return Err(refusal("--target asic needs a cell library", NO_LIBRARY));
+        }
+        Ok(SynthPlan {
+            liberty,
+            wants_library,
+            targets,
+            unconnected: &self.drop,
+            deadline: self.timeout,
+        })
+    }
+}
+
+pub struct SynthPlan<'a> {
+    liberty: Option<&'a Path>,
+    wants_library: bool,
+    targets: Vec<Target>,
+    unconnected: &'a [String],
+    deadline: Option<Deadline>,
+}
+
+impl SynthPlan<'_> {
+    /// Finds what is wrong with the ports, Yosys or the library before any long work is done.
+    pub fn check(&self, units: &[Unit]) -> Result<()> {
+        self.check_ports(units)?;
+        Synthesis::new(Path::new(""), &[], self.liberty, self.deadline).map(drop)
+    }
+
+    fn check_ports(&self, units: &[Unit]) -> Result<()> {
+        let outputs = units.iter().flat_map(|unit| &unit.interface.outputs);
+        let names = outputs.map(|port| port.name).unique().collect_vec();
+        match self.unconnected.iter().find(|port| !names.contains(&port.as_str())) {
+            Some(port) => Err(refusal(
+                format!("no module has the output {port:?}"),
+                format!("give --drop one of {}", names.join(", ")),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// The figures of each of the manifest's modules.
+    pub fn measure(&self, design: &Stored) -> Result<Vec<Figures>> {
+        let units = design.units();
+        self.check_ports(&units)?;
+        let synthesis =
+            Synthesis::new(&design.folder, &design.manifest.sources, self.liberty, self.deadline)?;
+        let measure = |unit: &Unit| {
+            let mut open = unit.interface.outputs.iter().map(|port| port.name).collect_vec();
+            open.retain(|port| self.unconnected.iter().any(|dropped| dropped == port));
+            let module = unit.interface.module_name(&design.manifest.name);
+            synthesis.measure(&module, &open, &self.targets)
+        };
+        units.iter().map(measure).collect()
+    }
+
+    pub fn library_name(&self) -> Option<String> {
+        self.liberty.and_then(Path::file_name).map(|name| name.display().to_string())
+    }
+
+    /// What a reader of the figures must know.
+    pub fn notes(&self) -> Vec<String> {
+        let library = match self.library_name() {
+            Some(name) => Some(format!("Area and delay are for {name}, with area in its unit.")),
+            None => self.wants_library.then(|| format!("For area and delay, {NO_LIBRARY}.")),
+        };
+        let open = Some(self.unconnected).filter(|ports| !ports.is_empty());
+        let open =
+            open.map(|ports| format!("Left unconnected in synthesis: {}.", ports.join(", ")));
+        library.into_iter().chain(open).collect()
+    }
+}

@@ -1,0 +1,91 @@
+//! Raw images: each word in the fewest whole bytes, with nothing between them.
+
+use std::io::Read;
+
+use anyhow::Result;
+use clap::ValueEnum;
+
+use super::{BLOCK_BYTES, Block};
+use crate::support::error::refusal;
+use crate::support::text::counted;
+
+#[derive(ValueEnum, Clone, Copy, Default, PartialEq, Eq)]
+pub enum ByteOrder {
+    /// A word's least significant byte is first
+    #[default]
+    Little,
+    /// A word's most significant byte is first
+    Big,
+}
+
+impl ByteOrder {
+    /// From this order to that of a [`Block`], or back.
+    pub(super) fn convert(self, words: &mut [u8], word_bytes: usize) {
+        if self == ByteOrder::Big {
+            words.chunks_exact_mut(word_bytes).for_each(<[u8]>::reverse);
+        }
+    }
+
+    /// The bits of a word's bytes that belong to it, in this order.
+    fn mask(self, width: usize) -> Vec<u8> {
+        let mut mask = filled_word(width, u8::MAX);
+        self.convert(&mut mask, width.div_ceil(8));
+        mask
+    }
+}
+
+/// A word that has `byte` in every byte, as far as it reaches.
+pub fn filled_word(width: usize, byte: u8) -> Vec<u8> {
+    let part = |offset: usize| byte & (u8::MAX >> (offset + 8).saturating_sub(width));
+    (0..width).step_by(8).map(part).collect()
+}
+
+pub struct RawWords {
+    pub source: Box<dyn Read>,
+    pub order: ByteOrder,
+    /// What completes a partial last word. Without it, such a word is refused.
+    pub pad: Option<u8>,
+    /// The bytes that were added so.
+    pub padded: usize,
+}
+
+impl RawWords {
+    /// Fills the empty `block`. Returns whether there may be more.
+    pub fn read(&mut self, block: &mut Block) -> Result<bool> {
+        let size = block.word_bytes();
+        let wanted = BLOCK_BYTES.next_multiple_of(size);
+        let read = (self.source.by_ref().take(wanted as u64).read_to_end(&mut block.bytes))
+            .map_err(|error| refusal(error.to_string(), "check that it is a readable file"))?;
+        match (read % size, self.pad) {
+            (0, _) => {}
+            (part, Some(pad)) => {
+                block.bytes.extend(self.order.mask(block.width)[part..].iter().map(|m| m & pad));
+                self.padded = size - part;
+            }
+            (part, None) => {
+                return Err(refusal(
+                    format!("it ends {} into a word of {size}", counted(part, "byte")),
+                    "check that the dump is whole, and that it holds this design's codewords",
+                ));
+            }
+        }
+        self.order.convert(&mut block.bytes, size);
+        require_width(block)?;
+        Ok(read == wanted)
+    }
+}
+
+fn require_width(block: &Block) -> Result<()> {
+    let (width, size) = (block.width, block.word_bytes());
+    let is_wider = |word: &[u8]| word[size - 1] >> (width % 8) != 0;
+    match (width % 8 != 0).then(|| block.words().position(is_wider)).flatten() {
+        Some(index) => Err(refusal(
+            format!("word {:x} has a 1 above its {width} bits", block.address + index as u128),
+            format!(
+                "give each word {}, with zeros in the spare bits, and check --byte-order",
+                counted(size, "byte")
+            ),
+        )),
+        None => Ok(()),
+    }
+}

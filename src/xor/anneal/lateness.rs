@@ -1,0 +1,100 @@
+//! The delay of a graph under fan-out, kept up to date as an energy.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::graph::{Graph, Id};
+use crate::xor::delay::{self, Ready, TreeBuilder};
+
+/// An output's share of the energy grows as its time to the power 2^SQUARINGS, so that the late
+/// outputs count and the early ones do not.
+const SQUARINGS: u32 = 5;
+
+/// Operands closer in time than this both delay their gate a little. Without that, a gain on one
+/// of many equally late paths would not show.
+const BLUR: u32 = 40;
+
+/// Needs a depth bound and two-input gates, under which a height is 2^level.
+pub struct Lateness {
+    arrival: Vec<u32>,
+    times: Vec<u32>,
+    log: Vec<(Id, u32)>,
+    queue: BinaryHeap<Reverse<(i64, Id)>>,
+    tree: TreeBuilder,
+    /// The time of the latest output at the start.
+    reference: f64,
+    scale: f64,
+}
+
+impl Lateness {
+    /// Scaled so that 1% of delay is worth 1% of the graph's area.
+    pub fn new(graph: &Graph, arrival: &[u32]) -> Self {
+        let mut lateness = Self {
+            arrival: arrival.to_vec(),
+            times: Vec::new(),
+            log: Vec::new(),
+            queue: BinaryHeap::new(),
+            tree: TreeBuilder::default(),
+            reference: 1.0,
+            scale: 0.0,
+        };
+        for id in 0..graph.slots().end {
+            let time = lateness.time(graph, id);
+            lateness.times.push(time);
+        }
+        let outputs = (0..).zip(&lateness.times).filter(|&(id, _)| graph[id].is_output);
+        let times: Vec<u32> = outputs.map(|(_, &time)| time).collect();
+        lateness.reference = f64::from(times.iter().fold(1, |latest, &time| latest.max(time)));
+        let total: f64 = times.iter().map(|&time| lateness.share(time)).sum();
+        lateness.scale = graph.energy as f64 / f64::from(1 << SQUARINGS) / total;
+        lateness
+    }
+
+    /// Follows the graph's edits since its last commit, and returns the change in energy.
+    pub fn update(&mut self, graph: &mut Graph) -> i64 {
+        self.log.clear();
+        self.times.resize(graph.slots().end as usize, 0);
+        self.queue.extend(graph.touched().map(|id| Reverse((graph[id].height, id))));
+        let (mut change, mut previous) = (0.0, None);
+        while let Some(Reverse((_, id))) = self.queue.pop() {
+            graph.work += 4;
+            if previous.replace(id) == Some(id) {
+                continue;
+            }
+            graph.work += 8 * graph[id].operands.len() as u64;
+            let (old, new) = (self.times[id as usize], self.time(graph, id));
+            if new != old {
+                self.times[id as usize] = new;
+                self.log.push((id, old));
+                if graph[id].is_output {
+                    change += self.share(new) - self.share(old);
+                }
+                let readers = graph[id].readers.iter();
+                self.queue.extend(readers.map(|&reader| Reverse((graph[reader].height, reader))));
+            }
+        }
+        // Capped, since a share is steep enough to overflow the caller's sums.
+        (change * self.scale).min(1e12) as i64
+    }
+
+    /// Takes back the last `update`.
+    pub fn roll_back(&mut self) {
+        self.log.drain(..).rev().for_each(|(id, old)| self.times[id as usize] = old);
+    }
+
+    fn time(&mut self, graph: &Graph, id: Id) -> u32 {
+        let node = &graph[id];
+        if let Some(&arrival) = self.arrival.get(id as usize) {
+            return delay::input_time(arrival, node.readers.len());
+        }
+        let level = |id: Id| graph[id].height.trailing_zeros();
+        let ready = |&id: &Id| Ready { level: level(id), time: self.times[id as usize], signal: 0 };
+        let sum = self.tree.estimate(node.operands.iter().map(ready), level(id), BLUR);
+        sum + delay::load_time(node.readers.len(), node.is_output)
+    }
+
+    /// Only products and quotients, which round alike on every platform.
+    fn share(&self, time: u32) -> f64 {
+        (0..SQUARINGS).fold(f64::from(time) / self.reference, |power, _| power * power)
+    }
+}
