@@ -30,12 +30,10 @@ use self::pipeline::Pipelined;
 use self::property::{Cases, Property};
 use self::query::{Decoded, Query};
 use self::verilog::{Cells, Module, read_modules};
-use crate::codes::{Codec, Guarantee};
 use crate::design::Stored;
 use crate::design::spec::Subject;
 use crate::hardware::netlist::Interface;
 use crate::hardware::top_module::Unit;
-use crate::support::error::refusal;
 use crate::support::finding::Verdict;
 use crate::support::shard::Shard;
 use crate::support::tool::{Deadline, Workspace};
@@ -46,9 +44,6 @@ const DECODER: usize = 1;
 const UPDATE: usize = 2;
 /// The place of `syndrome_o` among the decoder's outputs.
 const SYNDROME_PORT: usize = 1;
-
-/// A manifest that overstates its guarantee by no more than this is refuted, and not refused.
-const MAX_EXCESS: usize = 4;
 
 /// The answer for one property.
 pub struct Judgement {
@@ -130,7 +125,7 @@ fn judge(
     let mut properties = match &design.subject {
         Subject::Map(map) => vec![linear::network(&modules[0], &map.matrix.0)],
         Subject::Code(codec) => {
-            guarantee = claimed_guarantee(design, codec)?;
+            guarantee = codec.guarantee();
             linear = Linear::new(codec, &guarantee, &modules);
             let twin = |unit: usize, port| {
                 twin_with_adders(design, &units[unit], &modules[unit], port, deadline)
@@ -170,24 +165,6 @@ fn judge(
         }
     });
     Ok(judgements.collect())
-}
-
-/// The manifest's. Numbers far above the code's own would take long just to state.
-fn claimed_guarantee(design: &Stored, codec: &Codec) -> Result<Guarantee> {
-    let most =
-        |guarantee: &Guarantee| guarantee.corrects.max(guarantee.detects).max(guarantee.erasures);
-    let own = codec.guarantee();
-    match design.manifest.guarantee.clone() {
-        Some(claimed) if most(&claimed) > most(&own) + MAX_EXCESS => Err(refusal(
-            format!(
-                "the manifest claims {} errors or erasures, and the code allows {}",
-                most(&claimed),
-                most(&own)
-            ),
-            "generate the design again",
-        )),
-        claimed => Ok(claimed.unwrap_or(own)),
-    }
 }
 
 fn exclusive_flags(decoder: &Module) -> Property<'_> {

@@ -111,10 +111,12 @@ fn a_pipeline_is_refuted_with_the_cycles_that_show_its_fault() {
 }
 
 #[test]
-fn the_properties_are_those_of_the_manifest() {
-    let design = generate("hamming --data-bits 8");
-    design.edit(".json", "\"detects\": 1", "\"detects\": 2");
-    assert_eq!(prove(&design, "", 1).0["detects"]["verdict"], "refuted");
-    design.edit(".json", "\"detects\": 2", "\"detects\": 99999999999");
-    assert!(design.run("prove", "").exits(2).stderr.contains("the code allows 1"));
+fn a_weakened_manifest_hides_no_fault() {
+    let design = generate("hsiao --data-bits 8");
+    design.edit("_dec.v", "assign uncorrectable_o =", "assign uncorrectable_o = 1 ? 1'b0 :");
+    design.edit(".json", "\"detects\": 2", "\"detects\": 1");
+    design.edit(".json", "\"strict\": true", "\"strict\": false");
+    let run = design.run("prove", "");
+    assert!(run.stdout.contains("REFUTED") || run.stderr.contains("manifest"), "{}", run.stdout);
+    assert!(!run.stdout.contains("PROVED"));
 }
