@@ -9,13 +9,11 @@ use serde::Deserialize;
 use super::cells::{Cells, JsonModule};
 use crate::hardware::netlist::Interface;
 use crate::support::error::refusal;
-use crate::support::tool::{Tool, Workspace};
-
-const YOSYS: Tool = Tool::new("yosys", "yosys");
+use crate::support::tool::{Workspace, YOSYS};
 
 /// Adders stay whole, since the proofs modulo p work on them. Registers become plain ones, with
 /// their resets as logic.
-const LOWERING: &str = "hierarchy -check; proc -noopt -norom; flatten; async2sync; \
+const LOWERING: &str = "hierarchy -check; proc -noopt -norom; flatten; delete t:$scopeinfo; async2sync; \
     techmap t:* t:$add %d; dffunmap; setattr -unset src; setattr -unset hdlname";
 
 #[derive(Deserialize)]

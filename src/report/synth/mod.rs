@@ -13,10 +13,8 @@ pub use plan::{SynthOptions, SynthPlan};
 
 use crate::support::error::refusal;
 use crate::support::progress::Progress;
-use crate::support::tool::{Deadline, Tool, Workspace, is_timeout};
+use crate::support::tool::{Deadline, Workspace, YOSYS, is_timeout};
 use crate::xor::Target;
-
-const YOSYS: Tool = Tool::new("yosys", "yosys");
 
 /// No one ABC script is best for every circuit, so each of these is tried.
 const CELL_MAPPINGS: [&str; 6] = [

@@ -10,6 +10,7 @@ use anyhow::{Context, Result};
 
 use super::cleanup::Process;
 use super::limit::{Limit, TICK};
+use super::program::command_for;
 use super::{Workspace, failure, read_log, wait};
 
 /// A program that prints in a loop can leave a log of any length.
@@ -35,8 +36,11 @@ impl Read for Answers {
 }
 
 impl Dialogue {
-    /// Starts `command` in `workspace`. Errors call it `name`.
-    pub fn start(workspace: &Workspace, name: &'static str, mut command: Command) -> Result<Self> {
+    /// Starts the program of `wanted`, or the user's choice for it, with its arguments in
+    /// `workspace`. Errors call it `name`.
+    pub fn start(workspace: &Workspace, name: &'static str, wanted: Command) -> Result<Self> {
+        let mut command = command_for(wanted.get_program());
+        command.args(wanted.get_args());
         let log = workspace.new_log()?;
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(log.try_clone()?);
         let mut process =

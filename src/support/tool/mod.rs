@@ -6,9 +6,10 @@
 mod cleanup;
 mod dialogue;
 mod limit;
+mod program;
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Seek};
+use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::Duration;
@@ -19,6 +20,7 @@ use wait_timeout::ChildExt;
 pub use cleanup::{Temporary, clean_up_on_signals, uninterrupted};
 pub use dialogue::Dialogue;
 pub use limit::{Deadline, is_timeout};
+pub use program::{Tool, YOSYS};
 
 use self::cleanup::Process;
 use self::limit::{Limit, TICK};
@@ -33,29 +35,6 @@ const RUN_PATIENCE_FACTOR: u32 = 20;
 
 /// Lines of a tool's complaint that an error passes on.
 const QUOTED_LINES: usize = 12;
-
-/// An executable, and the Debian package that has it.
-#[derive(Clone, Copy)]
-pub struct Tool {
-    pub program: &'static str,
-    pub package: &'static str,
-}
-
-impl Tool {
-    pub const fn new(program: &'static str, package: &'static str) -> Self {
-        Self { program, package }
-    }
-
-    fn start_error(self, error: io::Error) -> anyhow::Error {
-        let Tool { program, package } = self;
-        let remedy =
-            format!("install it, on Debian or Ubuntu with `sudo apt-get install {package}`");
-        match error.kind() {
-            ErrorKind::NotFound => refusal(format!("{program} was not found on PATH"), remedy),
-            _ => refusal(format!("cannot start {program}: {error}"), remedy),
-        }
-    }
-}
 
 /// A temporary folder, removed when dropped, and the time limit of the tools that run in it.
 pub struct Workspace {
@@ -111,7 +90,7 @@ impl Workspace {
     /// error is that of the time limit.
     pub fn run(&self, tool: Tool, arguments: &[&str]) -> Result<String> {
         let (stdout, stderr) = (self.new_log()?, self.new_log()?);
-        let mut command = Command::new(tool.program);
+        let mut command = tool.command();
         command.args(arguments).stdin(Stdio::null());
         command.stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
         let mut process = self.start(command).map_err(|error| tool.start_error(error))?;
@@ -122,7 +101,7 @@ impl Workspace {
             return Ok(stdout);
         }
         let stderr = read_log(&stderr, u64::MAX)?;
-        Err(failure(tool.program, if stderr.trim().is_empty() { &stdout } else { &stderr }))
+        Err(failure(&tool.shown(), if stderr.trim().is_empty() { &stdout } else { &stderr }))
     }
 
     fn start(&self, mut command: Command) -> io::Result<Process> {

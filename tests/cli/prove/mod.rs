@@ -2,6 +2,7 @@
 
 mod checker;
 mod faults;
+mod programs;
 
 use std::collections::BTreeMap;
 
