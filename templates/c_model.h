@@ -65,6 +65,15 @@ static const uint16_t {{ name }}_positions[{{ lane }}_CODE_BITS] = {
 {{ positions }}
 };
 {%- endif %}
+{%- if let Some(mixing) = mixing %}
+
+/* The word holds no plain copy of the data. These map it to the bits in its place, and back. */
+static const uint32_t {{ name }}_mixing[2][{{ lane }}_DATA_BITS][{{ lane_data_bits.div_ceil(32) }}] = {{ "{{" }}
+{{ mixing[0] }}
+}, {
+{{ mixing[1] }}
+{{ "}}" }};
+{%- endif %}
 {%- if let Some(inversion) = inversion %}
 
 /* The bits that are stored inverted. */
@@ -127,6 +136,21 @@ static inline int {{ name }}_passes_checks(const uint32_t *word) {
   }
   return 1;
 }
+{%- if mixing.is_some() %}
+
+/* Applies map 0 or 1 to the low bits of `word`, and clears its check bits. */
+static inline void {{ name }}_mix(uint32_t *word, uint32_t map) {
+  uint32_t mixed[{{ lane }}_CODE_WORDS] = {0};
+  for (uint32_t j = 0; j < {{ lane }}_DATA_BITS; j++) {
+    uint32_t sum = 0;
+    for (uint32_t i = 0; 32 * i < {{ lane }}_DATA_BITS; i++) {
+      sum ^= word[i] & {{ name }}_mixing[map][j][i];
+    }
+    {{ name }}_xor_bit(mixed, j, {{ name }}_parity(sum));
+  }
+  {{ name }}_copy(word, {{ lane }}_CODE_WORDS, mixed, {{ lane }}_DATA_BITS);
+}
+{%- endif %}
 {%- let is_masked = inversion.is_some() || address_masks.is_some() %}
 {%- if is_masked %}
 
@@ -179,6 +203,9 @@ static inline void {{ name }}_gather(uint32_t *part, const uint32_t *word, uint3
       uint32_t bit = {{ name }}_bit(data, j * {{ upper }}_LANES + lane);
       {{ name }}_xor_bit(part, j, bit);
     }
+{%- if mixing.is_some() %}
+    {{ name }}_mix(part, 0);
+{%- endif %}
     {{ name }}_add_checks(part);
     for (uint32_t j = 0; j < {{ lane }}_CODE_BITS; j++) {
       uint32_t bit = {{ name }}_bit(part, j);
@@ -233,6 +260,9 @@ static inline void {{ name }}_gather(uint32_t *part, const uint32_t *word, uint3
       status = {{ upper }}_UNCORRECTABLE;
 {%- endif %}
     }
+{%- if mixing.is_some() %}
+    {{ name }}_mix(part, 1);
+{%- endif %}
     for (uint32_t j = 0; j < {{ lane }}_DATA_BITS; j++) {
       uint32_t bit = {{ name }}_bit(part, j);
       {{ name }}_xor_bit(data, j * {{ upper }}_LANES + lane, bit);

@@ -64,7 +64,7 @@ pub struct Destination {
 impl Gen {
     pub(super) fn run(mut self) -> Result<Answer> {
         let spec = match (self.family, self.config) {
-            (Some(FamilyFlags(spec)), None) => spec,
+            (Some(FamilyFlags(spec)), None) => spec?,
             (None, Some(path)) if !is_manifest(&path) => {
                 return config::run(&path, &self.destination);
             }
@@ -165,15 +165,15 @@ fn print_notes(design: &Design, folder: &Path, prefix: &str) {
     }
 }
 
-/// The families come from the registry, so this subcommand cannot be derived.
-struct FamilyFlags(Spec);
+/// The families come from the registry, so this subcommand cannot be derived. A refusal waits here,
+/// since clap would drop its remedy.
+struct FamilyFlags(Result<Spec>);
 
 impl FromArgMatches for FamilyFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let (family, flags) =
             matches.subcommand().ok_or(clap::Error::new(ErrorKind::MissingSubcommand))?;
-        let spec = Spec::from_flags(family, flags);
-        spec.map(Self).map_err(|error| clap::Error::raw(ErrorKind::InvalidValue, error))
+        Ok(Self(Spec::from_flags(family, flags)))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

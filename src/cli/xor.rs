@@ -16,7 +16,7 @@ use crate::xor::Settings;
 #[derive(Args)]
 #[command(after_help = "Example:\n  parityforge xor crc32.txt --name crc32 --max-depth 5")]
 pub struct Xor {
-    /// Rows of 0 and 1: row i is y_o[i], and column j is x_i[j]
+    /// Rows of 0 and 1, or XOR equations: row i is y_o[i], and column j is x_i[j]
     matrix: PathBuf,
 
     /// The file has a line for each input instead

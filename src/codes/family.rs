@@ -21,6 +21,11 @@ pub trait Parameters: Args + Serialize + DeserializeOwned {
     /// The arguments of a typical, small design. Tests generate and verify it.
     const EXAMPLE: &'static str;
 
+    /// The parameters as the manifest keeps them, where one design can be asked for in several ways.
+    fn resolved(self) -> Result<Self> {
+        Ok(self)
+    }
+
     /// Checks the parameters and constructs the code. Circuits are built later.
     fn build(&self) -> Result<Box<dyn Code>>;
 }
@@ -47,8 +52,10 @@ impl Family {
             guarantee: P::GUARANTEE,
             example: P::EXAMPLE,
             add_flags: P::augment_args,
-            read_flags: |matches| Ok(serde_json::to_value(P::from_arg_matches(matches)?)?),
-            read_keys: |object| Ok(serde_json::to_value(P::deserialize(object)?)?),
+            read_flags: |matches| {
+                Ok(serde_json::to_value(P::from_arg_matches(matches)?.resolved()?)?)
+            },
+            read_keys: |object| Ok(serde_json::to_value(P::deserialize(object)?.resolved()?)?),
             build: |object| P::deserialize(object)?.build(),
         }
     }

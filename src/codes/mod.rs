@@ -5,6 +5,7 @@ pub mod claims;
 mod code;
 mod errors;
 mod family;
+mod generator;
 
 mod memory;
 mod units;
@@ -16,6 +17,7 @@ pub use code::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Levels, Shape, 
 pub use errors::{ErrorClass, Expect, Trial};
 pub use families::families;
 pub use family::{Family, Parameters};
+pub use generator::{Generator, data_bit_at_each_position};
 
 pub use memory::{AddressFold, Codec, Inverted, MemoryOptions};
 pub use units::{decoder_unit, encoder_unit};

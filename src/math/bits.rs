@@ -154,6 +154,11 @@ impl Bits {
         (0..self.width() / width).map(|index| self.slice(index * width, width)).collect()
     }
 
+    /// Of `lanes` interleaved words, one: bit j of it is bit `j * lanes + lane` of this.
+    pub fn lane(&self, lane: usize, lanes: usize) -> Bits {
+        Self::from_fn(self.width() / lanes, |bit| self.get(bit * lanes + lane))
+    }
+
     /// Lower-case hex, with as many digits as the width needs.
     pub fn to_hex(&self) -> String {
         let digit = |index: usize| self.field(4 * index, (self.width() - 4 * index).min(4));

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use itertools::Itertools;
+
 use super::Bits;
 
 /// A dense matrix over GF(2). As a map, row i gives output i and column j takes input j.
@@ -115,6 +117,28 @@ impl BitMatrix {
         let (reduced, pivots) = self.reduced(data.len()..self.column_count);
         assert_eq!(pivots.len(), self.row_count(), "the check bits' columns are dependent");
         reduced.select_columns(&data)
+    }
+
+    /// A largest set of independent columns, ascending. Of the sets, it has the fewest ones.
+    pub fn lightest_independent_columns(&self) -> Vec<usize> {
+        let weights: Vec<usize> = self.columns().iter().map(Bits::weight).collect();
+        let lightest_first = (0..self.column_count).sorted_by_key(|&column| weights[column]);
+        self.reduced(lightest_first).1.into_iter().sorted().collect()
+    }
+
+    /// The matrix with the identity to its right.
+    pub fn beside_identity(&self) -> Self {
+        let size = self.row_count();
+        let row = |(index, row)| Bits::concat([row, &Bits::from_ones(size, [index])]);
+        Self::from_rows(self.column_count + size, self.rows.iter().enumerate().map(row).collect())
+    }
+
+    /// Of a square matrix of full rank.
+    pub fn inverse(&self) -> Self {
+        let size = self.column_count;
+        let (reduced, pivots) = self.beside_identity().reduced(0..size);
+        assert!(pivots.len() == size && self.row_count() == size, "the matrix has no inverse");
+        Self::from_rows(size, reduced.rows.iter().map(|row| row.slice(size, size)).collect())
     }
 
     pub fn rank(&self) -> usize {

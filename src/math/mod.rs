@@ -11,6 +11,11 @@ pub use bits::Bits;
 pub use field::{Element, Field, is_prime, prime_power};
 pub use matrix::BitMatrix;
 
+/// The bits that hold every number up to `most`. At least one.
+pub fn bits_for(most: u64) -> usize {
+    most.max(1).ilog2() as usize + 1
+}
+
 /// The number of ways to choose `k` of `n`. `None` if that is too large to compute in 128 bits.
 pub fn binomial(n: usize, k: usize) -> Option<u128> {
     if k > n {

@@ -15,11 +15,14 @@ const EXHAUSTIVE_BITS: usize = 13;
 const HAMMING: &str = "1010101\n0110011\n0001111\n";
 /// A (5,1) repetition code, in which every bit is a copy of the data.
 const REPETITION: &str = "11000\n10100\n10010\n10001\n";
+/// A generator matrix whose codewords hold no copy of the data.
+const SHIFTS: &str = "1101000\n0110100\n0011010\n0001101\n";
 
 fn generate(arguments: &str) -> Design {
     let sandbox = Sandbox::new();
     sandbox.write("hamming.txt", HAMMING);
     sandbox.write("repetition.txt", REPETITION);
+    sandbox.write("shifts.txt", SHIFTS);
     sandbox.design(&format!("gen {arguments} --name ecc --effort 0 --c-model -o ."))
 }
 
@@ -124,6 +127,9 @@ fn codes_for_one_bit_error_encode_and_decode_as_the_model_does() {
         "sec-daec --data-bits 6",
         "sec-daec --data-bits 64",
         "custom --matrix hamming.txt --check-positions 0,1,3 --invert-mask 0x5",
+        "custom --matrix shifts.txt --form generator",
+        "custom --matrix shifts.txt --form generator --invert-mask 3 --interleave 2",
+        "hsiao --data-bits 16 --blank-ones",
         "gtb --data-symbols 4 --symbol-bits 1 --correct 1 --erasures",
     ];
     assert_all_agree(&designs, true);
@@ -148,6 +154,7 @@ fn so_do_codes_for_two_errors_or_none_and_interleaved_codes() {
 fn the_other_linear_codes_encode_and_check_and_say_that_they_do_not_decode() {
     let designs = [
         "bch --data-bits 32 --correct 3",
+        "evenodd --prime 3 --redundancy 2 --symbol-bits 2 --blank-ones",
         "rs --data-symbols 8 --symbol-bits 5 --correct 2 --invert --address-bits 6",
         "hamming --data-bits 16 --symbol-bits 4",
         "gtb --data-symbols 8 --symbol-bits 33 --correct 2",

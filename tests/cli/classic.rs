@@ -1,6 +1,7 @@
 //! The parity, hamming, sec-daec and custom families.
 
 mod custom;
+mod forms;
 
 use crate::support::{Sandbox, covers_all, generate, refusals};
 

@@ -123,6 +123,55 @@ fn parityforge_is_a_generator_for_fusesoc() {
 }
 
 #[test]
+fn text_that_looks_like_a_number_keeps_its_digits() {
+    let sandbox = Sandbox::new();
+    // Each check bit repeats the one data bit, which leaves room for a mask of 140 bits.
+    sandbox.write("p.txt", "1\n".repeat(140));
+    let wide = format!("0x{}", "f".repeat(35));
+    let wide_in_decimal = "1393796574908163946345982392040522594123775";
+    for (typed, meant) in [
+        ("1e7", "0x1e7"),
+        ("1E70", "0x1e70"),
+        ("00e1", "0xe1"),
+        ("487", "0x1e7"),
+        ("'487'", "0x487"),
+        ("0x100000000000000000", "0x100000000000000000"),
+        (wide_in_decimal, &wide),
+    ] {
+        let keys = [
+            ("family", "'custom'"),
+            ("matrix", "'p.txt'"),
+            ("form", "'encoder'"),
+            ("correct", "0"),
+            ("effort", "0"),
+            ("name", "'e'"),
+            ("invert-mask", typed),
+        ];
+        let lines =
+            |format: fn(&(&str, &str)) -> String| keys.iter().map(format).collect::<String>();
+        let yaml = lines(|(key, value)| format!("  {key}: {value}\n"));
+        sandbox.write(
+            "in.yml",
+            format!("files_root: .\ngapi: '1.0'\nvlnv: ::d:0\nparameters:\n{yaml}"),
+        );
+        sandbox.run("fusesoc in.yml").exits(0);
+        let mut manifests = vec!["e.json"];
+        // TOML has no numbers with leading zeros.
+        if !typed.starts_with("00") {
+            let toml = lines(|(key, value)| format!("{key} = {value}\n"));
+            sandbox.write("in.toml", format!("[[code]]\n{toml}"));
+            sandbox.run("gen --config in.toml").exits(0);
+            manifests.push("rtl_out/e/e.json");
+        }
+        for file in manifests {
+            let manifest: Value =
+                serde_json::from_slice(&fs::read(sandbox.path(file)).unwrap()).unwrap();
+            assert_eq!(manifest["spec"]["invert-mask"], meant, "{typed} in {file}");
+        }
+    }
+}
+
+#[test]
 fn input_that_is_not_from_fusesoc_is_refused() {
     let sandbox = Sandbox::new();
     let input =

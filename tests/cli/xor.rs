@@ -37,6 +37,13 @@ fn row_i_is_output_i_and_column_j_is_input_j() {
 }
 
 #[test]
+fn equations_and_a_transposed_file_give_the_same_network() {
+    let plain = network("110\n001\n", "").read(".v");
+    assert_eq!(network("y(1) <= x(2);\ny(0) <= x(1) xor x(0);", "").read(".v"), plain);
+    assert_eq!(network("10\n10\n01\n", "--transpose").read(".v"), plain);
+}
+
+#[test]
 fn zero_rows_zero_columns_and_repeated_rows_are_valid() {
     for matrix in ["0110\n0000\n0110\n0100\n", "0\n", "1\n", "000\n000\n"] {
         for effort in ["--effort 0", "--effort 1"] {

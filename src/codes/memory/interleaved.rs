@@ -41,10 +41,6 @@ impl Interleaved {
         require_range("--interleave", lanes, 1..=MAX_LANES.min(MAX_CODE_BITS / shape.code_bits))
     }
 
-    fn lane_of(&self, word: &Bits, lane: usize) -> Bits {
-        Bits::from_fn(word.width() / self.lanes, |bit| word.get(bit * self.lanes + lane))
-    }
-
     fn merge<'a>(&self, lanes: impl Iterator<Item = &'a Bits>) -> Bits {
         let lanes: Vec<&Bits> = lanes.collect();
         Bits::from_fn(lanes[0].width() * self.lanes, |bit| {
@@ -58,8 +54,8 @@ impl Interleaved {
         ErrorClass::new(label, class.expect, move |draw, trial| {
             draw.only_sample();
             let damaged = |lane| {
-                let word = self.lane_of(&trial.word, lane);
-                let (erased, data) = (Bits::zeros(0), self.lane_of(&trial.data, lane));
+                let word = trial.word.lane(lane, self.lanes);
+                let (erased, data) = (Bits::zeros(0), trial.data.lane(lane, self.lanes));
                 let mut own = Trial { clean_word: word.clone(), word, erased, data };
                 (class.inject)(&mut Draw::sample(draw.rng.fork()), &mut own);
                 own
@@ -136,12 +132,12 @@ impl Code for Interleaved {
     }
 
     fn encode(&self, data: &Bits) -> Bits {
-        let encode = |lane| self.lane.encode(&self.lane_of(data, lane));
+        let encode = |lane| self.lane.encode(&data.lane(lane, self.lanes));
         self.merge((0..self.lanes).map(encode).collect::<Vec<_>>().iter())
     }
 
     fn decode(&self, word: &Bits, erased: &Bits) -> Decoded {
-        let decode = |lane| self.lane.decode(&self.lane_of(word, lane), erased);
+        let decode = |lane| self.lane.decode(&word.lane(lane, self.lanes), erased);
         let lanes: Vec<Decoded> = (0..self.lanes).map(decode).collect();
         let occurs = |status: &Status| lanes.iter().any(|lane| lane.status == *status);
         Decoded {

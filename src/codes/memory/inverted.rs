@@ -19,6 +19,7 @@ pub struct Inverted {
     code: Box<dyn Code>,
     mask: Bits,
     flags_stuck_words: bool,
+    has_blank_ones: bool,
 }
 
 impl Inverted {
@@ -29,7 +30,31 @@ impl Inverted {
             code.decode(&(word ^ &mask), &no_erasures).status == Status::Uncorrectable
         };
         let flags_stuck_words = stuck_words(mask.width()).iter().all(is_flagged);
-        Self { code, mask, flags_stuck_words }
+        Self { code, mask, flags_stuck_words, has_blank_ones: false }
+    }
+
+    /// `mask` makes the all-one word the codeword of all-one data. It is zero if it is that already.
+    pub(super) fn with_blank_ones(code: Box<dyn Code>, mask: Bits) -> Self {
+        Self { code, mask, flags_stuck_words: false, has_blank_ones: true }
+    }
+
+    /// The erased word as it is, and with one bit that has lost its charge.
+    fn blank_classes(&self) -> Vec<ErrorClass<'_>> {
+        let erase = |trial: &mut Trial| {
+            trial.data = Bits::all_ones(trial.data.width());
+            trial.clean_word = Bits::all_ones(trial.word.width());
+            trial.word = trial.clean_word.clone();
+        };
+        let clean = ErrorClass::new("the blank word", Expect::Clean, move |_, trial| erase(trial));
+        let damaged = ErrorClass::new(
+            "the blank word with 1 bit error",
+            Expect::Corrected,
+            move |draw, trial| {
+                erase(trial);
+                trial.word.flip(draw.choose(self.mask.width()));
+            },
+        );
+        std::iter::once(clean).chain((self.guarantee().corrects > 0).then_some(damaged)).collect()
     }
 
     fn toggle(&self, trial: &mut Trial) {
@@ -56,6 +81,9 @@ impl Code for Inverted {
                 if_nothing_is_erased(self.shape())
             );
         }
+        if self.has_blank_ones {
+            guarantee.statement += " The all-one word is the codeword of all-one data.";
+        }
         guarantee
     }
 
@@ -77,7 +105,7 @@ impl Code for Inverted {
 
     fn datasheet(&self) -> Datasheet {
         let mut datasheet = self.code.datasheet();
-        let lowest = self.mask.ones().next().unwrap_or(0);
+        let Some(lowest) = self.mask.ones().next() else { return datasheet };
         let span = self.mask.ones().last().unwrap_or(0) + 1 - lowest;
         let mask = match span {
             ..=MAX_SHOWN_BITS => {
@@ -94,7 +122,7 @@ impl Code for Inverted {
     }
 
     fn inversion(&self) -> Option<Bits> {
-        Some(self.encode(&Bits::zeros(self.shape().data_bits)))
+        Some(self.encode(&Bits::zeros(self.shape().data_bits))).filter(|mask| !mask.is_zero())
     }
 
     fn encode(&self, data: &Bits) -> Bits {
@@ -108,12 +136,18 @@ impl Code for Inverted {
     }
 
     fn build_encoder(&self, b: &Builder, data: Net) -> Result<Net> {
+        if self.mask.is_zero() {
+            return self.code.build_encoder(b, data);
+        }
         let word = b.name("plain_word", self.code.build_encoder(b, data)?);
         b.stage("inversion", "some check bits are stored inverted.");
         Ok(b.xor(word, b.constant(self.mask.clone())))
     }
 
     fn build_decoder(&self, b: &Builder, word: Net, erased: Option<Net>) -> Result<DecoderNets> {
+        if self.mask.is_zero() {
+            return self.code.build_decoder(b, word, erased);
+        }
         b.stage("inversion", "restore the check bits that are stored inverted.");
         let mask = b.constant(self.mask.clone());
         let nets = self.code.build_decoder(b, b.name("plain_word", b.xor(word, mask)), erased)?;
@@ -133,7 +167,8 @@ impl Code for Inverted {
             }),
             ..class
         });
-        classes.chain(self.flags_stuck_words.then_some(stuck)).collect()
+        let blank = if self.has_blank_ones { self.blank_classes() } else { Vec::new() };
+        classes.chain(self.flags_stuck_words.then_some(stuck)).chain(blank).collect()
     }
 
     /// They work on differences between words, which a mask leaves alone.

@@ -1,16 +1,14 @@
-//! The masks behind `--invert` and `--address-bits`.
+//! The masks behind `--invert`, `--blank-ones` and `--address-bits`.
 //!
 //! They are part of the storage format: the candidates, their order and the tests on them must
 //! never change. docs/memory.md states the rule.
-
-use std::collections::HashSet;
 
 use itertools::Itertools;
 use sha2::{Digest, Sha256};
 
 use super::inverted::stuck_words;
-use crate::codes::{Code, Status};
-use crate::math::{BitMatrix, Bits};
+use crate::codes::{Code, Status, data_bit_at_each_position};
+use crate::math::Bits;
 
 /// Up to this many check bits, every mask is a candidate.
 const MAX_ENUMERATED_BITS: usize = 16;
@@ -25,6 +23,12 @@ pub fn inversion(code: &dyn Code) -> Option<Bits> {
     let works = |mask: &Bits| stuck.iter().all(|word| is_flagged(code, &(word ^ mask)));
     let [even, odd] = candidates(code);
     even.into_iter().chain(odd).find(works)
+}
+
+/// The only mask that turns the codeword of all-one data into the all-one word.
+pub fn blank_ones(code: &dyn Code) -> Bits {
+    let shape = code.shape();
+    &code.encode(&Bits::all_ones(shape.data_bits)) ^ &Bits::all_ones(shape.code_bits)
 }
 
 /// Up to `wanted` masks of which every sum is flagged when it is added to a codeword. Stuck words
@@ -59,7 +63,7 @@ fn is_flagged(code: &dyn Code, word: &Bits) -> bool {
 
 /// The masks of even weight and those of odd weight, each in the order in which they are tried.
 fn candidates(code: &dyn Code) -> [Vec<Bits>; 2] {
-    let positions = check_positions(code);
+    let positions = data_bit_at_each_position(code).iter().positions(Option::is_none).collect_vec();
     let count = positions.len();
     let patterns: Vec<Bits> = if count <= MAX_ENUMERATED_BITS {
         let lightest_first = (1..1u64 << count).sorted_by_key(|pattern| pattern.count_ones());
@@ -80,17 +84,4 @@ fn hashed(number: u32, width: usize) -> Bits {
     let block = |block: u32| Sha256::digest([number.to_le_bytes(), block.to_le_bytes()].concat());
     let bytes = (0..width.div_ceil(256) as u32).flat_map(block).collect_vec();
     Bits::from_fn(width, |bit| bytes[bit / 8] >> (bit % 8) & 1 == 1)
-}
-
-/// All positions but the first that holds each data bit. Over 128 unrelated words, no other
-/// position follows a data bit by chance.
-fn check_positions(code: &dyn Code) -> Vec<usize> {
-    let shape = code.shape();
-    let offset = code.encode(&Bits::zeros(shape.data_bits));
-    let data = (0..128).map(|number| hashed(number, shape.data_bits)).collect_vec();
-    let words = data.iter().map(|data| &code.encode(data) ^ &offset).collect();
-    let mut unplaced: HashSet<Bits> =
-        BitMatrix::from_rows(shape.data_bits, data).columns().into_iter().collect();
-    let histories = BitMatrix::from_rows(shape.code_bits, words).columns();
-    histories.iter().positions(|history| !unplaced.remove(history)).collect()
 }

@@ -30,6 +30,10 @@ pub struct MemoryOptions {
     #[arg(long)]
     pub invert: bool,
 
+    /// Invert some check bits, so that the all-one word of erased flash is a codeword
+    #[arg(long)]
+    pub blank_ones: bool,
+
     /// Fold an address of A bits into the check bits, so that a wrong one is uncorrectable
     #[arg(long, value_name = "A")]
     pub address_bits: Option<usize>,
@@ -55,8 +59,13 @@ impl Codec {
     pub fn new(mut code: Box<dyn Code>, options: &MemoryOptions) -> Result<Self> {
         let address_bits = options.address_bits.unwrap_or(0);
         require_range("--address-bits", address_bits, 0..=MAX_ADDRESS_BITS)?;
-        if !code.is_linear() && (options.invert || address_bits > 0) {
-            let flag = if options.invert { "--invert" } else { "--address-bits" };
+        let masking = [
+            ("--invert", options.invert),
+            ("--blank-ones", options.blank_ones),
+            ("--address-bits", address_bits > 0),
+        ];
+        if let Some((flag, _)) = masking.iter().find(|(_, is_given)| *is_given && !code.is_linear())
+        {
             let cause =
                 format!("the {} has no check bits for {flag} to flip", code.datasheet().title);
             return Err(refusal(
@@ -69,6 +78,9 @@ impl Codec {
         let lanes = options.interleave.filter(|&lanes| lanes != 1);
         lanes.map_or(Ok(()), |lanes| Interleaved::check(&*code, lanes))?;
 
+        if options.blank_ones {
+            code = with_blank_ones(code, options)?;
+        }
         if address_bits > 0 {
             code = with_room_for_an_address(code)?;
         }
@@ -134,6 +146,30 @@ fn inverted(code: Box<dyn Code>) -> Result<Box<dyn Code>> {
         return Err(refusal(cause, remedy));
     };
     Ok(Box::new(Inverted::new(code, mask)))
+}
+
+fn with_blank_ones(code: Box<dyn Code>, options: &MemoryOptions) -> Result<Box<dyn Code>> {
+    if options.invert {
+        return Err(refusal(
+            "--blank-ones makes the all-one word a codeword, and --invert makes it uncorrectable",
+            "keep --blank-ones for flash that is read while erased, or --invert to flag a dead memory",
+        ));
+    }
+    if options.address_bits > Some(0) {
+        return Err(refusal(
+            "--blank-ones needs the all-one word to be clean at every address, and --address-bits \
+             flags a word at other addresses than its own",
+            "drop --blank-ones or --address-bits",
+        ));
+    }
+    let mask = masks::blank_ones(&*code);
+    if code.inversion().is_some() && !mask.is_zero() {
+        return Err(refusal(
+            "--blank-ones chooses the inverted check bits, and this code inverts others",
+            "drop --blank-ones, or drop --invert-mask and any inversions in the equations",
+        ));
+    }
+    Ok(Box::new(Inverted::with_blank_ones(code, mask)))
 }
 
 fn address_basis(code: &dyn Code, address_bits: usize) -> Result<Vec<Bits>> {

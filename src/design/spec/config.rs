@@ -79,6 +79,10 @@ fn key_value(value: &DeValue) -> KeyValue {
             BigUint::parse_bytes(number.as_str().as_bytes(), number.radix())
                 .map_or(KeyValue::Other, KeyValue::Number)
         }
+        // No key takes a fraction, so `1e7` is hex digits that lack their quotes.
+        DeValue::Float(number) if !number.as_str().contains('.') => {
+            KeyValue::Text(number.as_str().into())
+        }
         DeValue::Array(items) => {
             KeyValue::List(items.iter().map(|item| key_value(item.get_ref())).collect())
         }

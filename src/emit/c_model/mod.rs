@@ -28,6 +28,7 @@ struct CModelView<'a> {
     lane_data_bits: usize,
     lane_bits: usize,
     checks: String,
+    mixing: Option<[String; 2]>,
     positions: Option<String>,
     inversion: Option<String>,
     address_masks: Option<String>,
@@ -42,8 +43,10 @@ struct CModelView<'a> {
 
 pub fn render_c_model(header: &Header, model: &CModel) -> Result<String> {
     let is_in_order = model.positions.is_sorted();
-    let (is_plain, has_address) =
-        (is_in_order && model.lanes == 1, !model.address_masks.is_empty());
+    let (is_plain, has_address) = (
+        is_in_order && model.lanes == 1 && model.mixing.is_none(),
+        !model.address_masks.is_empty(),
+    );
     let upper = header.design.to_uppercase();
     let view = CModelView {
         comment: opening_comment(header),
@@ -55,6 +58,7 @@ pub fn render_c_model(header: &Header, model: &CModel) -> Result<String> {
         lane_data_bits: model.positions.len() - model.checks.row_count(),
         lane_bits: model.positions.len(),
         checks: rows(model.checks.rows()),
+        mixing: model.mixing.as_ref().map(|maps| maps.each_ref().map(|map| rows(map.rows()))),
         positions: (!is_in_order).then(|| list(&model.positions.iter().join(", "))),
         inversion: (!model.inversion.is_zero()).then(|| list(&words(&model.inversion))),
         address_masks: has_address.then(|| rows(&model.address_masks)),

@@ -32,6 +32,12 @@ pub fn assigned_part(text: &str) -> Option<&str> {
     before.trim_end().ends_with(['=', '(']).then(|| &text[before.len()..])
 }
 
+/// Whether the first thing inside the brackets is an entry.
+pub fn starts_a_row(text: &str) -> bool {
+    let mut tokens = text.split(|c| is_separator(c) || "[]".contains(c));
+    tokens.find(|token| !token.is_empty()).is_none_or(|token| entries(token).is_some())
+}
+
 /// The entries in one token: a run of digits, or one value such as `1.`, `1E+00` or `True`.
 pub fn entries(token: &str) -> Option<Vec<bool>> {
     if token.bytes().all(|digit| b"01_".contains(&digit)) && token.trim_matches('_') == token {

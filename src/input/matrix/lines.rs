@@ -84,7 +84,8 @@ fn is_rule(text: &str) -> bool {
     (text.contains("---") || text.contains("===")) && text.chars().all(|c| "-=+|: \t".contains(c))
 }
 
-fn code_of<'a>(mut rest: &'a str, in_comment: &mut bool) -> Cow<'a, str> {
+/// A line without its comments. `in_comment` carries a `/*` over to the next line.
+pub fn code_of<'a>(mut rest: &'a str, in_comment: &mut bool) -> Cow<'a, str> {
     let mut code = Cow::Borrowed("");
     loop {
         if *in_comment {

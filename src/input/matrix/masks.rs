@@ -76,19 +76,32 @@ fn declared_width(line: &Line) -> Option<usize> {
     width.parse().ok().filter(|_| word.eq_ignore_ascii_case("hex"))
 }
 
+/// The value of a Verilog literal that states its width.
+pub fn literal(word: &str) -> Option<Bits> {
+    let mask = Mask::of(word)?;
+    mask.row(mask.width.filter(|width| (1..=super::MAX_SIDE).contains(width))?).ok()
+}
+
+/// A mask, and not a single bit such as `1'b1` or `0x1`.
+pub fn is_wide_mask(word: &str) -> bool {
+    let is_bit = |mask: &Mask| ["", "1"].contains(&mask.digits.trim_start_matches('0'));
+    Mask::of(word).is_some_and(|mask| mask.width.map_or(!is_bit(&mask), |width| width > 1))
+}
+
+pub fn is_row(line: &Line) -> bool {
+    words(&line.text).next().is_some()
+        && words(&line.text).all(|word| digits::entries(word).is_some())
+}
+
 /// A title may mention a mask, so the kind of most lines decides.
 pub fn has_masks(lines: &[Line]) -> bool {
     let has_mask = |line: &&Line| {
         line.text.contains(['\'', 'x', 'X', 'b', 'B'])
             && words(&line.text).any(|word| Mask::of(word).is_some())
     };
-    let is_row = |line: &&Line| {
-        words(&line.text).next().is_some()
-            && words(&line.text).all(|word| digits::entries(word).is_some())
-    };
     let masks = lines.iter().filter(has_mask).count();
     lines.iter().any(|line| declared_width(line).is_some())
-        || masks > 0 && lines.iter().filter(is_row).take(masks).count() < masks
+        || masks > 0 && lines.iter().filter(|line| is_row(line)).take(masks).count() < masks
 }
 
 pub fn parse(lines: &[Line], notes: &mut Vec<String>) -> Result<Vec<Bits>> {

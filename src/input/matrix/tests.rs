@@ -5,18 +5,18 @@ use super::*;
 const ALIST: &str = "3 2\n2 2\n1 1 2\n2 2\n1 0\n2 0\n1 2\n1 3\n2 3\n";
 
 fn read(text: &str) -> Result<String> {
-    Ok(parse(text, &mut Vec::new())?.to_string())
+    Ok(parse(text, &mut Vec::new())?.matrix.to_string())
 }
 
 #[track_caller]
-fn assert_all_read(spellings: &[&str]) {
+pub(super) fn assert_all_read(spellings: &[&str]) {
     for text in spellings {
         assert_eq!(read(text).expect(text), "101\n011\n", "{text}");
     }
 }
 
 #[track_caller]
-fn assert_all_refused(slips: &[(&str, &str)]) {
+pub(super) fn assert_all_refused(slips: &[(&str, &str)]) {
     for (text, cause) in slips {
         let error = describe(&read(text).expect_err(text));
         assert!(error.contains(cause) && error.contains("\nhelp: "), "{error}");
@@ -162,9 +162,15 @@ fn an_alist_is_read_with_or_without_padding_and_checked_against_itself() {
 
 #[test]
 fn damaged_files_are_read_or_refused_with_a_remedy() {
-    let samples =
-        [ALIST, "hex 3\ns[0] = ^(w & 3'h5);\n0x6", ",b0,b1,b2\n0,1,0,1", "H = [1 0; 1.0 1]"];
-    let alphabet = "0123 \n\t,;[]{}'\"hbx=#/*.e\u{e9}".chars().collect_vec();
+    let samples = [
+        ALIST,
+        "hex 3\ns[0] = ^(w & 3'h5);\n0x6",
+        ",b0,b1,b2\n0,1,0,1",
+        "H = [1 0; 1.0 1]",
+        "input [2:0] d; wire t = ~d[0];\nassign p = {^d[2:1], t ^ d[2]};",
+        "t <= d(0) xor d(1);\np0 <= t;\np1 := not t",
+    ];
+    let alphabet = "0123 \n\t,;[]{}'\"hbx=#/*.e^~()&:dt\u{e9}".chars().collect_vec();
     let mut rng = fastrand::Rng::with_seed(4);
     for sample in samples.iter().cycle().take(20_000) {
         let mut text = sample.chars().collect_vec();

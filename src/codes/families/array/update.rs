@@ -4,10 +4,10 @@ use super::circuit;
 use super::code::ArrayCode;
 use super::datasheet::check_order;
 use crate::codes::Code;
-use crate::codes::shared::integer::bits_for;
 use crate::hardware::netlist::{Interface, Port};
 use crate::hardware::top_module::{Case, Unit, Vector};
 use crate::math::Bits;
+use crate::math::bits_for;
 
 /// The model. A `column` that does not exist changes nothing.
 pub fn parity_change(code: &ArrayCode, column: usize, delta: &Bits) -> Bits {

@@ -8,6 +8,7 @@ use super::construction::Checks;
 use super::{RsCode, erasures};
 use crate::codes::shared::algebraic::{Arithmetic, KeyEquation, Locator, weighted_sum};
 use crate::hardware::netlist::Net;
+use crate::math::bits_for;
 
 pub fn locate(
     code: &RsCode,
@@ -35,7 +36,7 @@ pub fn locate(
 
     b.stage("flags", "the locator must have a root of its own in the word for each error.");
     let new_roots = erased.map_or(roots, |erased| b.and(roots, b.not(erased)));
-    let count = b.count_ones(&b.bits(new_roots), code.correct.ilog2() as usize + 1);
+    let count = b.count_ones(&b.bits(new_roots), bits_for(code.correct as u64));
     let count = b.name("roots_found", count);
     let mut conditions = vec![in_reach, b.equal(count, b.slice(error_count, 0, count.width()))];
     conditions.extend(erasures.map(|erasures| b.not(erasures.too_many)));

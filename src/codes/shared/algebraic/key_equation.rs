@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::Arithmetic;
 use crate::hardware::netlist::Net;
+use crate::math::bits_for;
 
 pub struct KeyEquation<'a> {
     /// Power sums of consecutive exponents.
@@ -37,7 +38,7 @@ impl KeyEquation<'_> {
         let stride = if self.binary { 2 } else { 1 };
         let degree = if self.erasures.is_empty() { self.correct } else { syndromes.len() };
         let (zero, one) = (gf.constant(0), gf.constant(1));
-        let count_bits = syndromes.len().ilog2() as usize + 1;
+        let count_bits = bits_for(syndromes.len() as u64);
         let count = |value: usize| b.number(count_bits, value as u64);
         let at_most_half = |part: Net, whole: Net| {
             let half = b.resize(b.slice(whole, 1, count_bits - 1), count_bits);

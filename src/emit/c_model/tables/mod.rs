@@ -8,11 +8,10 @@ mod decoder;
 use anyhow::{Context, Result};
 use fastrand::Rng;
 use itertools::Itertools;
-use rayon::prelude::*;
 
 pub use decoder::Decoder;
 
-use crate::codes::{Code, Codec, MemoryOptions};
+use crate::codes::{Code, Codec, Generator, MemoryOptions};
 use crate::math::{BitMatrix, Bits};
 use crate::support::error::refusal;
 
@@ -27,6 +26,9 @@ pub struct CModel {
     pub positions: Vec<usize>,
     /// The lane's check matrix with its columns in that order. Row i alone has check bit i.
     pub checks: BitMatrix,
+    /// If the word holds no plain copy of the data: the maps from a lane's data to the bits that
+    /// stand in its place, and back.
+    pub mixing: Option<[BitMatrix; 2]>,
     /// What is XORed onto every stored word.
     pub inversion: Bits,
     /// What each address bit XORs onto the stored word.
@@ -48,23 +50,25 @@ impl CModel {
             ));
         }
         let shape = code.shape();
-        let inversion = code.encode(&Bits::zeros(shape.data_bits));
-        let (lanes, generator) = [shape.symbol_bits, 1]
+        let (lanes, Generator { offset: inversion, matrix: generator }) = [shape.symbol_bits, 1]
             .into_iter()
-            .find_map(|lanes| Some((lanes, lane_generator(code, &inversion, lanes)?)))
+            .find_map(|lanes| Some((lanes, lane_generator(code, lanes)?)))
             .context("internal error: the code is not linear")?;
 
-        let positions = data_first(&generator).context("internal error: no systematic form")?;
-        let check_positions = &positions[generator.column_count()..];
-        let row = |(index, &position): (usize, &usize)| {
-            let own_bit = Bits::from_ones(check_positions.len(), [index]);
-            Bits::concat([&generator.rows()[position], &own_bit])
-        };
-        let rows = check_positions.iter().enumerate().map(row).collect();
+        let (positions, is_systematic) = information_first(&generator);
+        let (information, check_positions) = positions.split_at(generator.row_count());
+        let mut checks = generator.select_columns(check_positions).transposed();
+        let mixing = (!is_systematic).then(|| {
+            let to_information = generator.select_columns(information).transposed();
+            let to_data = to_information.inverse();
+            checks = checks.times(&to_data);
+            [to_information, to_data]
+        });
         let corrects_bits = code.guarantee().unit == "bit" || options.interleave > Some(1);
         Ok(Self {
             lanes,
-            checks: BitMatrix::from_rows(positions.len(), rows),
+            checks: checks.beside_identity(),
+            mixing,
             positions,
             decoder: corrects_bits.then(|| Decoder::of(code, &inversion, lanes)).flatten(),
             inversion,
@@ -80,34 +84,31 @@ impl CModel {
     }
 }
 
-/// The map from a lane's data to its word, if the code is `lanes` copies of one code.
-fn lane_generator(code: &dyn Code, inversion: &Bits, lanes: usize) -> Option<BitMatrix> {
-    let shape = code.shape();
-    let encode = |data: &Bits| &code.encode(data) ^ inversion;
-    let lane_of = |word: &Bits, lane: usize| {
-        Bits::from_fn(word.width() / lanes, |bit| word.get(bit * lanes + lane))
-    };
-    let column = |bit: usize| lane_of(&encode(&Bits::from_ones(shape.data_bits, [bit * lanes])), 0);
-    let columns = (0..shape.data_bits / lanes).into_par_iter().map(column).collect();
-    let generator = BitMatrix::from_columns(shape.code_bits / lanes, columns);
-
-    let mut rng = Rng::with_seed(0);
+/// The generator matrix of a lane, if the code is `lanes` copies of one code.
+fn lane_generator(code: &dyn Code, lanes: usize) -> Option<Generator> {
+    let generator = Generator::of(code, lanes)?;
+    let (encoder, mut rng) = (generator.matrix.transposed(), Rng::with_seed(0));
     let agrees = (0..TRIALS).all(|_| {
-        let data = Bits::random(shape.data_bits, &mut rng);
-        let word = encode(&data);
-        (0..lanes).all(|lane| generator.apply(&lane_of(&data, lane)) == lane_of(&word, lane))
+        let data = Bits::random(code.shape().data_bits, &mut rng);
+        let word = &code.encode(&data) ^ &generator.offset;
+        (0..lanes).all(|lane| encoder.apply(&data.lane(lane, lanes)) == word.lane(lane, lanes))
     });
     agrees.then_some(generator)
 }
 
-/// For each data bit the lowest position that is a copy of it, and then the other positions.
-fn data_first(generator: &BitMatrix) -> Option<Vec<usize>> {
-    let (mut data, mut checks) = (vec![None; generator.column_count()], Vec::new());
-    for (position, row) in generator.rows().iter().enumerate() {
-        match row.ones().exactly_one() {
-            Ok(bit) if data[bit].is_none() => data[bit] = Some(position),
-            _ => checks.push(Some(position)),
+/// Positions that determine the data, then the others; and whether the former are plain copies of
+/// the data bits, in their order.
+fn information_first(generator: &BitMatrix) -> (Vec<usize>, bool) {
+    let mut copies = vec![None; generator.row_count()];
+    for (position, column) in generator.columns().iter().enumerate() {
+        if let Ok(bit) = column.ones().exactly_one() {
+            copies[bit].get_or_insert(position);
         }
     }
-    data.into_iter().chain(checks).collect()
+    let copies: Option<Vec<usize>> = copies.into_iter().collect();
+    let is_systematic = copies.is_some();
+    let information = copies.unwrap_or_else(|| generator.lightest_independent_columns());
+    let is_taken = Bits::from_ones(generator.column_count(), information.iter().copied());
+    let checks = (0..is_taken.width()).filter(|&position| !is_taken.get(position));
+    (information.into_iter().chain(checks).collect(), is_systematic)
 }

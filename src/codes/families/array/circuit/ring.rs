@@ -9,8 +9,8 @@
 use itertools::Itertools;
 
 use crate::codes::families::array::monomials::{is_field, order};
-use crate::codes::shared::integer::bits_for;
 use crate::hardware::netlist::{Builder, Net};
+use crate::math::bits_for;
 use crate::xor::Goal;
 
 #[derive(Clone, Copy)]

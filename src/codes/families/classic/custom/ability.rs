@@ -4,7 +4,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::distance::Distance;
-use super::layout::Layout;
+use super::positions::Positions;
 use crate::codes::families::classic::bounded::estimated_gates;
 use crate::codes::families::classic::systematic::Systematic;
 use crate::support::error::refusal;
@@ -22,9 +22,9 @@ pub struct Ability<'a> {
 }
 
 impl<'a> Ability<'a> {
-    pub fn new(code: &'a Systematic, layout: &Layout) -> Self {
+    pub fn new(code: &'a Systematic, positions: &Positions) -> Self {
         let distance = Distance::of(code);
-        let colliding = layout.scatter(&distance.lightest).ones().collect();
+        let colliding = positions.scatter(&distance.lightest).ones().collect();
         let fits = |&errors: &usize| errors == 1 || estimated_gates(code, errors) <= MAX_GATES;
         let most_built = (1..=distance.most_corrected()).take_while(fits).count();
         Self { code, distance, colliding, most_built }

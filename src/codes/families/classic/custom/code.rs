@@ -3,7 +3,8 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::layout::Layout;
+use super::generator::Mixing;
+use super::positions::Positions;
 use crate::codes::claims::Claims;
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Shape};
 use crate::hardware::netlist::{Builder, Net};
@@ -12,8 +13,9 @@ use crate::math::{BitMatrix, Bits};
 pub struct CustomCode {
     /// As the user wrote it. `syndrome_o` has a bit for each of its rows.
     pub matrix: BitMatrix,
-    pub layout: Layout,
-    /// The same code on words in the layout's order.
+    pub positions: Positions,
+    pub mixing: Option<Mixing>,
+    /// The same code on words with the check bits at the top.
     pub inner: Box<dyn Code>,
     pub guarantee: Guarantee,
     pub notes: Vec<String>,
@@ -23,7 +25,7 @@ impl CustomCode {
     /// The map from the inner code's syndrome to the user's, unless they are the same.
     fn syndrome_map(&self) -> Option<BitMatrix> {
         let inner = self.inner.check_matrix().expect("the inner code is binary and linear");
-        let outer = self.matrix.select_columns(&self.layout.order);
+        let outer = self.matrix.select_columns(&self.positions.order);
         if outer == *inner {
             return None;
         }
@@ -34,16 +36,16 @@ impl CustomCode {
     }
 
     fn gather(&self, b: &Builder, word: Net) -> Net {
-        if self.layout.order.is_sorted() {
+        if self.positions.order.is_sorted() {
             return word;
         }
         b.stage("layout", "move the data to the low bits, and the check bits above it.");
-        let bits = self.layout.order.iter().map(|&position| b.bit(word, position));
+        let bits = self.positions.order.iter().map(|&position| b.bit(word, position));
         b.name("data_first", b.concat(&bits.collect_vec()))
     }
 
     fn scatter(&self, b: &Builder, word: Net) -> Net {
-        let order = &self.layout.order;
+        let order = &self.positions.order;
         if order.is_sorted() {
             return word;
         }
@@ -71,8 +73,14 @@ impl Code for CustomCode {
 
     fn datasheet(&self) -> Datasheet {
         let inner = self.inner.datasheet();
-        let layout = self.layout.sentence().map_or(inner.layout, |sentence| vec![sentence]);
-        Datasheet { layout, notes: self.notes.clone(), ..inner }
+        let notes = self.notes.clone();
+        if self.mixing.is_some() {
+            let data_on_failure = "it is not to be used".into();
+            let layout = vec![self.positions.sentence_for_mixed_data()];
+            return Datasheet { layout, data_on_failure, notes, ..inner };
+        }
+        let layout = self.positions.sentence().map_or(inner.layout, |sentence| vec![sentence]);
+        Datasheet { layout, notes, ..inner }
     }
 
     fn check_matrix(&self) -> Option<&BitMatrix> {
@@ -80,22 +88,34 @@ impl Code for CustomCode {
     }
 
     fn encode(&self, data: &Bits) -> Bits {
-        self.layout.scatter(&self.inner.encode(data))
+        let mixed = self.mixing.as_ref().map(|mixing| mixing.to_information.apply(data));
+        self.positions.scatter(&self.inner.encode(mixed.as_ref().unwrap_or(data)))
     }
 
     fn decode(&self, word: &Bits, erased: &Bits) -> Decoded {
-        let inner = self.inner.decode(&self.layout.gather(word), erased);
-        let repaired = self.layout.scatter(&inner.repaired);
+        let mut inner = self.inner.decode(&self.positions.gather(word), erased);
+        if let Some(mixing) = &self.mixing {
+            inner.data = mixing.to_data.apply(&inner.data);
+        }
+        let repaired = self.positions.scatter(&inner.repaired);
         Decoded { repaired, syndrome: self.matrix.apply(word), ..inner }
     }
 
-    fn build_encoder(&self, b: &Builder, data: Net) -> Result<Net> {
+    fn build_encoder(&self, b: &Builder, mut data: Net) -> Result<Net> {
+        if let Some(mixing) = &self.mixing {
+            b.stage("generator", "the codeword bits that the check bits are computed from.");
+            data = b.name("information", b.linear_word(&mixing.to_information, data)?);
+        }
         Ok(self.scatter(b, self.inner.build_encoder(b, data)?))
     }
 
     fn build_decoder(&self, b: &Builder, word: Net, erased: Option<Net>) -> Result<DecoderNets> {
         let mut nets = self.inner.build_decoder(b, self.gather(b, word), erased)?;
         nets.repaired = self.scatter(b, nets.repaired);
+        if let Some(mixing) = &self.mixing {
+            b.stage("data", "undo the generator matrix: each data bit is an XOR of repaired bits.");
+            nets.data = b.linear_word(&mixing.to_data, nets.data)?;
+        }
         if let Some(map) = self.syndrome_map() {
             b.stage("given rows", "each row of the given matrix is a sum of the checks above.");
             nets.syndrome = b.linear_word(&map, nets.syndrome)?;

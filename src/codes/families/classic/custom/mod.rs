@@ -1,9 +1,11 @@
-//! The code of any binary check matrix, so that stored data can outlive its circuit.
+//! The code of any binary matrix, so that stored data can outlive its circuit.
 
 mod ability;
 mod code;
 mod distance;
-mod layout;
+mod form;
+mod generator;
+mod positions;
 
 use anyhow::Result;
 use clap::Args;
@@ -11,13 +13,14 @@ use serde::{Deserialize, Serialize};
 
 use self::ability::Ability;
 use self::code::CustomCode;
-use self::layout::Layout;
+use self::generator::Generated;
+use self::positions::Positions;
 use super::MAX_DATA_BITS;
 use super::bounded::{self, BoundedDistance};
 use super::systematic::Systematic;
 use crate::codes::shared::secded::{Flags, SingleErrorCode};
 use crate::codes::{Code, Inverted, Parameters};
-use crate::input::{MatrixFile, parse_word};
+use crate::input::{Form, MatrixSource, parse_word};
 use crate::math::{BitMatrix, Bits};
 use crate::support::error::refusal;
 use crate::support::text::counted;
@@ -27,8 +30,18 @@ const MAX_ENTRIES: usize = 1 << 18;
 #[derive(Args, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub struct Custom {
-    #[command(flatten)]
-    matrix: CheckMatrix,
+    /// The matrix: a row a line and column j for bit j, or XOR equations
+    #[arg(long, value_name = "FILE", value_parser = MatrixSource::from_argument)]
+    matrix: MatrixSource,
+
+    /// What the rows are [default: check]
+    #[arg(long, value_enum)]
+    form: Option<Form>,
+
+    /// The file has a line for each column instead
+    #[arg(long)]
+    #[serde(skip)]
+    transpose: bool,
 
     /// Bit errors to correct; 0 only detects [default: as many as the matrix allows]
     #[arg(long, value_name = "T")]
@@ -47,45 +60,30 @@ pub struct Custom {
     check_positions: Option<String>,
 }
 
-/// A manifest holds the rows of the matrix as it was meant, like the design's own matrix file.
-#[derive(Args, Clone, Serialize, Deserialize)]
-#[serde(from = "MatrixFile", into = "MatrixFile")]
-struct CheckMatrix {
-    /// The check matrix: a row a line, and column j for codeword bit j
-    #[arg(long, value_name = "FILE", value_parser = MatrixFile::from_argument)]
-    matrix: MatrixFile,
-
-    /// The file has a line for each codeword bit instead
-    #[arg(long)]
-    transpose: bool,
-}
-
-impl From<MatrixFile> for CheckMatrix {
-    fn from(matrix: MatrixFile) -> Self {
-        Self { matrix, transpose: false }
-    }
-}
-
-impl From<CheckMatrix> for MatrixFile {
-    fn from(CheckMatrix { matrix, transpose }: CheckMatrix) -> Self {
-        if transpose { Self(matrix.0.transposed()) } else { matrix }
-    }
-}
-
 impl Parameters for Custom {
     const FAMILY: &str = "custom";
     const ABOUT: &str = "your own binary check matrix";
     const GUARANTEE: &str = "what its computed distance allows";
     const EXAMPLE: &str = "--matrix h.txt";
 
-    fn build(&self) -> Result<Box<dyn Code>> {
-        let MatrixFile(matrix) = self.matrix.clone().into();
-        let independent = independent_rows(&matrix)?;
-        let layout = Layout::new(&independent, self.check_positions.as_deref())?;
-        let mask = self.invert_mask.as_ref().map(|text| inversion(text, &layout)).transpose()?;
-        let code = Systematic::new(independent.select_columns(&layout.order));
+    fn resolved(self) -> Result<Self> {
+        self.in_stored_form()
+    }
 
-        let ability = Ability::new(&code, &layout);
+    fn build(&self) -> Result<Box<dyn Code>> {
+        let given = &self.matrix.matrix;
+        let (matrix, independent, positions, mixing) = if self.form == Some(Form::Generator) {
+            let Generated { check_matrix, positions, mixing } = Generated::new(given)?;
+            (check_matrix.clone(), independent_rows(&check_matrix)?, positions, mixing)
+        } else {
+            let independent = independent_rows(given)?;
+            let positions = Positions::new(&independent, self.check_positions.as_deref())?;
+            (given.clone(), independent, positions, None)
+        };
+        let mask = self.invert_mask.as_ref().map(|text| inversion(text, &positions)).transpose()?;
+        let code = Systematic::new(independent.select_columns(&positions.order));
+
+        let ability = Ability::new(&code, &positions);
         let is_fast = self.flags == Flags::Fast;
         let corrects = self.correct.unwrap_or(if is_fast { 1 } else { ability.most_built.max(1) });
         ability.require_correction(corrects)?;
@@ -93,7 +91,7 @@ impl Parameters for Custom {
             ability.require_fast_flags(corrects)?;
         }
         let mut notes = Vec::from_iter(dependent_rows_note(&matrix, independent.row_count()));
-        notes.extend(layout.note.iter().cloned().chain(ability.note(corrects)));
+        notes.extend(positions.note.iter().cloned().chain(ability.note(corrects)));
         // Strict flags keep the promise of fast ones, which need the parity of the whole word.
         let flags = if code.has_even_weights() { self.flags } else { Flags::Strict };
         if flags != self.flags {
@@ -111,7 +109,7 @@ impl Parameters for Custom {
         let mut guarantee = if flags == Flags::Fast { inner.guarantee() } else { strict };
         guarantee.statement.insert_str(0, &format!("The minimum distance is {distance}. "));
 
-        let code = Box::new(CustomCode { matrix, layout, inner, guarantee, notes });
+        let code = Box::new(CustomCode { matrix, positions, mixing, inner, guarantee, notes });
         Ok(match mask.filter(|mask| !mask.is_zero()) {
             Some(mask) => Box::new(Inverted::new(code, mask)),
             None => code,
@@ -119,13 +117,18 @@ impl Parameters for Custom {
     }
 }
 
-/// The rows that are no sum of earlier ones. Refuses what is no check matrix of a usable code.
-fn independent_rows(matrix: &BitMatrix) -> Result<BitMatrix> {
-    let (rows, length) = (matrix.row_count(), matrix.column_count());
+fn require_size(rows: usize, length: usize) -> Result<()> {
     if rows * length > MAX_ENTRIES {
         let cause = format!("the check matrix is too large at {rows} x {length}");
         return Err(refusal(cause, format!("keep rows x columns to {MAX_ENTRIES}")));
     }
+    Ok(())
+}
+
+/// The rows that are no sum of earlier ones. Refuses what is no check matrix of a usable code.
+fn independent_rows(matrix: &BitMatrix) -> Result<BitMatrix> {
+    let (rows, length) = (matrix.row_count(), matrix.column_count());
+    require_size(rows, length)?;
     let transposed = matrix.transposed();
     let kept = transposed.reduced(0..rows).1;
     if kept.len() == length {
@@ -161,12 +164,12 @@ fn dependent_rows_note(matrix: &BitMatrix, rank: usize) -> Option<String> {
 }
 
 /// `--invert-mask`, which is over the check bits, as a mask over the codeword.
-fn inversion(text: &str, layout: &Layout) -> Result<Bits> {
-    let positions = layout.check_positions();
-    let mask = parse_word(text, positions.len()).map_err(|error| {
-        let widest = Bits::all_ones(positions.len()).to_hex();
+fn inversion(text: &str, positions: &Positions) -> Result<Bits> {
+    let checks = positions.check_positions();
+    let mask = parse_word(text, checks.len()).map_err(|error| {
+        let widest = Bits::all_ones(checks.len()).to_hex();
         let remedy = format!("give a hex mask over the check bits alone, at most 0x{widest}");
         refusal(format!("--invert-mask: {error}"), remedy)
     })?;
-    Ok(Bits::from_ones(layout.order.len(), mask.ones().map(|bit| positions[bit])))
+    Ok(Bits::from_ones(positions.order.len(), mask.ones().map(|bit| checks[bit])))
 }

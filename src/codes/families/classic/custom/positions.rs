@@ -10,7 +10,7 @@ use crate::math::{BitMatrix, Bits};
 use crate::support::error::refusal;
 use crate::support::text::counted;
 
-pub struct Layout {
+pub struct Positions {
     /// The positions of the data bits, then those of the check bits, each ascending.
     pub order: Vec<usize>,
     data_bits: usize,
@@ -18,13 +18,13 @@ pub struct Layout {
     pub note: Option<String>,
 }
 
-impl Layout {
+impl Positions {
     /// The rows of `matrix` are independent. Unless positions are `given`, the check bits are the
     /// last columns if those are independent, and else the lightest that are, the last first.
     pub fn new(matrix: &BitMatrix, given: Option<&str>) -> Result<Self> {
         let (rank, length) = (matrix.row_count(), matrix.column_count());
         if let Some(given) = given {
-            return Ok(Self::with_checks(length, &positions(matrix, given)?, None));
+            return Ok(Self::with_checks(length, &independent_positions(matrix, given)?, None));
         }
         let weights = matrix.columns().iter().map(Bits::weight).collect_vec();
         let lightest_first = (0..length).sorted_by_key(|&j| (weights[j], Reverse(j)));
@@ -50,13 +50,27 @@ impl Layout {
         Ok(Self::with_checks(length, &last, note))
     }
 
-    fn with_checks(length: usize, checks: &[usize], note: Option<String>) -> Self {
+    pub fn with_checks(length: usize, checks: &[usize], note: Option<String>) -> Self {
         let order = (0..length).sorted_by_key(|position| checks.contains(position)).collect();
         Self { order, data_bits: length - checks.len(), note }
     }
 
     pub fn check_positions(&self) -> &[usize] {
         &self.order[self.data_bits..]
+    }
+
+    /// The value of --check-positions, unless the check bits are the highest.
+    pub fn as_argument(&self) -> Option<String> {
+        (!self.order.is_sorted()).then(|| ranges(self.check_positions(), ","))
+    }
+
+    /// The layout of a code whose words do not hold the data as it is.
+    pub fn sentence_for_mixed_data(&self) -> String {
+        format!(
+            "The codeword of data d is d times the given generator matrix, whose row i belongs to \
+             data bit i. Bits {} serve as check bits, and the data is computed from the others.",
+            ranges(self.check_positions(), ", ")
+        )
     }
 
     /// The layout in a sentence, unless it is the usual one.
@@ -80,15 +94,18 @@ impl Layout {
     }
 }
 
-/// The positions in a list such as `0-2,4`, if the check bits can lie there.
-fn positions(matrix: &BitMatrix, list: &str) -> Result<Vec<usize>> {
+fn refuse_list(matrix: &BitMatrix, cause: String) -> anyhow::Error {
     let (rank, length) = (matrix.row_count(), matrix.column_count());
-    let refuse = |cause: String| {
-        let example = matrix.reduced((0..length).rev()).1.into_iter().rev().collect_vec();
-        let (columns, example) = (counted(rank, "independent column"), ranges(&example, ","));
-        let remedy = format!("list {columns} from 0 to {}, such as {example}", length - 1);
-        refusal(format!("--check-positions {cause}"), remedy)
-    };
+    let example = matrix.reduced((0..length).rev()).1.into_iter().rev().collect_vec();
+    let (columns, example) = (counted(rank, "independent column"), ranges(&example, ","));
+    let remedy = format!("list {columns} from 0 to {}, such as {example}", length - 1);
+    refusal(format!("--check-positions {cause}"), remedy)
+}
+
+/// The positions in a list such as `0-2,4`: one for each row of `matrix`.
+pub fn listed_positions(matrix: &BitMatrix, list: &str) -> Result<Vec<usize>> {
+    let (rank, length) = (matrix.row_count(), matrix.column_count());
+    let refuse = |cause| refuse_list(matrix, cause);
     let mut given = Vec::new();
     for item in list.split(',') {
         let (first, last) = item.split_once('-').unwrap_or((item, item));
@@ -104,6 +121,12 @@ fn positions(matrix: &BitMatrix, list: &str) -> Result<Vec<usize>> {
         let listed = counted(given.len(), "position");
         return Err(refuse(format!("has {listed}, and the matrix has rank {rank}")));
     }
+    Ok(given)
+}
+
+/// The listed positions, if the check bits can lie there.
+fn independent_positions(matrix: &BitMatrix, list: &str) -> Result<Vec<usize>> {
+    let (given, refuse) = (listed_positions(matrix, list)?, |cause| refuse_list(matrix, cause));
     let (_, pivots) = matrix.reduced(given.iter().copied());
     match given.iter().find(|position| !pivots.contains(position)) {
         Some(sum) => Err(refuse(format!("has {sum}, whose column is a sum of those before it"))),
