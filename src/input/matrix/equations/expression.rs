@@ -14,6 +14,8 @@ use crate::support::error::refusal;
 
 /// Deeper nesting could exhaust the stack.
 const MAX_NESTING: usize = 256;
+/// A vector's name stands for thousands of bits, so the length of the file does not bound memory.
+const MAX_BITS: usize = 1 << 22;
 
 /// One bit: `d[3]`, `d(3)`, or a name with no index, such as `d3` or `carry`.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -69,11 +71,22 @@ pub struct Expressions<'a> {
     /// Of the vectors that were declared, or that met a mask.
     pub ranges: HashMap<&'a str, IndexRange>,
     nesting: usize,
+    /// Read or assigned so far.
+    bits: usize,
 }
 
 impl<'a> Expressions<'a> {
     pub fn new(cursor: Cursor<'a>) -> Self {
-        Self { cursor, ranges: HashMap::new(), nesting: 0 }
+        Self { cursor, ranges: HashMap::new(), nesting: 0, bits: 0 }
+    }
+
+    pub fn count_bits(&mut self, more: usize) -> Result<()> {
+        self.bits += more;
+        if self.bits > MAX_BITS {
+            let cause = format!("the equations have over {MAX_BITS} terms");
+            return Err(refusal(cause, "write the matrix as rows of 0s and 1s"));
+        }
+        Ok(())
     }
 
     /// Operands joined by XOR and XNOR.
@@ -189,6 +202,7 @@ impl<'a> Expressions<'a> {
             self.ranges.get(name).copied()
         };
         let indices = range.map_or(vec![None], |r| r.indices().into_iter().map(Some).collect_vec());
+        self.count_bits(indices.len())?;
         Ok(indices.into_iter().map(|index| Signal { name, index }).collect())
     }
 

@@ -9,7 +9,6 @@ use itertools::Itertools;
 
 use super::expression::{Expressions, IndexRange, Signal, Sum, require_equal_widths};
 use super::tokens::{Cursor, Token, is_word_part};
-use crate::input::matrix::MAX_ENTRIES;
 use crate::support::error::refusal;
 
 /// Words that open a declaration in Verilog or C, beside C's `uint8_t` and its like.
@@ -62,7 +61,6 @@ pub fn parse<'a>(tokens: &'a [Token], notes: &mut Vec<String>) -> Result<Program
         source: Expressions::new(Cursor::new(tokens)),
         equations: Vec::new(),
         ports: Vec::new(),
-        terms: 0,
     };
     while !parser.source.cursor.peek().is_empty() {
         parser
@@ -76,8 +74,6 @@ struct Parser<'a> {
     source: Expressions<'a>,
     equations: Vec<Equation<'a>>,
     ports: Vec<(&'a str, Direction)>,
-    /// In all equations so far.
-    terms: usize,
 }
 
 fn is_type_word(word: &str) -> bool {
@@ -92,6 +88,11 @@ impl<'a> Parser<'a> {
             // What is left of a port list or a block, once its declarations are read.
             ";" | "," | ")" | "{" | "}" | "begin" | "endmodule" | "always_comb" => {
                 _ = cursor.take()
+            }
+            "module" | "entity" | "architecture" | "void" if !self.equations.is_empty() => {
+                cursor.take();
+                let cause = "a second module or function starts here";
+                return Err(refusal(cause, "keep only the one with the equations that you mean"));
             }
             "library" | "use" | "end" => self.skip_words(),
             "entity" | "architecture" => while !["is", ""].contains(&cursor.take()) {},
@@ -259,6 +260,7 @@ impl<'a> Parser<'a> {
             && !self.ports.iter().map(|(port, _)| port).contains(name)
         {
             let name = *name;
+            self.source.count_bits(sums.len())?;
             self.declare(name, None, Some(IndexRange { left: sums.len() - 1, right: 0 }));
             targets = (0..sums.len()).map(|index| Signal { name, index: Some(index) }).collect();
         }
@@ -268,12 +270,7 @@ impl<'a> Parser<'a> {
         let statement = self.equations.len();
         for (target, mut sum) in targets.into_iter().zip(sums) {
             sum.terms.extend((operator == "^=").then(|| target.clone()));
-            self.terms += 1 + sum.terms.len();
             self.equations.push(Equation { line, target, sum, statement, is_sequential });
-        }
-        if self.terms > MAX_ENTRIES {
-            let cause = format!("the equations have over {MAX_ENTRIES} terms");
-            return Err(refusal(cause, "check that it is the file you meant"));
         }
         Ok(())
     }

@@ -77,6 +77,8 @@ fn what_is_no_plain_sum_is_refused_by_its_line() {
         ("`ifdef A\nassign p[1] = d[0];\n`endif", "line 2"),
         ("if (e)\np[1] = d[0];", "line 2: \"if\""),
         ("always @(posedge c) p[1] <= d[0];", "line 2"),
+        ("endmodule\nmodule b (c, s);", "line 3: a second module"),
+        (&format!("wire [9999:0] w = {}w;", "w ^ ".repeat(999)), "line 2: the equations have over"),
         ("input [0:0] d;", "line 1: d[1] lies outside"),
         (&format!("assign p[1] = {}d[0];", "~".repeat(9999)), "line 2: the expression is nested"),
     ];
