@@ -61,6 +61,11 @@ module {{ design }}_checker (
   end
   always_comb if (was_reset) begin
     {{ prefix }}_latency: assert ({{ prefix }}_valid_o == {{ prefix }}_has_word);
+{%- for port in instance.interface.outputs %}
+{%- if port.is_flag %}
+    {{ prefix }}_idle_{{ port.name }}: assert ({{ prefix }}_has_word || !{{ prefix }}_{{ port.name }});
+{%- endif %}
+{%- endfor %}
 {%- if self.stalls() %}
     {{ prefix }}_handshake: assert ({{ prefix }}_ready_o == {{ prefix }}_moves);
 {%- endif %}

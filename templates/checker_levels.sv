@@ -69,9 +69,23 @@
   end
   wire is_right = !dec_uncorrectable_o && dec_data_o == data_of(dec_word)
 {%- if has_repaired && claims.repaired > 0 %} && dec_code_o[{{ claims.repaired * bits - 1 }}:0] == dec_word[{{ claims.repaired * bits - 1 }}:0]{% endif %};
+{%- if let Some(most) = self.largest_repaired_sum() %}
+
+  logic is_in_range;
+  always_comb begin
+    is_in_range = 1'b1;
+    for (integer j = 0; j < {{ shape.read_data_bits / bits }}; j = j + 1) is_in_range = is_in_range && dec_data_o[j * {{ bits }} +: {{ bits }}] <= {{ most }};
+  end
+{%- endif %}
 
   always_comb if (dec_shows) begin
     exclusive_flags: assert (!(dec_corrected_o && dec_uncorrectable_o));
+{%- if let Data::Cells(_) = claims.data %}
+    flags: assert (dec_corrected_o == (dec_syndrome_o != '0 && !dec_uncorrectable_o));
+{%- endif %}
+{%- if self.largest_repaired_sum().is_some() %}
+    if (!dec_uncorrectable_o) range: assert (is_in_range);
+{%- endif %}
 {%- if has_repaired && guarantee.strict && claims.repaired > 0 %}
     if (!dec_uncorrectable_o) strict: assert (is_clean(dec_code_o));
 {%- endif %}

@@ -32,6 +32,16 @@
 {%- endfor %}
   endfunction
 {%- endif %}
+{%- if changes_on_failure.is_some() %}
+
+  // The word with its check bits cleared.
+  function automatic {{ word }} data_part(input {{ word }} word);
+    data_part = '0;
+{%- for statement in data_part %}
+    {{ statement }}
+{%- endfor %}
+  endfunction
+{%- endif %}
 
   // The positions that differ and are not ignored{% if lanes > 1 %}, in the lane that has the most{% endif %}.
 {%- if claims.corrects_adjacent_pairs %} Two neighbours alone count as one.{% endif %}
@@ -65,12 +75,12 @@
 {%- else %}
   wire [31:0] corrected = erasures == 0 ? {{ guarantee.corrects }} : 0;
 {%- endif %}
-  wire [31:0] reach = erasures == 0 ? {{ self.reach() }} : corrected;
+  wire [31:0] reach = erasures == 0 ? {{ claims.radius(guarantee, 0) }} : corrected;
   wire [31:0] detected = erasures == 0 ? {{ guarantee.detects }} : {{ guarantee.erasures }} - erasures - reach;
 {%- else %}
   wire [{{ self.positions() - 1 }}:0] skipped = {{ self.positions() }}'d0
 {%- for position in claims.always_erased %} | {{ self.positions() }}'d1 << {{ position }}{% endfor %};
-  wire [31:0] erasures = 0, corrected = {{ guarantee.corrects }}, reach = {{ self.reach() }}, detected = {{ guarantee.detects }};
+  wire [31:0] erasures = 0, corrected = {{ guarantee.corrects }}, reach = {{ claims.radius(guarantee, 0) }}, detected = {{ guarantee.detects }};
 {%- endif %}
 
   // The word that was stored, the one that was read, and the one that the decoder took it for.
@@ -92,8 +102,11 @@
 {%- if guarantee.strict %}
     if (!dec_uncorrectable_o) strict: assert (changes <= reach && is_consistent);
 {%- endif %}
+{%- if let Some(most) = changes_on_failure %}
+    if (dec_uncorrectable_o) data_on_failure: assert (32'(errors_in(data_part(taken ^ read), {% if claims.skips_erased %}skipped{% else %}'0{% endif %})) <= {{ most }});
+{%- endif %}
 {%- if shape.erasure_bits > 0 %}
-    if (erasures > {{ self.most_erasures() }}) too_many_erasures: assert (dec_uncorrectable_o);
+    if (erasures > {{ claims.most_erasures(guarantee) }}) too_many_erasures: assert (dec_uncorrectable_o);
 {%- endif %}
 {%- if address_bits > 0 %}
     if (dec_error == '0 && erasures == 0 && address_mask(dec_slip) != '0) address: assert (dec_uncorrectable_o);
@@ -105,9 +118,12 @@
       else if (errors <= detected) detects: assert (dec_uncorrectable_o);
 {%- if let Some(flag) = self.odd_flag() %}
       if (^dec_error) odd_errors: assert ({{ flag }});
+{%- if claims.odd_errors == Some(Status::Corrected) %}
+      else if (read != taken) even_errors: assert (dec_uncorrectable_o);
+{%- endif %}
 {%- endif %}
 {%- if claims.flags_stuck_words %}
-      if (erasures == 0 && {% if address_bits > 0 %}dec_addr == '0 && {% endif %}(read == '0 || &read)) stuck_words: assert (dec_uncorrectable_o);
+      if (erasures == 0 && (read == '0 || &read)) stuck_words: assert (dec_uncorrectable_o);
 {%- endif %}
     end
   end

@@ -1,8 +1,12 @@
 //! What a guarantee's statement says beyond its numbers, in a form that can be proved.
 
+mod failure;
+
 use std::sync::Arc;
 
-use super::{Code, Status};
+pub use failure::{DataOnFailure, FlipRule, data_places};
+
+use super::{Code, Guarantee, Status};
 use crate::math::Bits;
 
 pub enum Claims<'a> {
@@ -12,7 +16,7 @@ pub enum Claims<'a> {
         lane: &'a dyn Code,
         count: usize,
     },
-    Levels(LevelClaims),
+    Levels(LevelClaims<'a>),
 }
 
 impl<'a> Claims<'a> {
@@ -53,8 +57,25 @@ pub struct LinearClaims<'a> {
     pub update: Option<ParityUpdate<'a>>,
 }
 
+impl LinearClaims<'_> {
+    /// With more erasures than this, the decoder raises its flag.
+    pub fn most_erasures(&self, guarantee: &Guarantee) -> usize {
+        let has_port = self.always_erased.is_empty();
+        if has_port { guarantee.erasures.max(self.possible_erasures) } else { 0 }
+    }
+
+    /// The decoding radius: the most positions that a repair changes, beside `erased` erased ones.
+    pub fn radius(&self, guarantee: &Guarantee, erased: usize) -> usize {
+        match erased {
+            0 => guarantee.corrects.max(self.reach),
+            _ if !self.corrects_beside_erasures => 0,
+            _ => guarantee.corrects.min(guarantee.erasures.saturating_sub(erased) / 2),
+        }
+    }
+}
+
 /// A code over levels, as conditions on its cells.
-pub struct LevelClaims {
+pub struct LevelClaims<'a> {
     /// The levels that each cell of a clean word can have.
     pub allowed: Vec<Allowed>,
     pub checks: Vec<Check>,
@@ -66,6 +87,21 @@ pub struct LevelClaims {
     /// The decoder's `code_o` repairs this many cells, and passes the others on.
     pub repaired: usize,
     pub shifts: Shifts,
+    /// Where the errors that the decoder finds depend on the checks alone.
+    pub locator: Option<ErrorLocator<'a>>,
+}
+
+/// Cells, each with an amount by which it was read too high. A cell may occur again.
+pub type LevelErrors = Vec<(usize, i64)>;
+
+type Locate<'a> = Box<dyn Fn(&[u64], &Bits) -> Option<LevelErrors> + Send + Sync + 'a>;
+
+/// The reference model's search for errors, before its range check.
+pub struct ErrorLocator<'a> {
+    /// Takes the levels, which may be too large for their cells, and the erased cells.
+    pub errors: Locate<'a>,
+    /// If an amount is known only modulo a number that is above every level, that number.
+    pub modulus: Option<u64>,
 }
 
 #[derive(Clone)]
@@ -97,6 +133,12 @@ pub struct Check {
     pub modulus: u64,
     pub terms: Vec<(usize, Term)>,
     pub role: Role,
+}
+
+impl Check {
+    pub fn at(&self, levels: &[u64]) -> u64 {
+        self.terms.iter().map(|(cell, term)| term.at(levels[*cell])).sum::<u64>() % self.modulus
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

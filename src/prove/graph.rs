@@ -138,7 +138,15 @@ impl Graph {
             (Lit::TRUE, b) => b,
             (a, b) if a == Lit::FALSE || a == !b => Lit::FALSE,
             (a, b) if a == b => a,
-            (a, b) => self.shared(Node::And(a, b)),
+            (a, b) => match (self.nodes[a.node()], self.nodes[b.node()]) {
+                // !(x & y) & !(!x & !y) is how a netlist without XOR cells spells x ^ y.
+                (Node::And(x, y), other)
+                    if a.is_inverted() && b.is_inverted() && other == Node::And(!x, !y) =>
+                {
+                    self.xor(x, y)
+                }
+                _ => self.shared(Node::And(a, b)),
+            },
         }
     }
 
@@ -150,7 +158,12 @@ impl Graph {
         let plain = match (a.node().min(b.node()), a.node().max(b.node())) {
             (0, other) => Lit::of(other),
             (low, high) if low == high => Lit::FALSE,
-            (low, high) => self.shared(Node::Xor(Lit::of(low), Lit::of(high))),
+            (low, high) => match self.nodes[high] {
+                // x ^ (x ^ y), which is what remains of a multiplexer whose select is known.
+                Node::Xor(x, y) if x.node() == low => y,
+                Node::Xor(x, y) if y.node() == low => x,
+                _ => self.shared(Node::Xor(Lit::of(low), Lit::of(high))),
+            },
         };
         plain.inverted_if(a.is_inverted() != b.is_inverted())
     }

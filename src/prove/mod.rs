@@ -3,10 +3,13 @@
 //! A property is a Boolean function that must never be true, split into cases. docs/proofs.md
 //! says how they are decided.
 
+mod circuit;
 mod graph;
+mod left_out;
 mod levels;
 mod linear;
 mod pipeline;
+mod premises;
 mod property;
 mod query;
 mod replay;
@@ -19,16 +22,19 @@ mod verilog;
 mod words;
 
 use anyhow::{Context, Result};
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 
+pub use left_out::left_out;
 pub use property::Outcome;
 pub use replay::Counterexample;
 
+use self::circuit::{Circuit, Ports};
 use self::levels::LevelCode;
-use self::linear::Linear;
+use self::linear::LinearCode;
 use self::pipeline::Pipelined;
+use self::premises::open_premises;
 use self::property::{Cases, Property};
-use self::query::{Decoded, Query};
+use self::query::{DecoderOutputs, Query};
 use self::verilog::{Cells, Module, read_modules};
 use crate::design::Stored;
 use crate::design::spec::Subject;
@@ -42,8 +48,6 @@ use crate::support::tool::{Deadline, Workspace};
 const ENCODER: usize = 0;
 const DECODER: usize = 1;
 const UPDATE: usize = 2;
-/// The place of `syndrome_o` among the decoder's outputs.
-const SYNDROME_PORT: usize = 1;
 
 /// The answer for one property.
 pub struct Judgement {
@@ -52,13 +56,22 @@ pub struct Judgement {
     pub statement: String,
     pub outcome: Outcome,
     pub counterexample: Option<Counterexample>,
+    /// If its own cases hold, the properties that they assume and that this run has not proved in
+    /// full. The verdict is still [`Verdict::Proved`] if those lack only the cases of other shards,
+    /// so that the verdicts of all shards together are right.
+    pub conditions: Vec<&'static str>,
+    holds_in_this_shard: bool,
 }
 
 impl Judgement {
+    pub fn is_conditional(&self) -> bool {
+        !self.conditions.is_empty()
+    }
+
     pub fn verdict(&self) -> Verdict {
         match self.counterexample {
             Some(_) => Verdict::Refuted,
-            None if self.outcome.is_proved() => Verdict::Proved,
+            None if self.holds_in_this_shard => Verdict::Proved,
             None => Verdict::Undecided,
         }
     }
@@ -80,10 +93,10 @@ fn read(design: &Stored, units: &[Unit], deadline: Deadline) -> Result<Vec<Cells
 fn twin_with_adders(
     design: &Stored,
     unit: &Unit,
-    logic: &Module,
-    port: usize,
+    logic: &Circuit,
+    port: &str,
     deadline: Deadline,
-) -> Result<Option<Module>> {
+) -> Result<Option<Circuit>> {
     if unit.interface.pipeline.is_none()
         || design.subject.code().is_none_or(|code| code.is_linear())
     {
@@ -96,6 +109,7 @@ fn twin_with_adders(
     let interface = Interface { pipeline: None, ..unit.interface.clone() };
     let twin =
         Module::new(&read_modules(&workspace, &sources, &design.manifest.name, &[&interface])?[0])?;
+    let twin = Circuit::new(twin, &interface);
     let turn = Deadline::after(deadline.time_left() / 4);
     Ok(twin::are_equal(&twin, logic, port, turn).then_some(twin))
 }
@@ -111,10 +125,11 @@ fn judge(
     let (mut modules, mut pipelines) = (Vec::new(), Vec::new());
     for (index, (Unit { interface, .. }, cells)) in units.iter().zip(cells).enumerate() {
         let module = Module::new(cells).with_context(|| format!("in module {}", name_of(index)))?;
+        let circuit = Circuit::new(module, interface);
         match interface.pipeline {
-            None => modules.push(module),
+            None => modules.push(circuit),
             Some(pipeline) => {
-                let pipelined = Pipelined { module, interface, pipeline };
+                let pipelined = Pipelined { circuit, interface, pipeline };
                 modules.push(pipelined.combinational());
                 pipelines.push((index, pipelined));
             }
@@ -122,31 +137,41 @@ fn judge(
     }
 
     let (guarantee, twins, linear, levels);
-    let mut properties = match &design.subject {
-        Subject::Map(map) => vec![linear::network(&modules[0], &map.matrix.0)],
+    let properties: Vec<Property> = match &design.subject {
+        Subject::Map(map) => vec![linear::network(&modules[0], &units[0].interface, &map.matrix.0)],
         Subject::Code(codec) => {
             guarantee = codec.guarantee();
-            linear = Linear::new(codec, &guarantee, &modules);
+            linear = LinearCode::new(codec, &guarantee, &modules);
             let twin = |unit: usize, port| {
                 twin_with_adders(design, &units[unit], &modules[unit], port, deadline)
             };
-            twins = [twin(ENCODER, 0)?, twin(DECODER, SYNDROME_PORT)?];
+            twins = [twin(ENCODER, "code_o")?, twin(DECODER, "syndrome_o")?];
             let summing =
                 [ENCODER, DECODER].map(|unit| twins[unit].as_ref().unwrap_or(&modules[unit]));
             levels = LevelCode::new(&*codec.code, &guarantee, &modules[DECODER], summing);
             let own = linear
                 .iter()
-                .flat_map(Linear::properties)
+                .flat_map(LinearCode::properties)
                 .chain(levels.iter().flat_map(LevelCode::properties));
-            own.chain([exclusive_flags(&modules[DECODER])]).collect()
+            own.chain([exclusive_flags(&modules[DECODER], &units[DECODER].interface)]).collect()
         }
     };
+    let mut properties =
+        properties.into_iter().map(|own| own.assuming(&["pipeline"])).collect_vec();
     properties.extend(
         pipelines.iter().map(|(unit, pipelined)| pipelined.property(*unit, &modules[*unit])),
     );
 
     let outcomes = schedule::search_all(&properties, shard, deadline);
-    let judgements = properties.into_iter().zip(outcomes).map(|(property, mut outcome)| {
+    let premises = (0..properties.len()).map(|index| open_premises(&properties, &outcomes, index));
+    let premises = premises.collect_vec();
+    let judgements = izip!(properties, outcomes, premises).map(|(property, mut outcome, open)| {
+        let has_claim = outcome.is_proved() && (outcome.own_cases > 0 || !open.hold_in_this_shard);
+        let conditions = if has_claim { open.names } else { Vec::new() };
+        let holds_in_this_shard = outcome.is_proved() && open.hold_in_this_shard;
+        if !conditions.is_empty() {
+            outcome.obstacle = Some(format!("conditional on {}", conditions.join(", ")));
+        }
         let (unit, witness) = (property.unit, outcome.witness.take());
         Judgement {
             module: name_of(unit),
@@ -162,16 +187,18 @@ fn judge(
                 )
             }),
             outcome,
+            conditions,
+            holds_in_this_shard,
         }
     });
     Ok(judgements.collect())
 }
 
-fn exclusive_flags(decoder: &Module) -> Property<'_> {
+fn exclusive_flags<'a>(decoder: &'a Circuit, interface: &'a Interface) -> Property<'a> {
     Property::new(DECODER, "exclusive-flags", "the two flags are never both high", |_| {
         let mut query = Query::new();
-        let inputs = decoder.inputs.iter().map(|port| query.fresh(port.len())).collect();
-        let decoded = Decoded::from(query.apply(decoder, inputs));
+        let inputs = Ports::fresh(&mut query, &interface.inputs);
+        let decoded = DecoderOutputs::from(query.apply(decoder, &inputs));
         let violation = query.and(decoded.corrected, decoded.uncorrectable);
         Ok(vec![Cases::whole(query, violation)])
     })

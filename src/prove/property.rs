@@ -1,8 +1,9 @@
 //! A property, split into numbered cases, and the search through them on all cores.
 
 use std::ops::Range;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, OnceLock};
+use std::time::Duration;
 
 use fastrand::Rng;
 use rayon::prelude::*;
@@ -17,6 +18,9 @@ use crate::support::tool::Deadline;
 
 /// No run could get through more, and sums of such counts do not overflow.
 const MAX_CASES: u64 = 1 << 54;
+/// What the other threads get to finish their cases once one has a counterexample. Nearly all cases
+/// take far less, so that the same counterexample is reported in every run.
+const GRACE: Duration = Duration::from_secs(1);
 
 pub struct Property<'a> {
     /// An index into the design's units.
@@ -24,6 +28,8 @@ pub struct Property<'a> {
     /// Kept for good, as a key in JSON.
     pub name: &'static str,
     pub statement: String,
+    /// The properties of the same module that every proof of this one assumes.
+    premises: Vec<&'static str>,
     plan: Box<dyn Fn(&Context) -> Plan<'a> + 'a>,
 }
 
@@ -48,36 +54,47 @@ impl Context<'_> {
 /// The cases, or why there is no way to decide the property.
 pub type Plan<'a> = Result<Vec<Cases<'a>>, String>;
 
-type Attempt<'a> = Box<dyn Fn(Range<u64>, Deadline) -> Answer<Witness> + Sync + 'a>;
+type Attempt<'a> = Box<dyn Fn(Range<u64>, Effort) -> Answer<Witness> + Sync + 'a>;
 
 pub struct Cases<'a> {
     count: u64,
     /// So many are tried together, by one thread of one shard.
     batch: u64,
     attempt: Attempt<'a>,
+    /// A property that these cases assume.
+    premise: Option<&'static str>,
 }
 
 impl<'a> Cases<'a> {
     pub fn in_batches(
         count: u64,
         batch: u64,
-        attempt: impl Fn(Range<u64>, Deadline) -> Answer<Witness> + Sync + 'a,
+        attempt: impl Fn(Range<u64>, Effort) -> Answer<Witness> + Sync + 'a,
     ) -> Self {
-        Self { count, batch, attempt: Box::new(attempt) }
+        Self { count, batch, attempt: Box::new(attempt), premise: None }
     }
 
     pub fn new(
         count: usize,
         attempt: impl Fn(usize, Effort) -> Answer<Witness> + Sync + 'a,
     ) -> Self {
-        Self::in_batches(count as u64, 1, move |cases, deadline| {
-            attempt(cases.start as usize, Effort::until(deadline))
+        Self::in_batches(count as u64, 1, move |cases, effort| {
+            attempt(cases.start as usize, effort)
         })
     }
 
     /// One case: that `violation` never happens.
     pub fn whole(query: Query, violation: Lit) -> Self {
         Self::new(1, move |_, effort| query.ask(violation, effort))
+    }
+
+    /// A case for each of `violations`.
+    pub fn each(query: Query, violations: Vec<Lit>) -> Self {
+        Self::new(violations.len(), move |case, effort| query.ask(violations[case], effort))
+    }
+
+    pub fn assuming(self, premise: &'static str) -> Self {
+        Self { premise: Some(premise), ..self }
     }
 
     /// One case, whose answer is known already.
@@ -112,13 +129,20 @@ pub struct Outcome {
     pub proved_cases: u64,
     pub methods: Methods,
     pub witness: Option<Witness>,
-    /// Why there were no cases to try.
+    /// Why it is not proved, if that is not just a lack of time.
     pub obstacle: Option<String>,
+    /// The properties that its cases assume.
+    pub premises: Vec<&'static str>,
 }
 
 impl Outcome {
+    /// Whether this shard's cases hold.
     pub fn is_proved(&self) -> bool {
         self.obstacle.is_none() && self.proved_cases == self.own_cases
+    }
+
+    pub fn is_proved_in_full(&self) -> bool {
+        self.is_proved() && self.own_cases == self.all_cases
     }
 }
 
@@ -129,7 +153,12 @@ impl<'a> Property<'a> {
         statement: impl Into<String>,
         plan: impl Fn(&Context) -> Plan<'a> + 'a,
     ) -> Self {
-        Self { unit, name, statement: statement.into(), plan: Box::new(plan) }
+        Self { unit, name, statement: statement.into(), premises: Vec::new(), plan: Box::new(plan) }
+    }
+
+    pub fn assuming(mut self, premises: &[&'static str]) -> Self {
+        self.premises.extend(premises);
+        self
     }
 
     /// The batches are dealt out to the shards in turn, starting at turn `first_turn`.
@@ -139,7 +168,9 @@ impl<'a> Property<'a> {
             Err(obstacle) => return Outcome { obstacle: Some(obstacle), ..Outcome::default() },
         };
         let (mut outcome, mut turn, mut shares) = (Outcome::default(), first_turn, Vec::new());
+        outcome.premises.clone_from(&self.premises);
         for cases in &plan {
+            outcome.premises.extend(cases.premise);
             let share = Share::new(cases, context.shard, turn);
             turn += cases.count.div_ceil(cases.batch);
             outcome.all_cases += cases.count;
@@ -181,13 +212,15 @@ impl<'a> Share<'a> {
     /// Whether all hold. Of several witnesses it keeps the first, as a single thread would.
     fn search(&self, deadline: Deadline, outcome: &Mutex<Outcome>, progress: &Progress) -> bool {
         let (next, first_failure) = (AtomicU64::new(0), AtomicU64::new(u64::MAX));
+        let recall = OnceLock::new();
+        let effort = Effort::until(deadline).recalled_by(&recall);
         let work = |_| loop {
             let index = next.fetch_add(1, Ordering::Relaxed);
             let batch = self.batch(index).filter(|_| index < first_failure.load(Ordering::Relaxed));
             let size = batch.as_ref().map(|batch| batch.end - batch.start)?;
-            let answer = match deadline.has_passed() {
+            let answer = match effort.is_over() {
                 true => Answer::Unknown,
-                false => (self.cases.attempt)(batch?, deadline),
+                false => (self.cases.attempt)(batch?, effort),
             };
             if let Answer::Never(methods) = answer {
                 let mut outcome = outcome.lock().ok()?;
@@ -197,7 +230,9 @@ impl<'a> Share<'a> {
                 continue;
             }
             first_failure.fetch_min(index, Ordering::Relaxed);
-            return if let Answer::When(witness) = answer { Some((index, witness)) } else { None };
+            let Answer::When(witness) = answer else { return None };
+            recall.get_or_init(|| Deadline::after(GRACE));
+            return Some((index, witness));
         };
         let witnesses = (0..rayon::current_num_threads()).into_par_iter().filter_map(work);
         if let (Some((_, witness)), Ok(mut outcome)) =

@@ -1,10 +1,13 @@
-//! A question about a module, which remembers what it applied to the module's inputs.
+//! A question about a module: a graph into which the module is copied once for each use.
+//!
+//! A query remembers the inputs of each use. So an assignment of its variables, which may stand
+//! for data and errors, can be turned into values of the ports, which a testbench can replay.
 
 use std::ops::{Deref, DerefMut};
 
+use super::circuit::{Circuit, Ports};
 use super::graph::{Cut, Graph, Lit, Word};
 use super::solve::{Answer, Effort, decide};
-use super::verilog::Module;
 use crate::math::Bits;
 
 /// Values for a module's ports, on which a property fails.
@@ -18,7 +21,8 @@ pub enum Witness {
 #[derive(Clone)]
 pub struct Query {
     graph: Graph,
-    applied: Vec<Vec<Word>>,
+    /// For each use of the module, a word for each input port.
+    uses: Vec<Vec<Word>>,
 }
 
 impl Deref for Query {
@@ -37,23 +41,22 @@ impl DerefMut for Query {
 
 impl Query {
     pub fn new() -> Self {
-        Self { graph: Graph::new(0), applied: Vec::new() }
+        Self { graph: Graph::new(0), uses: Vec::new() }
     }
 
     /// The outputs of a combinational module.
-    pub fn apply(&mut self, module: &Module, inputs: Vec<Word>) -> Vec<Word> {
-        self.apply_with_cut(module, inputs, &Cut::default())
+    pub fn apply(&mut self, circuit: &Circuit, inputs: &Ports) -> Ports {
+        self.apply_with_cut(circuit, inputs, &Cut::default())
     }
 
-    pub fn apply_with_cut(&mut self, module: &Module, inputs: Vec<Word>, cut: &Cut) -> Vec<Word> {
-        let mut outputs = module.instantiate(&mut self.graph, &inputs, cut);
-        outputs.pop();
-        self.applied.push(inputs);
-        outputs
+    /// The same, with the module's signals in `cut` replaced.
+    pub fn apply_with_cut(&mut self, circuit: &Circuit, inputs: &Ports, cut: &Cut) -> Ports {
+        self.uses.push(circuit.connect(inputs));
+        circuit.step(&mut self.graph, inputs, &[], cut).0
     }
 
     pub fn witness(&self, assignment: &Bits) -> Witness {
-        Witness::Inputs(self.applied.iter().map(|ports| self.values(ports, assignment)).collect())
+        Witness::Inputs(self.uses.iter().map(|ports| self.values(ports, assignment)).collect())
     }
 
     pub fn values(&self, words: &[Word], assignment: &Bits) -> Vec<Bits> {
@@ -67,37 +70,47 @@ impl Query {
 }
 
 /// The decoder's outputs.
-pub struct Decoded {
+#[derive(Clone)]
+pub struct DecoderOutputs {
     pub data: Word,
     pub syndrome: Word,
     pub corrected: Lit,
     pub uncorrectable: Lit,
-    /// `None` without `--corrected-code`.
+    /// `code_o`, which is `None` without `--corrected-code`.
     pub repaired: Option<Word>,
 }
 
-impl From<Vec<Word>> for Decoded {
-    fn from(ports: Vec<Word>) -> Self {
-        let mut ports = ports.into_iter();
-        let [data, syndrome, corrected, uncorrectable] =
-            [(); 4].map(|()| ports.next().unwrap_or_default());
-        let (corrected, uncorrectable) = (corrected[0], uncorrectable[0]);
-        Self { data, syndrome, corrected, uncorrectable, repaired: ports.next() }
+impl From<Ports> for DecoderOutputs {
+    fn from(ports: Ports) -> Self {
+        Self {
+            data: ports["data_o"].clone(),
+            syndrome: ports["syndrome_o"].clone(),
+            corrected: ports.bit("corrected_o"),
+            uncorrectable: ports.bit("uncorrectable_o"),
+            repaired: ports.get("code_o").cloned(),
+        }
     }
 }
 
-impl Decoded {
-    /// Whether this is a success with this data and this word.
-    pub fn gives(&self, graph: &mut Graph, data: &[Lit], word: &[Lit]) -> Lit {
+impl DecoderOutputs {
+    /// Whether `data_o` is `data`, and `code_o`, if there is one, is `word`.
+    pub fn shows(&self, graph: &mut Graph, data: &[Lit], word: &[Lit]) -> Lit {
         let has_data = graph.equal(&self.data, data);
         let has_word = self.repaired.as_ref().map_or(Lit::TRUE, |own| graph.equal(own, word));
-        graph.all(&[!self.uncorrectable, has_data, has_word])
+        graph.and(has_data, has_word)
     }
 
-    /// Whether the two differ in an output that has a meaning.
-    pub fn differs_from(&self, graph: &mut Graph, other: &Decoded) -> Lit {
+    /// The same, and `uncorrectable_o` is low.
+    pub fn succeeds_with(&self, graph: &mut Graph, data: &[Lit], word: &[Lit]) -> Lit {
+        let shows = self.shows(graph, data, word);
+        graph.and(!self.uncorrectable, shows)
+    }
+
+    /// Whether the two differ in an output that has a meaning. Under `uncorrectable_o`, `code_o`
+    /// has none, and `data_o` only with `data_always_counts`.
+    pub fn differs_from(&self, graph: &mut Graph, other: &Self, data_always_counts: bool) -> Lit {
         let word = other.repaired.as_deref().unwrap_or_default();
-        let repairs_alike = self.gives(graph, &other.data, word);
+        let repairs_alike = self.shows(graph, &other.data, word);
         let alike = [
             graph.equal(&self.syndrome, &other.syndrome),
             graph.equal(
@@ -105,6 +118,7 @@ impl Decoded {
                 &[other.corrected, other.uncorrectable],
             ),
             graph.or(self.uncorrectable, repairs_alike),
+            if data_always_counts { graph.equal(&self.data, &other.data) } else { Lit::TRUE },
         ];
         !graph.all(&alike)
     }

@@ -8,9 +8,9 @@ use std::collections::BinaryHeap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::circuit::Circuit;
 use super::graph::{Cut, Graph, Lit, Node};
 use super::solve::{Effort, decide};
-use super::verilog::Module;
 use crate::support::tool::Deadline;
 
 /// The numbers of gates behind two nodes within which they are compared, in turn.
@@ -28,9 +28,9 @@ struct Sweeper {
     rng: fastrand::Rng,
 }
 
-/// Whether the output with this number is the same function in both.
-pub fn are_equal(first: &Module, second: &Module, port: usize, deadline: Deadline) -> bool {
-    let (graph, expected) = first.graph.excerpt(&first.outputs[port]);
+/// Whether the output `port` is the same function in both.
+pub fn are_equal(first: &Circuit, second: &Circuit, port: &str, deadline: Deadline) -> bool {
+    let (graph, expected) = first.graph.excerpt(first.output(port));
     let mut sweeper = Sweeper {
         graph,
         samples: Vec::new(),
@@ -47,7 +47,7 @@ pub fn are_equal(first: &Module, second: &Module, port: usize, deadline: Deadlin
     let known_nodes = sweeper.samples.len();
     let mut copies = vec![Lit::FALSE; second.graph.nodes().len()];
     let copy_of = |copies: &[Lit], lit: Lit| copies[lit.node()].inverted_if(lit.is_inverted());
-    for node in second.graph.cone(&second.outputs[port]).ones() {
+    for node in second.graph.cone(second.output(port)).ones() {
         let mut copy = match second.graph.nodes()[node] {
             Node::False => Lit::FALSE,
             Node::Input(variable) => sweeper.graph.input(variable as usize),
@@ -68,7 +68,7 @@ pub fn are_equal(first: &Module, second: &Module, port: usize, deadline: Deadlin
         }
         copies[node] = copy;
     }
-    let mut pairs = second.outputs[port].iter().map(|&bit| copy_of(&copies, bit)).zip(expected);
+    let mut pairs = second.output(port).iter().map(|&bit| copy_of(&copies, bit)).zip(expected);
     pairs.all(|(found, expected)| found == expected || sweeper.are_equal(found, expected, deadline))
 }
 
@@ -128,7 +128,7 @@ impl Sweeper {
             let pair =
                 window.copy(&self.graph, &[a, b], &cut, |_, _| unreachable!("the cut is complete"));
             let differ = window.xor(pair[0], pair[1]);
-            decide(&window, differ, Effort::brief(deadline)).is_never()
+            decide(&window, differ, Effort::until(deadline).brief()).is_never()
         })
     }
 }

@@ -18,7 +18,7 @@ struct View<'a> {
     shape: Shape,
     levels: Levels,
     guarantee: &'a Guarantee,
-    claims: &'a LevelClaims,
+    claims: &'a LevelClaims<'a>,
     has_repaired: bool,
     /// Wide enough for every sum.
     sum_bits: usize,
@@ -28,6 +28,12 @@ struct View<'a> {
 impl View<'_> {
     fn cells(&self) -> usize {
         self.claims.allowed.len()
+    }
+
+    /// For a decoder that checks the range of the sums which it repairs, the top of that range.
+    fn largest_repaired_sum(&self) -> Option<u64> {
+        let Allowed::UpTo(most) = self.claims.allowed[0] else { return None };
+        (self.claims.repaired > 0).then_some(most)
     }
 
     fn stored_bits(&self) -> usize {

@@ -5,9 +5,9 @@ use askama::Template;
 use itertools::Itertools;
 
 use super::{Properties, Stimulus, count_bits};
-use crate::codes::claims::{Claims, LinearClaims};
+use crate::codes::claims::{Claims, DataOnFailure, LinearClaims, data_places};
 use crate::codes::{AddressFold, Codec, Guarantee, Shape, Status};
-use crate::math::Affine;
+use crate::math::{Affine, Bits};
 
 #[derive(Template)]
 #[template(path = "checker_linear.sv", escape = "none")]
@@ -24,6 +24,10 @@ struct View<'a> {
     address_bits: usize,
     codeword: &'a [String],
     address_mask: &'a [String],
+    /// In how many positions `data_o` may differ from what was read when the decoder fails, if the
+    /// checker asserts that.
+    changes_on_failure: Option<usize>,
+    data_part: &'a [String],
 }
 
 impl View<'_> {
@@ -33,14 +37,6 @@ impl View<'_> {
 
     fn count_bits(&self) -> usize {
         count_bits(self.positions())
-    }
-
-    fn reach(&self) -> usize {
-        self.claims.reach.max(self.guarantee.corrects)
-    }
-
-    fn most_erasures(&self) -> usize {
-        self.claims.possible_erasures.max(self.guarantee.erasures)
     }
 
     /// The flag that any odd number of errors raises.
@@ -65,7 +61,18 @@ pub fn properties(codec: &Codec) -> Result<Properties> {
         (codec.code.shape(), codec.address.as_ref().map_or(0, AddressFold::address_bits));
     let mask =
         codec.address.as_ref().map(|fold| Affine::of(address_bits, |address| fold.mask(address)));
+    let encoder = Affine::of(lane.shape().data_bits, |data| lane.encode(data));
+    let changes_on_failure = match DataOnFailure::of(lane) {
+        Some(DataOnFailure::AsRead { changes }) if lanes == 1 => Some(changes),
+        _ => None,
+    };
     let view = View {
+        changes_on_failure,
+        data_part: &assignments(
+            "data_part",
+            "word",
+            &keeping(&data_places(lane, &encoder), encoder.rows.len()),
+        ),
         is_definitions: true,
         shape,
         lane: lane.shape(),
@@ -75,11 +82,7 @@ pub fn properties(codec: &Codec) -> Result<Properties> {
         claims: &claims,
         has_repaired: codec.corrected_code,
         address_bits,
-        codeword: &assignments(
-            "lane_codeword",
-            "data",
-            &Affine::of(lane.shape().data_bits, |data| lane.encode(data)),
-        ),
+        codeword: &assignments("lane_codeword", "data", &encoder),
         address_mask: &mask.map_or(Vec::new(), |mask| assignments("address_mask", "addr", &mask)),
     };
 
@@ -114,6 +117,13 @@ pub fn properties(codec: &Codec) -> Result<Properties> {
         inputs,
         assertions: View { is_definitions: false, ..view }.render()?,
     })
+}
+
+/// The map that keeps these bits of a word, and clears the others.
+fn keeping(places: &[usize], width: usize) -> Affine {
+    let mut rows = vec![Vec::new(); width];
+    places.iter().for_each(|&place| rows[place].push(place));
+    Affine { input_bits: width, rows, offset: Bits::zeros(width) }
 }
 
 /// Statements that set `result` to the map of `argument`. Copied bits are taken together.

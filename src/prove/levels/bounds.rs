@@ -162,7 +162,7 @@ impl<'a> Adders<'a> {
         let (mut most, mut so_far) = (free, Lit::TRUE);
         for (&bit, (_, place)) in bits.iter().zip(&simple).rev() {
             let with_bit = own.and(so_far, bit);
-            match decide(&own, with_bit, Effort::brief(effort.deadline)) {
+            match decide(&own, with_bit, effort.brief()) {
                 Answer::Never(_) => {}
                 Answer::When(_) => (most, so_far) = (most + (1 << place), with_bit),
                 Answer::Unknown => most += 1 << place,

@@ -4,21 +4,18 @@ use std::sync::Arc;
 
 use itertools::{Itertools, iproduct};
 
-use super::{Checks, LevelCode, is_cut, lemma, rules};
+use super::cut::KnownSyndrome;
+use super::{CheckValues, LevelCode, is_cut, lemma, rules};
 use crate::codes::Expect;
 use crate::codes::claims::{Allowed, Shifts};
-use crate::math::Bits;
 use crate::math::sampling::Draw;
 use crate::prove::DECODER;
-use crate::prove::graph::{Cut, Lit, Word};
+use crate::prove::graph::{Lit, Word};
 use crate::prove::property::{Cases, Context, Plan, Property, pattern, pattern_count};
 use crate::prove::query::{Query, Witness};
-use crate::prove::solve::{Answer, Effort, Methods, decide, merge_local};
+use crate::prove::solve::{Answer, Effort, Methods};
 use crate::support::text::counted;
 use crate::support::tool::Deadline;
-
-/// Real words on which a suspect error is tried, before SAT has to find one.
-const SAMPLED_WORDS: usize = 64;
 
 #[derive(Clone, Copy)]
 struct Shift {
@@ -186,8 +183,8 @@ impl LevelCode<'_> {
         let mut cells = self.any_cells(&mut query);
         self.claims.copies.iter().for_each(|&(copy, first)| cells[copy] = cells[first].clone());
         let (data, fits) = if trusts_clean {
-            let cut = if can_cut { self.cut_at(&zero) } else { Cut::default() };
-            let decoded = self.decode(&mut query, &cells, &[], &cut);
+            let decoded =
+                self.decode_known(&mut query, &KnownSyndrome::new(&cells, &zero), &[], can_cut);
             (decoded.data, !decoded.uncorrectable)
         } else {
             rules::data_of(&mut query, &self.claims, &cells)
@@ -223,67 +220,42 @@ impl LevelCode<'_> {
         &self,
         clean: &Clean,
         shifts: &[Shift],
-        changes: &[(Checks, Allowed)],
+        changes: &[(CheckValues, Allowed)],
         expect: Expect,
         effort: Effort,
     ) -> Answer<Witness> {
         let Clean { mut query, cells, data, is_clean, can_cut } = clean.clone();
         let (mut read, mut erased, mut conditions) =
-            (cells.clone(), vec![Lit::FALSE; cells.len()], vec![is_clean]);
+            (cells.clone(), vec![Lit::FALSE; self.code.shape().erasure_bits], vec![is_clean]);
         let mut values = self.no_change();
         for (&Shift { cell, amount, is_erased }, (change, from)) in shifts.iter().zip(changes) {
             let (level, has_room) =
                 rules::shifted(&mut query, &cells[cell], amount, self.levels.top);
-            (read[cell], erased[cell]) = (level, is_erased.into());
+            read[cell] = level;
+            if is_erased {
+                erased[cell] = Lit::TRUE;
+            }
             conditions.extend([has_room, rules::is_allowed(&mut query, from, &cells[cell])]);
             values = self.sum_of(&values, change);
         }
-        let cut = if can_cut { self.cut_at(&values) } else { Cut::default() };
-        let decoded = self.decode(&mut query, &read, &erased, &cut);
+        let known =
+            [KnownSyndrome::new(&cells, &self.no_change()), KnownSyndrome::new(&read, &values)];
+        let decoded = self.decode_known(&mut query, &known[1], &erased, can_cut);
 
         let repaired =
             [&cells[..self.claims.repaired], &read[self.claims.repaired..]].concat().concat();
-        let is_right = decoded.gives(&mut query, &data, &repaired);
+        let is_right = decoded.succeeds_with(&mut query, &data, &repaired);
         conditions.push(!match expect {
-            Expect::Clean => query.and(is_right, !decoded.corrected),
+            Expect::Clean => {
+                let has_syndrome = query.any(&decoded.syndrome);
+                query.all(&[is_right, !decoded.corrected, !has_syndrome])
+            }
             Expect::Corrected => query.and(is_right, decoded.corrected),
             Expect::Recovered => is_right,
             Expect::Flagged => decoded.uncorrectable,
             Expect::NeverWrong | Expect::Anything => query.or(is_right, decoded.uncorrectable),
         });
         let violation = query.all(&conditions);
-        self.ask_of_real_words(query, violation, &cells, &self.no_change(), can_cut, effort)
-    }
-
-    /// `violation` leaves out that the cut checks of `cells` have these `values`, which makes it
-    /// far easier. Only if it can happen then is it asked with them.
-    pub(super) fn ask_of_real_words(
-        &self,
-        mut query: Query,
-        violation: Lit,
-        cells: &[Word],
-        values: &Checks,
-        can_cut: bool,
-        effort: Effort,
-    ) -> Answer<Witness> {
-        // Linear forms would regroup the XORs, so each cell's own logic is merged before them.
-        let ask = |query: &Query, violation| {
-            let (graph, violation) = merge_local(query, violation);
-            decide(&graph, violation, effort).map(|found| query.witness(&found))
-        };
-        if can_cut && let proved @ Answer::Never(_) = ask(&query, violation) {
-            return proved.after(Methods::MODULAR);
-        }
-        let is_real = self.checks_are(&mut query, cells, values, is_cut);
-        let violation = query.and(violation, is_real);
-        // The cells are the query's first variables.
-        let mut rng = fastrand::Rng::with_seed(0);
-        let mut samples = (0..SAMPLED_WORDS).map(|_| {
-            Bits::from_ones(query.variable_count(), self.code.random_clean_word(&mut rng).0.ones())
-        });
-        match samples.find(|word| query.evaluate(&[violation], word).get(0)) {
-            Some(word) => Answer::When(query.witness(&word)),
-            None => ask(&query, violation),
-        }
+        self.ask_of_real_words(query, violation, &known, can_cut, effort)
     }
 }

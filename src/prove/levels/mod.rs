@@ -6,33 +6,38 @@
 mod bounds;
 mod cut;
 mod errors;
+mod flags;
 mod modular;
 mod rules;
 mod strict;
 mod sums;
+mod syndromes;
 
 use std::sync::OnceLock;
 
 use itertools::Itertools;
 
+pub use syndromes::is_provable as has_every_syndrome;
+
 use self::bounds::Adders;
+use super::circuit::{Circuit, Ports};
 use super::graph::{Cut, Lit, Word};
 use super::property::Property;
-use super::query::{Decoded, Query};
+use super::query::{DecoderOutputs, Query};
 use super::verilog::Module;
-use super::words::{number, resized};
+use super::words::number;
 use crate::codes::claims::{Allowed, Check, Claims, LevelClaims, Role, Term};
 use crate::codes::{Code, Guarantee, Levels};
 use crate::support::tool::Deadline;
 
 pub struct LevelCode<'a> {
-    decoder: &'a Module,
+    decoder: &'a Circuit,
     /// The encoder, and a module with the decoder's syndrome, with their adders whole if possible.
-    summing: [&'a Module; 2],
+    summing: [&'a Circuit; 2],
     guarantee: &'a Guarantee,
     code: &'a dyn Code,
     levels: Levels,
-    claims: LevelClaims,
+    claims: LevelClaims<'a>,
     /// The decoder's adders.
     reader: OnceLock<Adders<'a>>,
     /// The encoder without its packing, and the group of each of its variables.
@@ -43,15 +48,15 @@ pub struct LevelCode<'a> {
 }
 
 /// The value of each check, in the order of the claims.
-type Checks = Vec<u64>;
+type CheckValues = Vec<u64>;
 
 impl<'a> LevelCode<'a> {
     /// `None` for a linear code.
     pub fn new(
         code: &'a dyn Code,
         guarantee: &'a Guarantee,
-        decoder: &'a Module,
-        summing: [&'a Module; 2],
+        decoder: &'a Circuit,
+        summing: [&'a Circuit; 2],
     ) -> Option<Self> {
         let (Claims::Levels(claims), levels) = (code.claims(), code.levels()?) else { return None };
         let (reader, unpacked, combinations, has_proved_syndrome, has_proved_clean) =
@@ -73,7 +78,10 @@ impl<'a> LevelCode<'a> {
 
     pub fn properties(&self) -> Vec<Property<'_>> {
         let always = [self.encoder(), self.syndrome(), self.clean()];
-        always.into_iter().chain(self.error_properties()).chain(self.strict()).collect()
+        let of_any_word = [self.flags(), self.range()].into_iter().flatten();
+        let of_each_syndrome = [self.strict(), self.every_syndrome()].into_iter().flatten();
+        let properties = always.into_iter().chain(of_any_word).chain(self.error_properties());
+        properties.chain(of_each_syndrome).collect()
     }
 
     fn cell_count(&self) -> usize {
@@ -84,13 +92,18 @@ impl<'a> LevelCode<'a> {
         (0..self.cell_count()).map(|_| query.fresh(self.levels.field_bits)).collect()
     }
 
-    fn decode(&self, query: &mut Query, cells: &[Word], erased: &[Lit], cut: &Cut) -> Decoded {
-        let ports = [cells.concat(), resized(erased, self.code.shape().erasure_bits)];
-        let ports = ports.into_iter().filter(|port| !port.is_empty()).collect();
-        query.apply_with_cut(self.decoder, ports, cut).into()
+    fn decode(
+        &self,
+        query: &mut Query,
+        cells: &[Word],
+        erased: &[Lit],
+        cut: &Cut,
+    ) -> DecoderOutputs {
+        let inputs = Ports::new([("code_i", &cells.concat()), ("erased_i", erased)]);
+        query.apply_with_cut(self.decoder, &inputs, cut).into()
     }
 
-    fn decode_anything(&self, query: &mut Query) -> (Vec<Word>, Decoded) {
+    fn decode_anything(&self, query: &mut Query) -> (Vec<Word>, DecoderOutputs) {
         let (cells, erased) = (self.any_cells(query), query.fresh(self.code.shape().erasure_bits));
         let decoded = self.decode(query, &cells, &erased, &Cut::default());
         (cells, decoded)
@@ -101,7 +114,7 @@ impl<'a> LevelCode<'a> {
         &self,
         query: &mut Query,
         cells: &[Word],
-        values: &Checks,
+        values: &CheckValues,
         are_included: impl Fn(&Check) -> bool,
     ) -> Lit {
         let checks = self.claims.checks.iter().zip(values).filter(|(check, _)| are_included(check));
@@ -120,7 +133,7 @@ impl<'a> LevelCode<'a> {
         cell: usize,
         amount: i64,
         are_included: fn(&Check) -> bool,
-    ) -> Vec<(Checks, Allowed)> {
+    ) -> Vec<(CheckValues, Allowed)> {
         let own = |check: &'_ Check| {
             let terms = check
                 .terms
@@ -149,7 +162,7 @@ impl<'a> LevelCode<'a> {
         let change_from =
             |(level, &is_allowed)| (is_allowed && has_room(level)).then(|| change(level));
         let by_level = (0..).zip(levels).map(change_from).collect_vec();
-        let with_levels = |own: &Checks| {
+        let with_levels = |own: &CheckValues| {
             (
                 own.clone(),
                 Allowed::Listed(by_level.iter().map(|other| other.as_ref() == Some(own)).collect()),
@@ -158,7 +171,7 @@ impl<'a> LevelCode<'a> {
         by_level.iter().flatten().unique().map(with_levels).collect()
     }
 
-    fn sum_of(&self, a: &Checks, b: &Checks) -> Checks {
+    fn sum_of(&self, a: &CheckValues, b: &CheckValues) -> CheckValues {
         self.claims
             .checks
             .iter()
@@ -168,7 +181,7 @@ impl<'a> LevelCode<'a> {
             .collect()
     }
 
-    fn no_change(&self) -> Checks {
+    fn no_change(&self) -> CheckValues {
         vec![0; self.claims.checks.len()]
     }
 }

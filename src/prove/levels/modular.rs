@@ -13,7 +13,7 @@ use super::rules::term_modulo;
 use crate::codes::claims::Term;
 use crate::math::Bits;
 use crate::prove::graph::{Cut, Graph, Lit, Word};
-use crate::prove::solve::{Answer, Effort, Methods, decide};
+use crate::prove::solve::{Answer, Effort, Methods, decide, decide_arithmetic};
 use crate::prove::words::{gated, number, resized};
 
 /// Signals that one piece of logic makes, and the terms of the sum that they are in.
@@ -230,7 +230,7 @@ impl Adders<'_> {
             let Excerpt { mut graph, signals, known } = self.excerpt(signals, free, effort);
             let holds = condition(&mut graph, &signals);
             let root = graph.and(holds, known);
-            decide(&graph, root, effort)
+            decide_arithmetic(&graph, root, effort)
         };
         let mut sums = self.frontier(signals, sources);
         sums.retain(|lit| self.reach[lit.node()] == Reach::Several);

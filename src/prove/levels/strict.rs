@@ -5,13 +5,14 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Checks, LevelCode, is_cut, rules};
+use super::cut::KnownSyndrome;
+use super::{CheckValues, LevelCode, is_cut, rules};
 use crate::codes::claims::{Allowed, Check, Role, Shifts};
 use crate::math::sampling::Draw;
 use crate::prove::DECODER;
-use crate::prove::graph::{Cut, Lit, Word};
+use crate::prove::graph::{Lit, Word};
 use crate::prove::property::{Cases, Property, pattern, pattern_count};
-use crate::prove::query::{Decoded, Query, Witness};
+use crate::prove::query::{DecoderOutputs, Query, Witness};
 use crate::prove::solve::{Answer, Effort, Methods};
 
 /// The table of errors by their syndromes has no more entries.
@@ -25,7 +26,7 @@ struct Move {
     amount: i64,
     from: Allowed,
     cost: usize,
-    change: Checks,
+    change: CheckValues,
 }
 
 fn is_enumerated(check: &Check) -> bool {
@@ -55,6 +56,7 @@ impl LevelCode<'_> {
                     self.try_syndrome(&values, errors, can_cut, effort)
                 })])
             })
+            .assuming(&["clean"])
         })
     }
 
@@ -85,10 +87,10 @@ impl LevelCode<'_> {
     }
 
     /// Every error within reach, under the values that it gives the checks.
-    fn errors_by_syndrome(&self) -> Option<FxHashMap<Checks, Vec<Error>>> {
+    fn errors_by_syndrome(&self) -> Option<FxHashMap<CheckValues, Vec<Error>>> {
         // By cost, so that the many errors which have used up the reach are not visited again.
         let reach = self.guarantee.corrects.min(self.cell_count());
-        let mut by_cost: Vec<Vec<(Checks, Error)>> = vec![Vec::new(); reach + 1];
+        let mut by_cost: Vec<Vec<(CheckValues, Error)>> = vec![Vec::new(); reach + 1];
         by_cost[0].push((self.no_change(), Error::new()));
         for cell in 0..self.cell_count() {
             let before = by_cost.iter().map(Vec::len).collect_vec();
@@ -106,7 +108,7 @@ impl LevelCode<'_> {
                 (by_cost.iter().map(Vec::len).sum::<usize>() <= MAX_ERRORS).then_some(())?;
             }
         }
-        let mut errors = FxHashMap::<Checks, Vec<Error>>::default();
+        let mut errors = FxHashMap::<CheckValues, Vec<Error>>::default();
         by_cost
             .into_iter()
             .flatten()
@@ -116,15 +118,15 @@ impl LevelCode<'_> {
 
     fn try_syndrome(
         &self,
-        values: &Checks,
+        values: &CheckValues,
         errors: &[Error],
         can_cut: bool,
         effort: Effort,
     ) -> Answer<Witness> {
         let mut query = Query::new();
         let cells = self.any_cells(&mut query);
-        let cut = |values: &Checks| if can_cut { self.cut_at(values) } else { Cut::default() };
-        let decoded = self.decode(&mut query, &cells, &[], &cut(values));
+        let mut known = vec![KnownSyndrome::new(&cells, values)];
+        let decoded = self.decode_known(&mut query, &known[0], &[], can_cut);
         if decoded.uncorrectable == Lit::TRUE {
             return Answer::Never(Methods::MODULAR);
         }
@@ -132,16 +134,21 @@ impl LevelCode<'_> {
             .checks_are(&mut query, &cells, values, |check| is_enumerated(check) && !is_cut(check));
         let explains = errors.iter().map(|error| match error.is_empty() {
             true => self.is_codeword(&mut query, &cells, &decoded),
-            false => self.explains(&mut query, error, &cells, &decoded, &cut(&self.no_change())),
+            false => {
+                let stored = self.less_error(&mut query, &cells, error);
+                let explains = self.explains(&mut query, &stored, &decoded, can_cut);
+                known.push(stored);
+                explains
+            }
         });
         let explains = explains.collect_vec();
         let is_explained = query.any(&explains);
         let violation = query.all(&[has_values, !decoded.uncorrectable, !is_explained]);
-        self.ask_of_real_words(query, violation, &cells, values, can_cut, effort)
+        self.ask_of_real_words(query, violation, &known, can_cut, effort)
     }
 
     /// For a word whose enumerated checks are 0. That its data is then right is another property.
-    fn is_codeword(&self, query: &mut Query, cells: &[Word], decoded: &Decoded) -> Lit {
+    fn is_codeword(&self, query: &mut Query, cells: &[Word], decoded: &DecoderOutputs) -> Lit {
         let checks_range = self.claims.repaired > 0;
         let conditions = [
             !decoded.corrected,
@@ -153,28 +160,36 @@ impl LevelCode<'_> {
         query.all(&conditions)
     }
 
-    /// Whether the word less `error` passes with no flag, and is what the decoder gave.
-    fn explains(
-        &self,
-        query: &mut Query,
-        error: &Error,
-        cells: &[Word],
-        decoded: &Decoded,
-        clean: &Cut,
-    ) -> Lit {
-        let (mut stored, mut conditions) = (cells.to_vec(), vec![decoded.corrected]);
+    /// The cells with `error` taken off. Their syndrome is 0 if the error is possible, which it is
+    /// if it starts from levels that give it its syndrome, and stays within the range.
+    fn less_error(&self, query: &mut Query, cells: &[Word], error: &Error) -> KnownSyndrome {
+        let (mut stored, mut conditions) = (cells.to_vec(), Word::new());
         for &Move { cell, amount, ref from, .. } in error.iter().map(Arc::as_ref) {
             let (level, has_room) = rules::shifted(query, &cells[cell], -amount, self.levels.top);
             let is_readable = query.at_most(&cells[cell], self.levels.top);
             conditions.extend([has_room, is_readable, rules::is_allowed(query, from, &level)]);
             stored[cell] = level;
         }
-        let again = self.decode(query, &stored, &[], clean);
-        conditions.extend([
+        KnownSyndrome { cells: stored, values: self.no_change(), when: query.all(&conditions) }
+    }
+
+    /// Whether `decoded` reports a repair to `stored`, and that word passes with no flag. The case
+    /// of the zero syndrome shows that it is then a codeword.
+    fn explains(
+        &self,
+        query: &mut Query,
+        stored: &KnownSyndrome,
+        decoded: &DecoderOutputs,
+        can_cut: bool,
+    ) -> Lit {
+        let again = self.decode_known(query, stored, &[], can_cut);
+        let is_result = decoded.succeeds_with(query, &again.data, &stored.cells.concat());
+        query.all(&[
+            stored.when,
+            decoded.corrected,
             !again.corrected,
             !again.uncorrectable,
-            decoded.gives(query, &again.data, &stored.concat()),
-        ]);
-        query.all(&conditions)
+            is_result,
+        ])
     }
 }

@@ -9,12 +9,13 @@ use super::modular::Part;
 use super::{LevelCode, rules};
 use crate::codes::claims::{Allowed, Check, Data, DataField, Role, Term};
 use crate::math::Bits;
+use crate::prove::circuit::Ports;
 use crate::prove::graph::{Graph, Lit, Node, Word};
 use crate::prove::property::{Cases, Property};
 use crate::prove::query::{Query, Witness};
-use crate::prove::solve::{Answer, Effort};
+use crate::prove::solve::{Answer, Effort, decide_arithmetic};
 use crate::prove::words::number;
-use crate::prove::{DECODER, ENCODER, SYNDROME_PORT};
+use crate::prove::{DECODER, ENCODER};
 
 /// The encoder's outputs, cell by cell.
 pub struct Stored<'a> {
@@ -29,7 +30,7 @@ impl LevelCode<'_> {
     fn stored(&self) -> Stored<'_> {
         let module = self.summing[ENCODER];
         let group_of: Vec<usize> = match &self.claims.data {
-            Data::Cells(_) => (0..module.inputs[0].len()).collect(),
+            Data::Cells(_) => (0..module.input("data_i").len()).collect(),
             Data::Packed(groups) => {
                 let widths =
                     groups.iter().map(|fields| fields.iter().map(|field| field.width).sum());
@@ -39,12 +40,12 @@ impl LevelCode<'_> {
                     .collect()
             }
         };
-        let width = module.outputs[0].len() / self.claims.allowed.len();
-        let cells: Vec<Word> = module.outputs[0].chunks(width).map(<[Lit]>::to_vec).collect();
+        let width = module.output("code_o").len() / self.claims.allowed.len();
+        let cells: Vec<Word> = module.output("code_o").chunks(width).map(<[Lit]>::to_vec).collect();
         let adders = Adders::new(module, |bit| group_of[bit]);
 
         let (opened, group_of) = self.unpacked.get_or_init(|| {
-            let (mut opened, mut group_of) = (module.clone(), group_of.clone());
+            let (mut opened, mut group_of) = (module.module.clone(), group_of.clone());
             let first_group = group_of.len();
             let is_packed =
                 |(_, cell): &(usize, &Word)| matches!(adders.reach_of(cell), Reach::Group(_));
@@ -92,7 +93,7 @@ impl LevelCode<'_> {
     }
 
     fn holds_data(&self, stored: &Stored, group: usize, effort: Effort) -> Answer<Witness> {
-        let data = &stored.adders.module.inputs[0];
+        let data = self.summing[ENCODER].input("data_i");
         let groups = match &self.claims.data {
             Data::Packed(groups) => groups,
             Data::Cells(count) => {
@@ -182,9 +183,10 @@ impl LevelCode<'_> {
         });
         congruence(&stored.from_cells, check, &parts.collect_vec(), effort).unwrap_or_else(|| {
             let mut query = Query::new();
-            let data = query.fresh(stored.adders.module.inputs[0].len());
-            let word = query.apply(stored.adders.module, vec![data]).remove(0);
-            let cells = word.chunks(stored.cells[0].len()).map(<[Lit]>::to_vec).collect_vec();
+            let data = query.fresh(self.code.shape().data_bits);
+            let outputs = query.apply(self.summing[ENCODER], &Ports::new([("data_i", &data)]));
+            let cells =
+                outputs["code_o"].chunks(stored.cells[0].len()).map(<[Lit]>::to_vec).collect_vec();
             sum_differs(query, check, &cells, &[], effort)
         })
     }
@@ -194,8 +196,7 @@ impl LevelCode<'_> {
             let checks = self.syndrome_checks().collect_vec();
             let mut cases = vec![Cases::new(checks.len(), move |case, effort| {
                 let (check, offset) = checks[case];
-                self.show_syndrome(check, offset, effort)
-                    .unwrap_or_else(|| self.syndrome_differs(check, offset, effort))
+                self.decide_syndrome(check, offset, effort)
             })];
             if !self.claims.copies.is_empty() {
                 let mut query = Query::new();
@@ -216,6 +217,17 @@ impl LevelCode<'_> {
         })
     }
 
+    /// Whether `syndrome_o` can differ from this check at `offset`.
+    pub(super) fn decide_syndrome(
+        &self,
+        check: &Check,
+        offset: usize,
+        effort: Effort,
+    ) -> Answer<Witness> {
+        let by_forms = self.show_syndrome(check, offset, effort);
+        by_forms.unwrap_or_else(|| self.syndrome_differs(check, offset, effort))
+    }
+
     fn syndrome_differs(&self, check: &Check, offset: usize, effort: Effort) -> Answer<Witness> {
         let mut query = Query::new();
         let (cells, decoded) = self.decode_anything(&mut query);
@@ -223,7 +235,7 @@ impl LevelCode<'_> {
     }
 
     /// Whether the decoder has this check at `offset`, if forms can tell.
-    pub(super) fn show_syndrome(
+    fn show_syndrome(
         &self,
         check: &Check,
         offset: usize,
@@ -238,11 +250,11 @@ impl LevelCode<'_> {
             .reader
             .get_or_init(|| Adders::new(module, |bit| if has_tables { bit / width } else { bit }));
         let (value, less) =
-            (field(&module.outputs[SYNDROME_PORT], check, offset), Term::Times(check.modulus - 1));
+            (field(module.output("syndrome_o"), check, offset), Term::Times(check.modulus - 1));
         let terms = check
             .terms
             .iter()
-            .map(|(cell, term)| (&module.inputs[0][cell * width..][..width], term));
+            .map(|(cell, term)| (&module.input("code_i")[cell * width..][..width], term));
         let parts =
             terms.chain([(value, &less)]).map(|term| Part { terms: vec![term], sources: &[] });
         let Answer::Never(methods) = congruence(adders, check, &parts.collect_vec(), effort)?
@@ -282,7 +294,7 @@ fn sum_differs(
     let differences = query.xor_words(&value, expected);
     let differences = differences.iter().map(|&bit| query.without_repeats(bit)).collect_vec();
     let violation = query.any(&differences);
-    query.ask(violation, effort)
+    decide_arithmetic(&query, violation, effort).map(|found| query.witness(&found))
 }
 
 /// Inputs on which `claim` does not hold of these signals of the module.

@@ -5,18 +5,17 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::Linear;
+use super::LinearCode;
 use super::sweep::Patterns;
 use crate::codes::Status;
 use crate::math::Bits;
-use crate::prove::DECODER;
 use crate::prove::property::{Cases, Context, Property};
 use crate::prove::query::Query;
 use crate::support::text::counted;
 
-impl Linear<'_> {
+impl LinearCode<'_> {
     pub(super) fn erasures(&self) -> Option<Property<'_>> {
-        let (sure, most) = (self.sure_erasures(), self.most_erasures());
+        let (sure, most) = (self.guarantee.erasures, self.most_erasures());
         let mut statement = format!("it recovers any {}", counted(sure, "erasure"));
         if self.claims.corrects_beside_erasures {
             statement += ", with the covered errors beside fewer";
@@ -25,8 +24,8 @@ impl Linear<'_> {
             statement += &format!(", and of {most} those that the code can; it flags the others");
         }
         (most > 0).then(|| {
-            Property::new(DECODER, "erasures", statement, move |context| {
-                let classes = (1..=most).flat_map(|f| (0..=self.reach(f)).map(move |e| (f, e)));
+            self.decoder_property("erasures", statement, move |context| {
+                let classes = (1..=most).flat_map(|f| (0..=self.radius(f)).map(move |e| (f, e)));
                 let classes = classes.collect_vec();
                 let (lost_masks, mut reading) =
                     (self.lost_masks(context)?, self.reading(true, None));
@@ -67,7 +66,7 @@ impl Linear<'_> {
             let erased = Bits::from_ones(positions, mask.iter().copied());
             self.code.decode(word, &erased).status == Status::Uncorrectable
         };
-        let sizes = self.sure_erasures() + 1..=self.most_erasures();
+        let sizes = self.guarantee.erasures + 1..=self.most_erasures();
         let masks = sizes.flat_map(|size| (0..positions).combinations(size));
         let lost = masks
             .take_while(|_| !context.deadline.has_passed())
@@ -82,7 +81,7 @@ impl Linear<'_> {
         let most = self.most_erasures();
         let statement = format!("it flags more than {}", counted(most, "erasure"));
         (most < self.shape.erasure_bits).then(|| {
-            Property::new(DECODER, "too-many-erasures", statement, move |_| {
+            self.decoder_property("too-many-erasures", statement, move |_| {
                 let mut query = Query::new();
                 let (word, erased) =
                     (query.fresh(self.shape.code_bits), query.fresh(self.shape.erasure_bits));

@@ -4,19 +4,18 @@ use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 
-use super::Linear;
+use super::LinearCode;
 use super::distance::Columns;
 use super::reading::{Class, Reading};
 use super::sweep::{MAX_SPREAD_BITS, Pattern, Patterns, Sweep};
 use crate::codes::Status;
-use crate::prove::DECODER;
 use crate::prove::graph::Lit;
 use crate::prove::property::{Cases, Context, Plan, Property};
 use crate::prove::query::Query;
 use crate::prove::solve::{Answer, Methods};
 use crate::support::text::counted;
 
-impl Linear<'_> {
+impl LinearCode<'_> {
     fn noun(&self) -> String {
         if self.lane_count > 1 {
             "bit error".into()
@@ -37,7 +36,7 @@ impl Linear<'_> {
     }
 
     pub(super) fn clean(&self) -> Property<'_> {
-        Property::new(DECODER, "clean", "a clean word gives its data, with no flag", |context| {
+        self.decoder_property("clean", "a clean word gives its data, with no flag", |context| {
             let reading = self.reading(false, None);
             let holds = reading.is_right;
             Sweep { tries_whole: Some(false), ..self.sweep(reading, &[(0, 0)], holds) }
@@ -51,7 +50,7 @@ impl Linear<'_> {
             if self.claims.corrects_adjacent_pairs { ", and any 2 adjacent ones" } else { "" };
         let statement = format!("it corrects any {}{pairs}", self.amount(&counts));
         (!counts.is_empty()).then(|| {
-            Property::new(DECODER, "corrects", statement, move |context| {
+            self.decoder_property("corrects", statement, move |context| {
                 self.suspects_first(context, |suspect| {
                     let mut reading = self.reading(false, suspect);
                     let (errors, holds) = (reading.errors.clone(), reading.is_right);
@@ -73,10 +72,10 @@ impl Linear<'_> {
     }
 
     pub(super) fn never_wrong(&self) -> Option<Property<'_>> {
-        let counts = self.guarantee.corrects.saturating_add(1)..=self.reach(0);
+        let counts = self.guarantee.corrects.saturating_add(1)..=self.radius(0);
         let statement = format!("it corrects or flags any {}", self.amount(&counts));
         (!counts.is_empty()).then(|| {
-            Property::new(DECODER, "never-wrong", statement, move |context| {
+            self.decoder_property("never-wrong", statement, move |context| {
                 let classes = counts.clone().map(|wrong| (0, wrong)).collect_vec();
                 self.beyond_correction(&classes, context, |reading| {
                     reading.query.or(reading.is_right, reading.decoded.uncorrectable)
@@ -86,10 +85,10 @@ impl Linear<'_> {
     }
 
     pub(super) fn detects(&self) -> Option<Property<'_>> {
-        let counts = self.reach(0) + 1..=self.guarantee.detects.min(self.position_count());
-        let sure = self.sure_erasures();
+        let counts = self.radius(0) + 1..=self.guarantee.detects.min(self.position_count());
+        let sure = self.guarantee.erasures;
         let beside = |erased: usize| {
-            let reach = self.reach(erased);
+            let reach = self.radius(erased);
             (reach + 1..=(sure - erased).saturating_sub(reach)).map(move |wrong| (erased, wrong))
         };
         let beside_erasures = (1..=sure).flat_map(beside).collect_vec();
@@ -100,8 +99,7 @@ impl Linear<'_> {
         );
         let classes = counts.map(|wrong| (0, wrong)).chain(beside_erasures).collect_vec();
         (!classes.is_empty()).then(|| {
-            Property::new(
-                DECODER,
+            self.decoder_property(
                 "detects",
                 format!("it flags {}", parts.join(", and ")),
                 move |context| {
@@ -122,7 +120,7 @@ impl Linear<'_> {
         context: &Context,
         holds: fn(&mut Reading) -> Lit,
     ) -> Plan<'_> {
-        let sizes = classes.iter().map(|&(erased, wrong)| (erased + wrong, self.reach(erased)));
+        let sizes = classes.iter().map(|&(erased, wrong)| (erased + wrong, self.radius(erased)));
         let is_wide = sizes.clone().any(|(size, _)| size * self.position_bits() > MAX_SPREAD_BITS);
         let distance = sizes.map(|(size, reach)| size + reach).max().unwrap_or(0);
         let columns = (self.guarantee.strict && is_wide && self.position_bits() > 1)
@@ -137,7 +135,9 @@ impl Linear<'_> {
             if has_lemma
                 && columns.are_independent(&self.claims.always_erased, distance, context.deadline)
             {
-                return Ok(vec![Cases::settled(Answer::Never(Methods::DISTANCE))]);
+                return Ok(vec![
+                    Cases::settled(Answer::Never(Methods::DISTANCE)).assuming("strict"),
+                ]);
             }
             context.check_time()?;
         }
@@ -151,17 +151,37 @@ impl Linear<'_> {
     pub(super) fn odd_errors(&self) -> Option<Property<'_>> {
         let status = self.claims.odd_errors?;
         let statement = format!("it reports any odd number of bit errors as {}", status.as_str());
-        Some(Property::new(DECODER, "odd-errors", statement, move |_| {
+        Some(self.decoder_property("odd-errors", statement, move |_| {
             let mut query = Query::new();
             let (_, codeword) = self.any_codeword(&mut query);
             let error = query.fresh(codeword.len());
             let word = query.xor_words(&codeword, &error);
-            let decoded = self.decode(&mut query, &word, &self.nothing_erased());
+            let decoded = self.decode(&mut query, &word, &[]);
             let flag =
                 if status == Status::Corrected { decoded.corrected } else { decoded.uncorrectable };
             let is_odd = query.parity(&error);
             let violation = query.and(is_odd, !flag);
             Ok(vec![Cases::whole(query, violation)])
         }))
+    }
+
+    /// With `--flags fast` the parity alone chooses between the flags, so this is the other half
+    /// of [`Self::odd_errors`].
+    pub(super) fn even_errors(&self) -> Option<Property<'_>> {
+        let statement = "it flags any even number of bit errors that leaves no codeword";
+        (self.claims.odd_errors == Some(Status::Corrected)).then(|| {
+            self.decoder_property("even-errors", statement, |_| {
+                let mut query = Query::new();
+                let (_, codeword) = self.any_codeword(&mut query);
+                // Every codeword has even weight, so this has the parity of each error that it
+                // can stand for.
+                let change = self.any_change_of_checks(&mut query);
+                let word = query.xor_words(&codeword, &change);
+                let is_flagged = self.decode(&mut query, &word, &[]).uncorrectable;
+                let conditions = [query.any(&change), !query.parity(&change), !is_flagged];
+                let violation = query.all(&conditions);
+                Ok(vec![Cases::whole(query, violation)])
+            })
+        })
     }
 }

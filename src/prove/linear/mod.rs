@@ -3,6 +3,7 @@
 mod distance;
 mod erasures;
 mod errors;
+mod failure;
 mod functions;
 mod reading;
 mod strict;
@@ -15,19 +16,19 @@ use std::sync::OnceLock;
 
 pub use functions::network;
 
-use super::graph::{Lit, Word};
-use super::property::Property;
-use super::query::{Decoded, Query};
-use super::verilog::Module;
+use super::circuit::{Circuit, Ports};
+use super::graph::{Graph, Lit, Word};
+use super::property::{Context, Plan, Property};
+use super::query::{DecoderOutputs, Query};
 use super::words::{constant, resized};
 use super::{DECODER, ENCODER};
-use crate::codes::claims::{Claims, LinearClaims};
+use crate::codes::claims::{Claims, DataOnFailure, LinearClaims};
 use crate::codes::{AddressFold, Code, Codec, Guarantee, Shape};
 use crate::math::{Affine, Bits};
 
 /// A linear code on disk. Of an interleaved one, the errors' properties see the first lane alone.
-pub struct Linear<'a> {
-    modules: &'a [Module],
+pub struct LinearCode<'a> {
+    modules: &'a [Circuit],
     guarantee: &'a Guarantee,
     address: Option<&'a AddressFold>,
     lane_count: usize,
@@ -35,14 +36,15 @@ pub struct Linear<'a> {
     code: &'a dyn Code,
     shape: Shape,
     claims: LinearClaims<'a>,
+    on_failure: Option<DataOnFailure>,
     stated: OnceLock<Affine>,
     suspects: OnceLock<Vec<Bits>>,
     lost_masks: OnceLock<BTreeSet<Vec<usize>>>,
 }
 
-impl<'a> Linear<'a> {
+impl<'a> LinearCode<'a> {
     /// `None` for a code over levels.
-    pub fn new(codec: &'a Codec, guarantee: &'a Guarantee, modules: &'a [Module]) -> Option<Self> {
+    pub fn new(codec: &'a Codec, guarantee: &'a Guarantee, modules: &'a [Circuit]) -> Option<Self> {
         let (code, lane_count, claims) = Claims::of_lane(&*codec.code)?;
         let (address, shape) = (codec.address.as_ref(), code.shape());
         Some(Self {
@@ -53,6 +55,7 @@ impl<'a> Linear<'a> {
             code,
             shape,
             claims,
+            on_failure: DataOnFailure::of(code),
             stated: OnceLock::new(),
             suspects: OnceLock::new(),
             lost_masks: OnceLock::new(),
@@ -71,12 +74,31 @@ impl<'a> Linear<'a> {
             self.erasures(),
             self.too_many_erasures(),
             self.odd_errors(),
+            self.even_errors(),
             self.strict(),
             self.never_wrong(),
             self.detects(),
+            self.data_on_failure(),
             self.update(),
         ];
         all.into_iter().flatten().collect()
+    }
+
+    /// A property that is stated for the first lane at address 0. `lanes` and `address` carry it
+    /// over to the whole decoder.
+    fn decoder_property<'p>(
+        &self,
+        name: &'static str,
+        statement: impl Into<String>,
+        plan: impl Fn(&Context) -> Plan<'p> + 'p,
+    ) -> Property<'p> {
+        Property::new(DECODER, name, statement, plan).assuming(&["lanes", "address"])
+    }
+
+    /// The syndrome as the model has it, with nothing erased.
+    fn stated_syndrome(&self) -> Affine {
+        let nothing = Bits::zeros(self.shape.erasure_bits);
+        Affine::of(self.shape.code_bits, |word| self.code.decode(word, &nothing).syndrome)
     }
 
     /// The encoder as the model has it.
@@ -106,34 +128,50 @@ impl<'a> Linear<'a> {
         change
     }
 
-    fn nothing_erased(&self) -> Word {
-        resized(&[], self.shape.erasure_bits)
+    /// Any word. Its first variables are data, and the next ones decide its syndrome.
+    fn any_word(&self, query: &mut Query) -> Word {
+        let (_, codeword) = self.any_codeword(query);
+        let change = self.any_change_of_checks(query);
+        query.xor_words(&codeword, &change)
     }
 
-    /// The whole decoder. An empty `address` is 0.
+    /// `word` with each erased position as it is in the codeword of zero data.
+    fn without_erased(&self, graph: &mut Graph, word: &[Lit], erased: &[Lit]) -> Word {
+        let offset = constant(&self.stated().offset);
+        let mut word = graph.xor_words(word, &offset);
+        for (position, &is_erased) in word.chunks_mut(self.position_bits()).zip(erased) {
+            position.iter_mut().for_each(|bit| *bit = graph.and(*bit, !is_erased));
+        }
+        graph.xor_words(&word, &offset)
+    }
+
+    /// The whole decoder. An empty `erased` or `address` is 0.
     fn decode_all_lanes(
         &self,
         query: &mut Query,
         word: Word,
         erased: &[Lit],
         address: &[Lit],
-    ) -> Decoded {
-        let mut inputs = vec![word];
-        inputs.extend((!erased.is_empty()).then(|| erased.to_vec()));
-        inputs.extend(self.address.map(|fold| resized(address, fold.address_bits())));
-        query.apply(&self.modules[DECODER], inputs).into()
+    ) -> DecoderOutputs {
+        let inputs = Ports::new([("code_i", &word), ("erased_i", erased), ("addr_i", address)]);
+        query.apply(&self.modules[DECODER], &inputs).into()
     }
 
     /// The first lane at address 0, with a clean word in each other lane.
-    fn decode(&self, query: &mut Query, word: &[Lit], erased: &[Lit]) -> Decoded {
+    fn decode(&self, query: &mut Query, word: &[Lit], erased: &[Lit]) -> DecoderOutputs {
         let mut lanes = vec![constant(&self.stated().offset); self.lane_count];
         lanes[0] = word.to_vec();
         let all = self.decode_all_lanes(query, woven(&lanes), erased, &[]);
-        Decoded {
-            data: self.lane(&all.data, 0),
-            syndrome: self.lane(&all.syndrome, 0),
-            repaired: all.repaired.as_ref().map(|word| self.lane(word, 0)),
-            ..all
+        self.outputs_of(&all, 0)
+    }
+
+    /// One lane's part of each word, with the flags of the whole.
+    fn outputs_of(&self, all: &DecoderOutputs, lane: usize) -> DecoderOutputs {
+        DecoderOutputs {
+            data: self.lane(&all.data, lane),
+            syndrome: self.lane(&all.syndrome, lane),
+            repaired: all.repaired.as_ref().map(|word| self.lane(word, lane)),
+            ..*all
         }
     }
 
@@ -156,8 +194,8 @@ impl<'a> Linear<'a> {
     fn encode_anything(&self, query: &mut Query) -> (Word, Word, Word) {
         let data = query.fresh(self.shape.data_bits * self.lane_count);
         let address = query.fresh(self.address.map_or(0, AddressFold::address_bits));
-        let inputs = [&data, &address].into_iter().filter(|port| !port.is_empty()).cloned();
-        let word = query.apply(&self.modules[ENCODER], inputs.collect()).remove(0);
+        let inputs = Ports::new([("data_i", &data), ("addr_i", &address)]);
+        let word = query.apply(&self.modules[ENCODER], &inputs)["code_o"].clone();
         (data, address, word)
     }
 }

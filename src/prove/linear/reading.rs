@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::Linear;
+use super::LinearCode;
 use super::sweep::{Pattern, Patterns, Sweep};
 use crate::math::Bits;
 use crate::prove::graph::{Lit, Variable, Word};
-use crate::prove::query::{Decoded, Query};
+use crate::prove::query::{DecoderOutputs, Query};
 
 /// Numbers of erased positions, and of wrong ones beside them.
 pub type Class = (usize, usize);
@@ -21,30 +21,18 @@ pub struct Reading {
     pub erased: Word,
     /// The positions that are not erased and have an error.
     pub wrong: Word,
-    pub decoded: Decoded,
+    pub decoded: DecoderOutputs,
     /// Whether it gives the data and the codeword, with `corrected_o` as it should be.
     pub is_right: Lit,
 }
 
-impl Linear<'_> {
-    /// The erasures that are always recovered.
-    pub(super) fn sure_erasures(&self) -> usize {
-        self.guarantee.erasures.min(self.shape.erasure_bits)
-    }
-
-    /// More erasures than this are flagged.
+impl LinearCode<'_> {
     pub(super) fn most_erasures(&self) -> usize {
-        self.sure_erasures().max(self.claims.possible_erasures).min(self.shape.erasure_bits)
+        self.claims.most_erasures(self.guarantee)
     }
 
-    /// The most positions that a repair changes beside so many erased ones.
-    pub(super) fn reach(&self, erased: usize) -> usize {
-        let corrects = self.guarantee.corrects.min(self.position_count());
-        match erased {
-            0 => corrects.max(self.claims.reach),
-            _ if !self.claims.corrects_beside_erasures => 0,
-            _ => corrects.min(self.sure_erasures().saturating_sub(erased) / 2),
-        }
+    pub(super) fn radius(&self, erased: usize) -> usize {
+        self.claims.radius(self.guarantee, erased)
     }
 
     /// The positions at which `difference` is not zero, apart from the erased ones.
@@ -67,7 +55,7 @@ impl Linear<'_> {
     pub(super) fn reports(
         &self,
         query: &mut Query,
-        decoded: &Decoded,
+        decoded: &DecoderOutputs,
         difference: &[Lit],
         erased: &[Lit],
     ) -> Lit {
@@ -99,15 +87,14 @@ impl Linear<'_> {
             }
         }
         let codeword = self.stated().apply(&mut query, &data);
-        let erased =
-            if has_erasures { query.fresh(self.shape.erasure_bits) } else { self.nothing_erased() };
+        let erased = query.fresh(if has_erasures { self.shape.erasure_bits } else { 0 });
         let erasures = errors.end..query.variable_count();
 
         let word = query.xor_words(&codeword, &error);
         let decoded = self.decode(&mut query, &word, &erased);
-        let gives = decoded.gives(&mut query, &data, &codeword);
+        let succeeds_with = decoded.succeeds_with(&mut query, &data, &codeword);
         let reports = self.reports(&mut query, &decoded, &error, &erased);
-        let is_right = query.and(gives, reports);
+        let is_right = query.and(succeeds_with, reports);
         let wrong = self.wrong_positions(&mut query, &error, &erased);
         Reading { query, errors, erasures, erased, wrong, decoded, is_right }
     }

@@ -5,52 +5,55 @@ use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 
-use super::Linear;
+use super::LinearCode;
 use super::sweep::{Pattern, Patterns, Sweep};
 use crate::math::Bits;
-use crate::prove::DECODER;
 use crate::prove::graph::{Lit, Variable, Word};
-use crate::prove::property::{Cases, Property};
+use crate::prove::property::{Cases, Context, Plan, Property};
 use crate::prove::query::Query;
 
 /// Syndromes of these widths are many and yet can be exhausted, so they are cut into cases.
 const SPLIT_WIDTHS: RangeInclusive<usize> = 23..=44;
 const BITS_IN_A_CASE: usize = 22;
 
-impl Linear<'_> {
+impl LinearCode<'_> {
     pub(super) fn strict(&self) -> Option<Property<'_>> {
         let statement = "any success is a codeword within reach of the word";
         self.guarantee.strict.then(|| {
-            Property::new(DECODER, "strict", statement, |context| {
+            let property = self.decoder_property("strict", statement, |context| {
                 let mut query = Query::new();
-                let (_, codeword) = self.any_codeword(&mut query);
-                let change = self.any_change_of_checks(&mut query);
-                let word = query.xor_words(&codeword, &change);
+                let word = self.any_word(&mut query);
                 let first_erasure = query.variable_count();
                 let erased = query.fresh(self.shape.erasure_bits);
                 let violation = self.succeeds_out_of_reach(&mut query, &word, &erased);
-
-                let (check_bits, positions) = (word.len() - self.shape.data_bits, erased.len());
-                let (swept, patterns) = if positions > 0 {
-                    let lost = self.lost_masks(context)?;
-                    let masks = (0..=self.most_erasures())
-                        .map(|count| self.masks(count, first_erasure, lost));
-                    (first_erasure..query.variable_count(), masks.collect_vec())
-                } else if SPLIT_WIDTHS.contains(&check_bits) {
-                    let (first, bits) = (self.shape.data_bits, check_bits - BITS_IN_A_CASE);
-                    let values = Patterns::Drawn(Box::new(move |draw| Pattern {
-                        ones: draw.word(bits).ones().map(|one| first + one).collect(),
-                        free: Vec::new(),
-                    }));
-                    (first..first + bits, vec![values])
-                } else {
-                    return Ok(vec![Cases::whole(query, violation)]);
-                };
-                let swept = Bits::from_ones(query.variable_count(), swept);
-                Sweep { query, violation, swept, patterns, tries_whole: Some(positions == 0) }
-                    .plan(context)
-            })
+                if erased.is_empty() {
+                    return self.by_syndrome(query, violation, context);
+                }
+                let lost = self.lost_masks(context)?;
+                let counts = 0..=self.most_erasures();
+                let patterns = counts.map(|count| self.masks(count, first_erasure, lost)).collect();
+                let swept =
+                    Bits::from_ones(query.variable_count(), first_erasure..query.variable_count());
+                Sweep { query, violation, swept, patterns, tries_whole: Some(false) }.plan(context)
+            });
+            property.assuming(&["erasures", "too-many-erasures"])
         })
+    }
+
+    /// The cases of a violation on [`Self::any_word`]: one, or one for each value of the
+    /// syndrome's first bits.
+    pub(super) fn by_syndrome(&self, query: Query, violation: Lit, context: &Context) -> Plan<'_> {
+        let check_bits = self.shape.code_bits - self.shape.data_bits;
+        if !SPLIT_WIDTHS.contains(&check_bits) {
+            return Ok(vec![Cases::whole(query, violation)]);
+        }
+        let (first, bits) = (self.shape.data_bits, check_bits - BITS_IN_A_CASE);
+        let patterns = vec![Patterns::Drawn(Box::new(move |draw| Pattern {
+            ones: draw.word(bits).ones().map(|one| first + one).collect(),
+            free: Vec::new(),
+        }))];
+        let swept = Bits::from_ones(query.variable_count(), first..first + bits);
+        Sweep { query, violation, swept, patterns, tries_whole: Some(true) }.plan(context)
     }
 
     /// Erasures that take all the redundancy leave every word a codeword's, if they are recovered,
@@ -78,15 +81,15 @@ impl Linear<'_> {
         let difference = query.xor_words(&codeword, word);
         let wrong = self.wrong_positions(query, &difference, erased);
 
-        let wrong_counts = query.at_least(&wrong, self.reach(0) + 1);
+        let wrong_counts = query.at_least(&wrong, self.radius(0) + 1);
         let erased_counts = query.exactly(erased, self.most_erasures()).into_iter().enumerate();
         let mut is_near: Word = erased_counts
-            .map(|(count, has_count)| query.and(has_count, !wrong_counts[self.reach(count) + 1]))
+            .map(|(count, has_count)| query.and(has_count, !wrong_counts[self.radius(count) + 1]))
             .collect();
         is_near.push(self.is_adjacent_pair(query, &wrong));
         let is_sound = [
             query.any(&is_near),
-            decoded.gives(query, &decoded.data, &codeword),
+            decoded.succeeds_with(query, &decoded.data, &codeword),
             self.reports(query, &decoded, &difference, erased),
         ];
         let is_sound = query.all(&is_sound);

@@ -3,7 +3,7 @@
 //! Such a fault spoils the cancelling, and each pattern of errors then needs a proof of its own.
 //! With the word known, the patterns can go through the simulator again.
 
-use super::Linear;
+use super::LinearCode;
 use super::sweep::Sweep;
 use crate::math::Bits;
 use crate::prove::property::{Context, Plan};
@@ -11,7 +11,7 @@ use crate::prove::query::{Query, Witness};
 use crate::prove::solve::{Answer, Effort};
 use crate::prove::words::constant;
 
-impl Linear<'_> {
+impl LinearCode<'_> {
     /// The cases of `sweep` for each suspect word, and then for any data.
     pub(super) fn suspects_first<'a>(
         &self,
@@ -19,7 +19,7 @@ impl Linear<'_> {
         sweep: impl Fn(Option<&Bits>) -> Sweep<'a>,
     ) -> Plan<'a> {
         if self.suspects.get().is_none() {
-            let found = self.find_suspects(Effort::brief(context.deadline));
+            let found = self.find_suspects(Effort::until(context.deadline).brief());
             context.check_time()?;
             self.suspects.get_or_init(|| found);
         }
@@ -39,13 +39,13 @@ impl Linear<'_> {
         let word = query.xor_words(&codeword, &change);
         let of_no_data = query.xor_words(&constant(&self.stated().offset), &change);
         let [decoded, mut shifted] =
-            [word, of_no_data].map(|word| self.decode(&mut query, &word, &self.nothing_erased()));
+            [word, of_no_data].map(|word| self.decode(&mut query, &word, &[]));
 
         let shift = query.xor_words(&codeword, &constant(&self.stated().offset));
         shifted.data = query.xor_words(&shifted.data, &data);
         shifted.repaired = shifted.repaired.map(|word| query.xor_words(&word, &shift));
         shifted.syndrome = decoded.syndrome.clone();
-        let differs = decoded.differs_from(&mut query, &shifted);
+        let differs = decoded.differs_from(&mut query, &shifted, false);
         match query.ask(differs, effort) {
             Answer::When(Witness::Inputs(uses)) => {
                 uses.iter().map(|ports| self.first_lane(&ports[0])).collect()

@@ -102,7 +102,7 @@ impl<'a> Sweep<'a> {
             return Ok(vec![Cases::whole(query, violation)]);
         }
         if tries_whole.unwrap_or(!has_cancelled) {
-            match query.ask(violation, Effort::brief(context.deadline)) {
+            match query.ask(violation, Effort::until(context.deadline).brief()) {
                 Answer::Unknown => context.check_time()?,
                 answer => return Ok(vec![Cases::settled(answer)]),
             }
@@ -123,15 +123,11 @@ impl<'a> Sweep<'a> {
             }
             // Cases that cancel are long ones, and the others share the set-up of their linear forms.
             let batch = if has_cancelled { 1 } else { LINEAR_BATCH };
-            Cases::in_batches(count, batch, move |range, deadline| {
+            Cases::in_batches(count, batch, move |range, effort| {
                 let (mut propagator, mut methods) =
                     (Propagator::new(&reduced.program), Methods::LINEAR);
                 for index in range {
-                    match reduced.decide(
-                        &mut propagator,
-                        &patterns.at(index),
-                        Effort::until(deadline),
-                    ) {
+                    match reduced.decide(&mut propagator, &patterns.at(index), effort) {
                         Answer::Never(more) => methods = methods | more,
                         answer => return answer,
                     }

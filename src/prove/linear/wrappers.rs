@@ -2,35 +2,48 @@
 
 use itertools::Itertools;
 
-use super::{Linear, woven};
+use super::LinearCode;
+use crate::codes::AddressFold;
 use crate::prove::DECODER;
-use crate::prove::graph::{Lit, Word};
+use crate::prove::graph::Lit;
 use crate::prove::property::{Cases, Property};
-use crate::prove::query::{Decoded, Query};
+use crate::prove::query::{DecoderOutputs, Query};
 
-impl Linear<'_> {
+impl LinearCode<'_> {
     pub(super) fn lanes(&self) -> Option<Property<'_>> {
         let statement = "each lane is decoded alone, and as the first is";
         (self.lane_count > 1).then(|| {
-            Property::new(DECODER, "lanes", statement, |_| {
+            self.decoder_property("lanes", statement, |_| {
                 let mut query = Query::new();
                 let word = query.fresh(self.shape.code_bits * self.lane_count);
                 let lanes = (0..self.lane_count)
                     .map(|lane| self.decode(&mut query, &self.lane(&word, lane), &[]));
                 let lanes = lanes.collect_vec();
-                let port = |of: fn(&Decoded) -> Word| lanes.iter().map(of).collect_vec();
-                let uncorrectable = query.any(&port(|lane| vec![lane.uncorrectable]).concat());
-                let any_corrected = query.any(&port(|lane| vec![lane.corrected]).concat());
-                let repaired = woven(&port(|lane| lane.repaired.clone().unwrap_or_default()));
-                let together = Decoded {
-                    data: woven(&port(|lane| lane.data.clone())),
-                    syndrome: woven(&port(|lane| lane.syndrome.clone())),
-                    corrected: query.and(any_corrected, !uncorrectable),
-                    uncorrectable,
-                    repaired: Some(repaired),
-                };
                 let whole = self.decode_all_lanes(&mut query, word, &[], &[]);
-                let violation = whole.differs_from(&mut query, &together);
+                let any = |query: &mut Query, flag: fn(&DecoderOutputs) -> Lit| {
+                    query.any(&lanes.iter().map(flag).collect_vec())
+                };
+                let uncorrectable = any(&mut query, |lane| lane.uncorrectable);
+                let any_corrected = any(&mut query, |lane| lane.corrected);
+                let flags = [query.and(any_corrected, !uncorrectable), uncorrectable];
+                let mut violations =
+                    vec![!query.equal(&[whole.corrected, whole.uncorrectable], &flags)];
+
+                // A lane that fails must not disturb the others, so each is judged by its own flag.
+                for (index, alone) in lanes.iter().enumerate() {
+                    let (corrected, uncorrectable) = (alone.corrected, alone.uncorrectable);
+                    let beside = DecoderOutputs {
+                        corrected,
+                        uncorrectable,
+                        ..self.outputs_of(&whole, index)
+                    };
+                    violations.push(beside.differs_from(
+                        &mut query,
+                        alone,
+                        self.on_failure.is_some(),
+                    ));
+                }
+                let violation = query.any(&violations);
                 Ok(vec![Cases::whole(query, violation)])
             })
         })
@@ -39,7 +52,7 @@ impl Linear<'_> {
     pub(super) fn address(&self) -> Option<Property<'_>> {
         let fold = self.address?;
         let statement = "every address decodes alike, and the covered wrong ones are flagged";
-        Some(Property::new(DECODER, "address", statement, move |_| {
+        Some(self.decoder_property("address", statement, move |_| {
             let mut query = Query::new();
             let word = query.fresh(self.shape.code_bits * self.lane_count);
             let (erased, address) =
@@ -49,7 +62,7 @@ impl Linear<'_> {
             let mut there = self.decode_all_lanes(&mut query, folded, &erased, &address);
             there.repaired = there.repaired.map(|word| query.xor_words(&word, &mask));
             let at_zero = self.decode_all_lanes(&mut query, word, &erased, &[]);
-            let differs = there.differs_from(&mut query, &at_zero);
+            let differs = there.differs_from(&mut query, &at_zero, self.on_failure.is_some());
             let mut cases = vec![Cases::whole(query, differs)];
 
             // A word that was written `slip` away from where it is read.
@@ -58,12 +71,12 @@ impl Linear<'_> {
             let slip = query.fresh(fold.address_bits());
             let mask = self.address_mask(&mut query, &slip);
             let word = query.xor_words(&codeword, &self.lane(&mask, 0));
-            let is_flagged = self.decode(&mut query, &word, &self.nothing_erased()).uncorrectable;
+            let is_flagged = self.decode(&mut query, &word, &[]).uncorrectable;
             let counts = query.at_least(&slip, fold.detects() + 1);
             let promised = [query.parity(&slip), query.and(counts[1], !counts[fold.detects() + 1])];
             let (is_promised, shows) = (query.any(&promised), query.any(&mask));
-            let violations = [query.and(shows, !is_flagged), query.and(!shows, is_promised)];
-            cases.push(Cases::new(2, move |case, effort| query.ask(violations[case], effort)));
+            let violations = vec![query.and(shows, !is_flagged), query.and(!shows, is_promised)];
+            cases.push(Cases::each(query, violations));
             Ok(cases)
         }))
     }
@@ -75,8 +88,8 @@ impl Linear<'_> {
                 Ok(vec![Cases::new(2, |case, effort| {
                     let mut query = Query::new();
                     let word = vec![Lit::from(case == 1); self.shape.code_bits * self.lane_count];
-                    let decoded =
-                        self.decode_all_lanes(&mut query, word, &self.nothing_erased(), &[]);
+                    let address = query.fresh(self.address.map_or(0, AddressFold::address_bits));
+                    let decoded = self.decode_all_lanes(&mut query, word, &[], &address);
                     query.ask(!decoded.uncorrectable, effort)
                 })])
             })

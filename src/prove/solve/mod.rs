@@ -1,17 +1,20 @@
 //! Decides whether a Boolean function can be true: by linear algebra where that is enough, and
 //! else by trying all that is left, or by SAT.
 
+mod diagram;
 mod echelon;
 mod forms;
 mod local;
 mod program;
 mod propagate;
+mod rare;
 mod sat;
 mod simulate;
 #[cfg(test)]
 mod tests;
 
 use std::ops::BitOr;
+use std::sync::OnceLock;
 
 use itertools::Itertools;
 
@@ -34,21 +37,38 @@ const QUICK_EXHAUSTION: u64 = 500_000;
 /// The gate evaluations that buy SAT one conflict. It then gets about a tenth of the time.
 const EVALUATIONS_PER_CONFLICT: u64 = 30_000;
 
+/// A second or two of SAT.
+const BRIEF_CONFLICTS: u64 = 20_000;
+/// Enough for what is local to a few adders, and little beside the cost of decision diagrams.
+const CONFLICTS_BEFORE_DIAGRAMS: u64 = 5_000;
+
+/// When to give up.
 #[derive(Clone, Copy)]
-pub struct Effort {
-    pub deadline: Deadline,
+pub struct Effort<'a> {
+    deadline: Deadline,
+    /// An earlier deadline, which another thread sets once it has found a counterexample.
+    recall: Option<&'a OnceLock<Deadline>>,
     /// A limit on SAT, and on exhaustion in proportion. Unlike time, it is the same in every run.
-    pub conflicts: u64,
+    conflicts: u64,
 }
 
-impl Effort {
+impl<'a> Effort<'a> {
     pub fn until(deadline: Deadline) -> Self {
-        Self { deadline, conflicts: u64::MAX }
+        Self { deadline, recall: None, conflicts: u64::MAX }
+    }
+
+    pub fn recalled_by(self, recall: &'a OnceLock<Deadline>) -> Self {
+        Self { recall: Some(recall), ..self }
     }
 
     /// For an attempt that has another method behind it.
-    pub fn brief(deadline: Deadline) -> Self {
-        Self { deadline, conflicts: 20_000 }
+    pub fn brief(self) -> Self {
+        Self { conflicts: BRIEF_CONFLICTS, ..self }
+    }
+
+    pub fn is_over(self) -> bool {
+        let recall = self.recall.and_then(OnceLock::get);
+        self.deadline.has_passed() || recall.is_some_and(|deadline| deadline.has_passed())
     }
 }
 
@@ -62,9 +82,17 @@ impl Methods {
     pub const EXHAUSTION: Self = Self(4);
     pub const SAT: Self = Self(8);
     pub const DISTANCE: Self = Self(16);
+    pub const DIAGRAM: Self = Self(32);
 
     pub fn names(self) -> Vec<&'static str> {
-        let all = ["linear forms", "modular forms", "exhaustion", "SAT", "strict and the distance"];
+        let all = [
+            "linear forms",
+            "modular forms",
+            "exhaustion",
+            "SAT",
+            "strict and the distance",
+            "decision diagrams",
+        ];
         all.into_iter().zip(0..).filter(|(_, bit)| self.0 >> bit & 1 == 1).map(|x| x.0).collect()
     }
 }
@@ -98,6 +126,11 @@ impl<Witness> Answer<Witness> {
         if let Answer::Never(methods) = self { Answer::Never(methods | earlier) } else { self }
     }
 
+    /// Turns to another method if this one gave no answer.
+    pub fn or_else(self, next: impl FnOnce() -> Self) -> Self {
+        if let Answer::Unknown = self { next() } else { self }
+    }
+
     pub fn is_never(&self) -> bool {
         matches!(self, Answer::Never(_))
     }
@@ -105,6 +138,20 @@ impl<Witness> Answer<Witness> {
 
 pub fn decide(graph: &Graph, root: Lit, effort: Effort) -> Answer {
     decide_with(graph, root, |_| None, effort)
+}
+
+/// For a function that compares sums, where SAT alone seldom gets anywhere.
+pub fn decide_arithmetic(graph: &Graph, root: Lit, effort: Effort) -> Answer {
+    if let Some(found) = rare::find(graph, root) {
+        return Answer::When(found);
+    }
+    decide(
+        graph,
+        root,
+        Effort { conflicts: effort.conflicts.min(CONFLICTS_BEFORE_DIAGRAMS), ..effort },
+    )
+    .or_else(|| diagram::solve(graph, root, effort))
+    .or_else(|| decide(graph, root, effort))
 }
 
 /// With the `fixed` variables at their values.
@@ -174,7 +221,7 @@ fn search(graph: &Graph, root: Lit, effort: Effort) -> Answer {
     let (mut simulator, bits) = (Simulator::new(&program), program.variables.len());
     let cost = (bits <= MAX_EXHAUSTED_BITS).then(|| runs(bits) * program.gates.len() as u64);
     if cost.is_some_and(|cost| cost <= QUICK_EXHAUSTION) {
-        return exhaust(simulator, effort.deadline);
+        return exhaust(simulator, effort);
     }
 
     let mut rng = fastrand::Rng::with_seed(0);
@@ -187,7 +234,7 @@ fn search(graph: &Graph, root: Lit, effort: Effort) -> Answer {
     let conflicts = worth.unwrap_or(effort.conflicts);
     let (graph, root) = merge_local(graph, root);
     match sat::solve(&graph, root, Effort { conflicts, ..effort }) {
-        Answer::Unknown if worth.is_some() => exhaust(simulator, effort.deadline),
+        Answer::Unknown if worth.is_some() => exhaust(simulator, effort),
         answer => answer,
     }
 }
@@ -198,13 +245,13 @@ fn runs(bits: usize) -> u64 {
     1 << bits.saturating_sub(LANE_BITS)
 }
 
-fn exhaust(mut simulator: Simulator, deadline: Deadline) -> Answer {
+fn exhaust(mut simulator: Simulator, effort: Effort) -> Answer {
     let bits = simulator.program.variables.len();
     for (bit, input) in simulator.inputs().iter_mut().take(LANE_BITS).enumerate() {
         *input = Lanes::counting(bit);
     }
     for run in 0..runs(bits) {
-        if run % 256 == 255 && deadline.has_passed() {
+        if run % 256 == 255 && effort.is_over() {
             return Answer::Unknown;
         }
         for (bit, input) in simulator.inputs().iter_mut().skip(LANE_BITS).enumerate() {

@@ -9,19 +9,18 @@ use crate::prove::graph::{Graph, Lit, Node};
 /// The solver asks whether to stop at every decision, which is too often to read the clock.
 const CONFLICTS_BETWEEN_CHECKS: u64 = 64;
 
-struct Watch {
-    effort: Effort,
+struct Watch<'a> {
+    effort: Effort<'a>,
     conflicts: u64,
     is_over: bool,
 }
 
-impl Callbacks for Watch {
+impl Callbacks for Watch<'_> {
     fn on_new_clause(&mut self, _clause: &[batsat::Lit], kind: ClauseKind) {
         if kind == ClauseKind::Learnt {
             self.conflicts += 1;
             self.is_over = self.conflicts >= self.effort.conflicts
-                || self.conflicts.is_multiple_of(CONFLICTS_BETWEEN_CHECKS)
-                    && self.effort.deadline.has_passed()
+                || self.conflicts.is_multiple_of(CONFLICTS_BETWEEN_CHECKS) && self.effort.is_over()
                 || self.is_over;
         }
     }

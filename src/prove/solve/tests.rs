@@ -7,7 +7,7 @@ use crate::prove::words::number;
 /// More than one window of the local merge, and more than one run of the simulator.
 const VARIABLES: usize = 11;
 
-fn unhurried() -> Effort {
+fn unhurried() -> Effort<'static> {
     Effort::until(Deadline::after(std::time::Duration::MAX))
 }
 
@@ -55,7 +55,8 @@ fn every_method_agrees_with_the_truth_table() {
         for answer in [
             decide(&graph, root, unhurried()),
             sat::solve(&graph, root, unhurried()),
-            exhaust(Simulator::new(&program), unhurried().deadline),
+            exhaust(Simulator::new(&program), unhurried()),
+            diagram::solve(&graph, root, unhurried()),
         ] {
             match answer {
                 Answer::Never(_) => assert!(table.is_zero()),
@@ -111,4 +112,42 @@ fn a_limit_gives_no_answer_rather_than_a_wrong_one() {
     assert!(matches!(decide(&graph, differs, few), Answer::Unknown));
     let no_time = Effort::until(Deadline::after(std::time::Duration::ZERO));
     assert!(matches!(decide(&graph, differs, no_time), Answer::Unknown));
+}
+
+#[test]
+fn diagrams_see_that_the_order_of_a_sum_does_not_matter() {
+    let mut graph = Graph::new(0);
+    let words = (0..8).map(|_| graph.fresh(6)).collect_vec();
+    let (forward, backward) = (graph.sum(words.clone()), graph.sum(words.iter().cloned().rev()));
+    let differs = !graph.equal(&forward, &backward);
+    assert!(diagram::solve(&graph, differs, unhurried()).is_never());
+
+    let word = Bits::from_u64(48, 0x1234_5678_9abc);
+    let is_word = graph.equal(&words.concat(), &crate::prove::words::constant(&word));
+    let faulty = graph.xor_words(&forward, &[is_word]);
+    let differs = !graph.equal(&faulty, &backward);
+    let answer = diagram::solve(&graph, differs, unhurried());
+    assert!(matches!(answer, Answer::When(found) if found == word));
+    assert_eq!(rare::find(&graph, differs), Some(word));
+}
+
+#[test]
+fn an_xor_is_known_however_it_is_spelt() {
+    let mut graph = Graph::new(2);
+    for (a, b) in [false, true].into_iter().cartesian_product([false, true]) {
+        let (x, y) = (graph.input(0).inverted_if(a), graph.input(1).inverted_if(b));
+        let (only_x, only_y, sum) = (graph.and(x, !y), graph.and(y, !x), graph.xor(x, y));
+        assert_eq!(graph.or(only_x, only_y), sum);
+        assert_eq!([graph.xor(sum, x), graph.xor(!y, sum)], [y, !x]);
+    }
+}
+
+#[test]
+fn a_recall_ends_a_search_that_has_no_other_limit() {
+    let mut graph = Graph::new(0);
+    let words = (0..8).map(|_| graph.fresh(12)).collect_vec();
+    let (forward, backward) = (graph.sum(words.clone()), graph.sum(words.into_iter().rev()));
+    let differs = !graph.equal(&forward, &backward);
+    let recall = OnceLock::from(Deadline::after(std::time::Duration::ZERO));
+    assert!(matches!(decide(&graph, differs, unhurried().recalled_by(&recall)), Answer::Unknown));
 }

@@ -1,5 +1,9 @@
 //! Faults that simulation would miss are refuted, with a counterexample that replays.
 
+mod promises;
+mod rewrites;
+mod verdicts;
+
 use std::fs;
 
 use serde_json::Value;

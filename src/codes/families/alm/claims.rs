@@ -12,7 +12,7 @@ use crate::math::Bits;
 /// A cell, and a value for each level that it can read.
 type Reading = (usize, Vec<u64>);
 
-pub fn claims(code: &CellCode) -> LevelClaims {
+pub fn claims(code: &CellCode) -> LevelClaims<'_> {
     let mut checks = checks_of(&code.inner, &inner_symbols(code));
     if let Layout::Symmetric { bits, upper } = &code.layout {
         let symbols = upper_bits(code, *bits).into_iter().map(|bit| vec![bit]).collect_vec();
@@ -28,6 +28,7 @@ pub fn claims(code: &CellCode) -> LevelClaims {
         numerals: Vec::new(),
         repaired: code.spec.cells,
         shifts: Shifts::Upward { downward: code.spec.either_way() },
+        locator: None,
     }
 }
 

@@ -2,13 +2,15 @@
 
 use itertools::Itertools;
 
-use super::Metric;
 use super::code::DotProductCode;
-use super::scheme::Block;
-use crate::codes::claims::{Allowed, Check, Data, LevelClaims, Numeral, Role, Shifts, Term};
+use super::scheme::{Block, Decoder};
+use super::{Metric, model};
+use crate::codes::claims::{
+    Allowed, Check, Data, ErrorLocator, LevelClaims, Numeral, Role, Shifts, Term,
+};
 use crate::codes::shared::integer::bits_for;
 
-pub fn claims(code: &DotProductCode) -> LevelClaims {
+pub fn claims(code: &DotProductCode) -> LevelClaims<'_> {
     let (spec, scheme) = (&code.spec, &code.scheme);
     let (mut checks, mut offset) = (Vec::new(), 0);
     for sums in &scheme.checks {
@@ -39,5 +41,17 @@ pub fn claims(code: &DotProductCode) -> LevelClaims {
         numerals,
         repaired: scheme.repaired,
         shifts: if spec.metric == Metric::L1 { Shifts::Steps } else { Shifts::Cells },
+        locator: locator(code),
     }
+}
+
+fn locator(code: &DotProductCode) -> Option<ErrorLocator<'_>> {
+    let modulus = match &code.scheme.decoder {
+        // The first finds no errors, and the second also looks at the copies, which no check sums.
+        Decoder::Detect | Decoder::Recursive(_) => return None,
+        Decoder::Hamming(inner) => Some(inner.prime()).filter(|&p| p > code.spec.full_scale()),
+        _ => None,
+    };
+    let errors = Box::new(|read: &[u64], erased: &_| model::locate(code, read, erased));
+    Some(ErrorLocator { errors, modulus })
 }

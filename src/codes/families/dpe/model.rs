@@ -43,17 +43,9 @@ pub fn decode(code: &DotProductCode, word: &Bits, erased: &Bits) -> Decoded {
     }
     let syndrome = Bits::concat(&parts);
 
-    let errors = match &scheme.decoder {
+    let errors = match scheme.decoder {
         Decoder::Detect => syndrome.is_zero().then(Vec::new),
-        Decoder::Single => single(code, &checks),
-        Decoder::Double { locators, doubled } => double(code, locators, *doubled, &checks),
-        Decoder::LargeAlphabet(inner) => {
-            let sums = inner.sums_of(read.iter().copied().enumerate().take(scheme.repaired));
-            unit_errors(&inner.field, &inner.locators, &sums, spec.correct)
-                .filter(|errors| is_within_reach(code, errors.len(), &checks))
-        }
-        Decoder::Recursive(layers) => recursive(code, layers, read.clone()),
-        Decoder::Hamming(inner) => hamming(code, inner, &read, erased),
+        _ => locate(code, &read, erased),
     };
     let mut sums = read.iter().map(|&sum| sum as i64).collect_vec();
     errors.iter().flatten().for_each(|&(column, error)| sums[column] -= error);
@@ -65,6 +57,24 @@ pub fn decode(code: &DotProductCode, word: &Bits, erased: &Bits) -> Decoded {
     };
     let repaired = Bits::from_fields(width, &sums.iter().map(|&sum| sum as u64).collect_vec());
     Decoded { data: repaired.slice(0, spec.data_columns * width), repaired, syndrome, status }
+}
+
+/// The errors that explain the checks on `read`, if there are few enough.
+pub fn locate(code: &DotProductCode, read: &[u64], erased: &Bits) -> Option<Errors> {
+    let scheme = &code.scheme;
+    let checks = scheme.checks.iter().map(|sums| sums.of(read)).collect_vec();
+    match &scheme.decoder {
+        Decoder::Detect => None,
+        Decoder::Single => single(code, &checks),
+        Decoder::Double { locators, doubled } => double(code, locators, *doubled, &checks),
+        Decoder::LargeAlphabet(inner) => {
+            let sums = inner.sums_of(read.iter().copied().enumerate().take(scheme.repaired));
+            unit_errors(&inner.field, &inner.locators, &sums, code.spec.correct)
+                .filter(|errors| is_within_reach(code, errors.len(), &checks))
+        }
+        Decoder::Recursive(layers) => recursive(code, layers, read.to_vec()),
+        Decoder::Hamming(inner) => hamming(code, inner, read, erased),
+    }
 }
 
 /// Whether `count` errors, and one in the parity column if that check asks for it, are few enough.
