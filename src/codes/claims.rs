@@ -38,7 +38,7 @@ pub type ParityUpdate<'a> = Box<dyn Fn(usize, &Bits) -> Bits + Send + Sync + 'a>
 /// The default adds nothing to the numbers.
 #[derive(Default)]
 pub struct LinearClaims<'a> {
-    /// The most positions that a repair changes, if that can be more than are surely corrected.
+    /// The decoding radius, if it is above the number of errors that are always corrected.
     pub reach: usize,
     pub corrects_adjacent_pairs: bool,
     /// What any odd number of bit errors is reported as.
@@ -145,9 +145,9 @@ impl Check {
 pub enum Role {
     /// `syndrome_o` has it from this bit up.
     Syndrome(usize),
-    /// A symbol that is always 0. An error in it is corrected on top of the guarantee.
+    /// It is a spare symbol, which is always 0. An error in it is corrected on top of the guarantee.
     Spare,
-    /// The decoder takes it only after a first repair.
+    /// It belongs to a second code, which the decoder applies to what the first has repaired.
     Later,
 }
 
@@ -165,9 +165,10 @@ pub struct DataField {
     pub terms: Vec<(usize, Term)>,
 }
 
-/// A number below `limit`, in digits below `radix`. From the top, each is as large as possible.
+/// How the encoder writes a remainder below `limit`, in digits below `radix`.
+/// From the top, each is as large as possible.
 pub struct Numeral {
-    /// Each digit's cell and its worth, ascending.
+    /// Each digit's cell and its weight, ascending.
     pub digits: Vec<(usize, u64)>,
     pub radix: u64,
     pub limit: u64,

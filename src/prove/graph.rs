@@ -1,4 +1,8 @@
-//! Boolean functions as a graph of AND and XOR gates, in which equal gates are one.
+//! Boolean functions as a graph of AND and XOR gates, with inversions on the edges.
+//!
+//! A gate that exists already is not built again, so two copies of the same logic on the same inputs
+//! are one, and their comparison is false by construction. XOR is a gate of its own, since most of a
+//! decoder is linear.
 
 use std::ops::Not;
 
@@ -63,7 +67,9 @@ pub enum Node {
     And(Lit, Lit),
     /// Neither operand is inverted.
     Xor(Lit, Lit),
-    /// Its operand under a node of its own, which marks an adder's output. Copies have none.
+    /// A buffer that marks a bit of an adder's output. It is never merged with another node, so
+    /// that the proofs modulo M can tell which adder a signal comes from. A copy of a graph has
+    /// none.
     Tap(Lit),
 }
 
@@ -86,7 +92,7 @@ pub struct Graph {
     variables: usize,
 }
 
-/// Nodes of a graph that a copy replaces, each with what stands in for it.
+/// Nodes of a graph at which a copy stops, each with the signal that takes its place.
 pub type Cut = FxHashMap<usize, Lit>;
 
 impl Graph {
@@ -120,7 +126,8 @@ impl Graph {
         })
     }
 
-    /// Makes a new variable of `node`, which forgets what is known of it.
+    /// Disconnects `node` from its operands, and makes it a new variable. Whatever then holds for
+    /// all values of the variables also held before.
     pub fn release(&mut self, node: usize) {
         self.known.remove(&self.nodes[node]);
         self.nodes[node] = Node::Input(self.variables as u32);
@@ -168,7 +175,8 @@ impl Graph {
         plain.inverted_if(a.is_inverted() != b.is_inverted())
     }
 
-    /// Built on the difference of the two, so that what they have in common stays linear.
+    /// Built as `low ^ (select & (high ^ low))`, so that what the two have in common cancels, and
+    /// is not hidden behind an AND.
     pub fn mux(&mut self, select: Lit, high: Lit, low: Lit) -> Lit {
         match (select.value(), high.value(), low.value()) {
             (Some(select), ..) => [low, high][usize::from(select)],

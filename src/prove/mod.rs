@@ -1,7 +1,13 @@
 //! Proves a design's guarantee of the Verilog on disk, for all data and all covered errors.
 //!
-//! A property is a Boolean function that must never be true, split into cases. docs/proofs.md
-//! says how they are decided.
+//! `verilog` reads each module into a [`graph`] of gates. `linear`, `levels` and `pipeline` state the
+//! properties: each builds, around copies of a module, a Boolean function called the violation, which
+//! is true on just the inputs that break the property. A property that is too hard as a whole is split
+//! into cases, such as one for each pattern of errors. `solve` shows of each case that its violation
+//! is never true, or finds inputs on which it is. docs/proofs.md lists the properties.
+//!
+//! A mistake in any of those could give a false proof. The rest only shares out the work, finds
+//! counterexamples sooner, or reports.
 
 mod circuit;
 mod graph;
@@ -88,8 +94,9 @@ fn read(design: &Stored, units: &[Unit], deadline: Deadline) -> Result<Vec<Cells
     read_modules(&workspace, &manifest.sources, &manifest.name, &interfaces.collect_vec())
 }
 
-/// For a pipelined module of a code over levels, its twin without registers, if that has the same
-/// value at the port that holds the sums.
+/// Registers cut through a pipeline's adders, and the proofs over levels need those whole. So this
+/// generates the same module without registers, its twin, and returns it if `port`, which holds the
+/// sums, is proved to be the same function in both. The generator is thus not trusted.
 fn twin_with_adders(
     design: &Stored,
     unit: &Unit,

@@ -41,7 +41,8 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// A plan that the clock has cut short could differ from that of another shard.
+    /// Fails once the time is up. All shards must split a property into the same cases, so a plan
+    /// must not be used if the clock has cut short a step that chooses it.
     pub fn check_time(&self) -> Result<(), String> {
         if self.deadline.has_passed() {
             Err("no case was reached in the time".into())
@@ -56,6 +57,7 @@ pub type Plan<'a> = Result<Vec<Cases<'a>>, String>;
 
 type Attempt<'a> = Box<dyn Fn(Range<u64>, Effort) -> Answer<Witness> + Sync + 'a>;
 
+/// A numbered run of cases of one kind. A property holds if every case of its plan does.
 pub struct Cases<'a> {
     count: u64,
     /// So many are tried together, by one thread of one shard.
@@ -116,6 +118,7 @@ pub fn countable(count: Option<u128>) -> Result<u64, String> {
     count.map(|count| count as u64).ok_or_else(|| "there are too many cases to try".into())
 }
 
+/// The pattern with this number, of all that `draw` can give.
 pub fn pattern<T>(index: u64, draw: impl FnOnce(&mut Draw) -> T) -> T {
     draw(&mut Draw::walk(index.into(), Rng::with_seed(0)))
 }
@@ -161,7 +164,9 @@ impl<'a> Property<'a> {
         self
     }
 
-    /// The batches are dealt out to the shards in turn, starting at turn `first_turn`.
+    /// Tries this shard's cases. The batches are dealt out to the shards in rotation. Each property
+    /// starts with another shard, by `first_turn`, so that those with one case do not all go to the
+    /// first.
     pub fn search(&self, context: &Context, first_turn: u64) -> Outcome {
         let plan = match (self.plan)(context) {
             Ok(plan) => plan,

@@ -1,7 +1,9 @@
-//! Shows that two modules of nearly the same gates have the same outputs.
+//! Shows that two modules of nearly the same gates have the same output, by SAT sweeping.
 //!
-//! Registers cut through a pipeline's adders, and the proofs modulo p need them whole. They are
-//! made on the same design without registers, once that is shown to be the same function.
+//! The second module is copied onto the first, gate by gate. Where a new node agrees with one of the
+//! first on some random inputs, SAT is asked whether the two are equal, and if so the new node is
+//! replaced by the old. The logic behind it then merges by construction, so each question stays small.
+//! The samples only choose the questions: every replacement is proved.
 
 use std::collections::BinaryHeap;
 
@@ -40,7 +42,7 @@ pub fn are_equal(first: &Circuit, second: &Circuit, port: &str, deadline: Deadli
     sweeper.sample_new_nodes();
     let mut alike: FxHashMap<Sample, Vec<Lit>> = FxHashMap::default();
     for node in 0..sweeper.samples.len() {
-        let lit = sweeper.upright(Lit::of(node));
+        let lit = sweeper.with_standard_sign(Lit::of(node));
         alike.entry(sweeper.sample(lit)).or_default().push(lit);
     }
 
@@ -57,7 +59,7 @@ pub fn are_equal(first: &Circuit, second: &Circuit, port: &str, deadline: Deadli
         };
         sweeper.sample_new_nodes();
         if copy.node() >= known_nodes && !deadline.has_passed() {
-            let own = sweeper.upright(copy);
+            let own = sweeper.with_standard_sign(copy);
             let distance =
                 |other: &&Lit| sweeper.depths[other.node()].abs_diff(sweeper.depths[own.node()]);
             let candidates = alike.get(&sweeper.sample(own)).into_iter().flatten();
@@ -77,8 +79,9 @@ impl Sweeper {
         self.samples[lit.node()].map(|word| if lit.is_inverted() { !word } else { word })
     }
 
-    /// The literal or its inverse, whichever is 0 on the first input.
-    fn upright(&self, lit: Lit) -> Lit {
+    /// The literal or its inverse, whichever is 0 on the first sample. A node and its inverse thus
+    /// meet under one key.
+    fn with_standard_sign(&self, lit: Lit) -> Lit {
         lit.inverted_if(self.sample(lit)[0] & 1 == 1)
     }
 
@@ -106,7 +109,9 @@ impl Sweeper {
         }
     }
 
-    /// Whether the two are equal whatever comes into the last few gates behind them.
+    /// Whether the two are proved equal. Only the last few gates behind them are looked at, and
+    /// what enters those is taken as free. That allows more inputs than can occur, so a proof is
+    /// sound, though some equal pairs are missed.
     fn are_equal(&self, a: Lit, b: Lit, deadline: Deadline) -> bool {
         WINDOWS.iter().any(|&size| {
             let deepest = |lit: Lit| (self.depths[lit.node()], lit.node());

@@ -51,8 +51,8 @@ impl Graph {
         self.tree(bits, Lit::FALSE, Self::xor)
     }
 
-    /// `sum` without the terms that its tree of XORs reaches an even number of times. Unlike linear
-    /// forms, this also cancels terms that are no variables.
+    /// `sum` without the terms that its tree of XORs reaches an even number of times. Linear forms
+    /// cancel only variables, and this also cancels the outputs of ANDs.
     pub fn without_repeats(&mut self, sum: Lit) -> Lit {
         let (mut odd, mut terms) = (BTreeSet::from([sum.node()]), Vec::new());
         while let Some(node) = odd.pop_last() {

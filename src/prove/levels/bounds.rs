@@ -1,4 +1,11 @@
-//! The adders of a module: which signals are sums of simple ones, and how large each sum can get.
+//! Upper bounds on the outputs of a module's adders.
+//!
+//! An adder gives the sum of its operands only if it does not overflow, and the generator makes each
+//! just wide enough for the values that can occur. So the proofs modulo M must work out those bounds
+//! again. Every bound here may be too high, which can only lose a proof.
+//!
+//! The inputs come in groups, such as the bits of one cell. A signal that depends on one group is
+//! called simple: it has few enough inputs for the solver to find its largest value.
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -10,32 +17,34 @@ use crate::prove::graph::{Lit, Node, Variable, Word};
 use crate::prove::solve::{Answer, Effort, decide};
 use crate::prove::verilog::Module;
 
-/// Weights are fixed-point numbers, since a sum may use only the high bits of another.
+/// Weights are fixed-point numbers with this many bits after the point. They are fractions where an
+/// adder reads only the high bits of another, which are worth that sum over a power of two.
 const FRACTION_BITS: usize = 48;
-/// The sums of a code are far narrower. The weights have no room for more.
+/// Wider adders are treated as plain logic, since their weights would not fit 128 bits. No code has
+/// one.
 const MAX_ADDER_BITS: usize = 48;
 
 /// The groups of inputs that a signal depends on.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reach {
+pub enum Support {
     Constant,
     Group(usize),
     Several,
 }
 
-impl Reach {
+impl Support {
     fn with(self, other: Self) -> Self {
         match (self, other) {
-            (Reach::Constant, only) | (only, Reach::Constant) => only,
+            (Support::Constant, only) | (only, Support::Constant) => only,
             _ if self == other => self,
-            _ => Reach::Several,
+            _ => Support::Several,
         }
     }
 }
 
 pub struct Adders<'a> {
     pub module: &'a Module,
-    pub reach: Vec<Reach>,
+    pub support: Vec<Support>,
     /// The adder of each tap, among the adders that join several groups.
     adder_of: FxHashMap<usize, usize>,
     /// For each adder, what its operands together do not exceed.
@@ -44,46 +53,50 @@ pub struct Adders<'a> {
 }
 
 impl<'a> Adders<'a> {
-    /// A function of one group of inputs is simple: it can be tried on all its values.
+    /// `group_of` gives the group of each input bit.
     pub fn new(module: &'a Module, group_of: impl Fn(Variable) -> usize) -> Self {
         let usable =
             module.adders.iter().enumerate().filter(|(_, a)| a.sum.len() <= MAX_ADDER_BITS);
         let taps =
             usable.flat_map(|(index, adder)| adder.sum.iter().map(move |tap| (tap.node(), index)));
         let mut adder_of: FxHashMap<usize, usize> = taps.collect();
-        let mut reach: Vec<Reach> = Vec::new();
+        let mut support: Vec<Support> = Vec::new();
         for (index, node) in module.graph.nodes().iter().enumerate() {
             let operands = match adder_of.get(&index) {
                 Some(&adder) => module.adders[adder].operands.concat(),
                 None => node.operands().collect(),
             };
-            reach.push(match node {
-                Node::Input(variable) => Reach::Group(group_of(*variable as usize)),
-                _ => operands.iter().fold(Reach::Constant, |all, lit| all.with(reach[lit.node()])),
+            support.push(match node {
+                Node::Input(variable) => Support::Group(group_of(*variable as usize)),
+                _ => operands
+                    .iter()
+                    .fold(Support::Constant, |all, lit| all.with(support[lit.node()])),
             });
         }
-        adder_of.retain(|&tap, _| reach[tap] == Reach::Several);
-        Self { module, reach, adder_of, totals: Mutex::default(), maxima: Mutex::default() }
+        adder_of.retain(|&tap, _| support[tap] == Support::Several);
+        Self { module, support, adder_of, totals: Mutex::default(), maxima: Mutex::default() }
     }
 
-    pub fn reach_of(&self, signals: &[Lit]) -> Reach {
-        signals.iter().fold(Reach::Constant, |all, signal| all.with(self.reach[signal.node()]))
+    pub fn support_of(&self, signals: &[Lit]) -> Support {
+        signals.iter().fold(Support::Constant, |all, signal| all.with(self.support[signal.node()]))
     }
 
     pub fn adder_of(&self, node: usize) -> Option<usize> {
         self.adder_of.get(&node).copied()
     }
 
-    /// For each node, whether adders alone make it of simple signals and of `sources`.
-    pub fn pure_nodes(&self, sources: &[Lit]) -> Vec<bool> {
-        let mut is_pure = self.reach.iter().map(|&reach| reach != Reach::Several).collect_vec();
-        sources.iter().for_each(|source| is_pure[source.node()] = true);
+    /// For each node, whether it is simple, is one of `sources`, or is the output of a tree of
+    /// adders over such nodes.
+    pub fn sum_nodes(&self, sources: &[Lit]) -> Vec<bool> {
+        let mut is_sum =
+            self.support.iter().map(|&support| support != Support::Several).collect_vec();
+        sources.iter().for_each(|source| is_sum[source.node()] = true);
         for adder in self.module.adders.iter().filter(|adder| adder.sum.len() <= MAX_ADDER_BITS) {
-            if adder.operands.iter().flatten().all(|operand| is_pure[operand.node()]) {
-                adder.sum.iter().for_each(|tap| is_pure[tap.node()] = true);
+            if adder.operands.iter().flatten().all(|operand| is_sum[operand.node()]) {
+                adder.sum.iter().for_each(|tap| is_sum[tap.node()] = true);
             }
         }
-        is_pure
+        is_sum
     }
 
     /// Whether the bounds leave it open that the adder overflows.
@@ -96,8 +109,16 @@ impl<'a> Adders<'a> {
         self.total(adder, effort).min((1 << self.module.adders[adder].sum.len()) - 1) as u64
     }
 
-    /// Goes back through the adders. No output exceeds the sum of its operands, so weighted bits
-    /// of an output are at most the operands times the highest ratio of a weight to its place.
+    /// An upper bound on the sum of the adder's two operands.
+    ///
+    /// Adding up a bound for each operand would be too coarse: one sum is often split into its low
+    /// and high bits, which are not at their largest together. So this keeps the whole as a
+    /// weighted sum of adder output bits, and replaces the adders by their operands, from the last
+    /// one back. Operand bits that come from no adder are bounded on the spot.
+    ///
+    /// If bit i of an adder's output has the weight w_i, then those bits contribute at most r times
+    /// the output, where r is the largest w_i / 2^i. And the output is at most the sum of the
+    /// operands, with or without overflow. So the operands take over with the factor r.
     fn total(&self, adder: usize, effort: Effort) -> u128 {
         if let Some(&known) = lock(&self.totals).get(&adder) {
             return known;
@@ -122,7 +143,9 @@ impl<'a> Adders<'a> {
         total
     }
 
-    /// Takes the last adder's bits out of `weights`. Low bits alone are better taken as all ones.
+    /// Removes the bits of the last adder from `weights`, and returns it with its factor r. If its
+    /// top bit is not used, the whole sum would be a poor bound on the low bits. They are then
+    /// added to `total` as if all were 1, and the search goes on.
     fn next_adder(
         &self,
         weights: &mut BTreeMap<usize, u128>,
@@ -141,11 +164,12 @@ impl<'a> Adders<'a> {
         }
     }
 
-    /// The largest value of a word. Only the bits that are simple functions are looked into.
+    /// An upper bound on a word. Its simple bits are maximised together, from the top down: each is
+    /// 1 if the solver does not rule that out beside the ones above it. All other bits count as 1.
     fn maximum(&self, word: Word, effort: Effort) -> u128 {
         let graph = &self.module.graph;
         let is_simple = |lit: &Lit| {
-            self.reach[lit.node()] != Reach::Several
+            self.support[lit.node()] != Support::Several
                 && graph.nodes()[lit.node()].operands().count() > 0
         };
         let (simple, others): (Vec<_>, Vec<_>) =

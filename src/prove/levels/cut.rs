@@ -16,7 +16,7 @@ use crate::prove::solve::{
 use crate::prove::words::{number, resized};
 use crate::support::tool::Deadline;
 
-/// A node of the decoder, and the bits of `syndrome_o` whose nodes it is the XOR of.
+/// A node of the decoder that is the XOR of some bits of `syndrome_o`, and those bits.
 pub type Combination = (usize, Vec<usize>);
 
 /// Real words on which a violation is tried, before SAT has to find one.
@@ -134,7 +134,12 @@ impl LevelCode<'_> {
         cut
     }
 
-    /// An optimised XOR network may take a sum of some checks straight from the word.
+    /// An optimised XOR network may compute the XOR of some checks straight from the word, and not
+    /// from `syndrome_o`. Such a node is as well known as the syndrome, and must be cut too.
+    ///
+    /// Each XOR node is written as a form over the terms that enter the network. Elimination by the
+    /// forms of the syndrome's bits leaves no term of just the nodes that are such XORs, and
+    /// records which bits it took.
     fn find_combinations(&self) -> Vec<Combination> {
         let (graph, syndrome) = (&self.decoder.graph, self.decoder.output("syndrome_o"));
         let binary =

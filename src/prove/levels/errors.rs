@@ -24,18 +24,20 @@ struct Shift {
     is_erased: bool,
 }
 
-/// So many errors in so many cells. Of those cells, `special` go down, or are erased.
+/// `errors` errors, in exactly `cells` cells. Of those cells, `special` move down in a code for
+/// upward errors, or are erased in a code for erasures.
 #[derive(Clone, Copy)]
-struct Class {
+struct ShiftClass {
     errors: usize,
     cells: usize,
     special: usize,
     expect: Expect,
 }
 
-/// Any clean word, apart from the checks that are cut, and its data.
+/// Any word whose levels are allowed and whose checks outside `syndrome_o` are 0, which `is_clean`
+/// says, and its data. That the other checks are 0 is put in by the cut.
 #[derive(Clone)]
-struct Clean {
+struct CleanWord {
     query: Query,
     cells: Vec<Word>,
     data: Word,
@@ -64,7 +66,7 @@ impl LevelCode<'_> {
         let noun = format!("{} error", guarantee.unit);
         let erasures = guarantee.erasures.min(self.code.shape().erasure_bits);
         let beside = iproduct!(1..=erasures, 0..=corrects).filter(|&(f, e)| 2 * e + f <= erasures);
-        let beside = beside.map(|(special, errors)| Class {
+        let beside = beside.map(|(special, errors)| ShiftClass {
             errors,
             cells: errors + special,
             special,
@@ -91,13 +93,13 @@ impl LevelCode<'_> {
             ),
         ];
         let claimed = all.into_iter().filter(|(.., classes)| !classes.is_empty());
-        let property = |(name, statement, classes): (_, String, Vec<Class>)| {
+        let property = |(name, statement, classes): (_, String, Vec<ShiftClass>)| {
             Property::new(DECODER, name, statement, move |context| self.plan(&classes, context))
         };
         claimed.map(property).collect()
     }
 
-    fn classes(&self, least: usize, most: usize) -> Vec<Class> {
+    fn classes(&self, least: usize, most: usize) -> Vec<ShiftClass> {
         let of_count = |errors: usize| {
             let expect = match (self.claims.shifts, errors) {
                 (_, 1) if self.guarantee.corrects == 0 => Expect::Flagged,
@@ -106,7 +108,7 @@ impl LevelCode<'_> {
                 // Errors in check columns can cancel, which leaves no trace to report.
                 _ => Expect::Recovered,
             };
-            let class = move |cells, special| Class { errors, cells, special, expect };
+            let class = move |cells, special| ShiftClass { errors, cells, special, expect };
             match self.claims.shifts {
                 Shifts::Upward { downward } => {
                     (0..=downward.min(errors)).map(|down| class(errors, down)).collect()
@@ -118,12 +120,13 @@ impl LevelCode<'_> {
         (least..=most).flat_map(of_count).collect()
     }
 
-    fn draw(&self, class: Class, draw: &mut Draw) -> Vec<Shift> {
+    fn draw(&self, class: ShiftClass, draw: &mut Draw) -> Vec<Shift> {
         let cells = draw.subset(self.cell_count(), class.cells.min(self.cell_count()));
         let special = draw.subset(cells.len(), class.special);
         let (magnitude, top) = (self.levels.magnitude as usize, self.levels.top as usize);
         let mut sizes = Vec::new();
         if let Shifts::Steps = self.claims.shifts {
+            // Cutting the row of unit errors into a run for each cell gives every way to share them.
             let cuts =
                 draw.subset(class.errors - 1, cells.len() - 1).into_iter().map(|cut| cut + 1);
             sizes.extend(
@@ -157,15 +160,15 @@ impl LevelCode<'_> {
         cells.into_iter().enumerate().map(shift).collect()
     }
 
-    fn plan(&self, classes: &[Class], context: &Context) -> Plan<'_> {
+    fn plan(&self, classes: &[ShiftClass], context: &Context) -> Plan<'_> {
         let deadline = context.deadline;
         let counts: Vec<u64> =
             classes.iter().map(|&class| pattern_count(|d| self.draw(class, d))).try_collect()?;
-        let trusts_clean = lemma(&self.has_proved_clean, deadline, || {
+        let clean_is_proved = lemma(&self.has_proved_clean, deadline, || {
             let clean = self.any_clean_word(deadline, false);
             self.try_shifts(&clean, &[], Expect::Clean, Effort::until(deadline)).is_never()
         });
-        let clean = Arc::new(self.any_clean_word(deadline, trusts_clean));
+        let clean = Arc::new(self.any_clean_word(deadline, clean_is_proved));
         let cases = classes.iter().zip(counts).map(|(&class, count)| {
             let clean = clean.clone();
             Cases::new(count as usize, move |index, effort| {
@@ -176,13 +179,14 @@ impl LevelCode<'_> {
         Ok(cases.collect())
     }
 
-    /// With `trusts_clean`, the data is what the decoder makes of the clean word. The logic of the
-    /// cells without an error is then the same on both sides, and cancels.
-    fn any_clean_word(&self, deadline: Deadline, trusts_clean: bool) -> Clean {
+    /// With `clean_is_proved`, the data is taken from the decoder itself, run on the clean word.
+    /// Its logic for the cells without an error is then the same with and without the errors, and
+    /// cancels.
+    fn any_clean_word(&self, deadline: Deadline, clean_is_proved: bool) -> CleanWord {
         let (mut query, can_cut, zero) = (Query::new(), self.can_cut(deadline), self.no_change());
         let mut cells = self.any_cells(&mut query);
         self.claims.copies.iter().for_each(|&(copy, first)| cells[copy] = cells[first].clone());
-        let (data, fits) = if trusts_clean {
+        let (data, fits) = if clean_is_proved {
             let decoded =
                 self.decode_known(&mut query, &KnownSyndrome::new(&cells, &zero), &[], can_cut);
             (decoded.data, !decoded.uncorrectable)
@@ -194,13 +198,14 @@ impl LevelCode<'_> {
             rules::are_allowed(&mut query, &self.claims, &cells),
             self.checks_are(&mut query, &cells, &zero, |check| !is_cut(check)),
         ];
-        Clean { is_clean: query.all(&conditions), query, cells, data, can_cut }
+        CleanWord { is_clean: query.all(&conditions), query, cells, data, can_cut }
     }
 
-    /// Where the syndrome depends on the wrong cells' levels, each of its values is tried.
+    /// One pattern of errors. Where the syndrome also depends on the levels that the wrong cells
+    /// had, each of its values is tried.
     fn try_shifts(
         &self,
-        clean: &Clean,
+        clean: &CleanWord,
         shifts: &[Shift],
         expect: Expect,
         effort: Effort,
@@ -218,13 +223,13 @@ impl LevelCode<'_> {
 
     fn try_changes(
         &self,
-        clean: &Clean,
+        clean: &CleanWord,
         shifts: &[Shift],
         changes: &[(CheckValues, Allowed)],
         expect: Expect,
         effort: Effort,
     ) -> Answer<Witness> {
-        let Clean { mut query, cells, data, is_clean, can_cut } = clean.clone();
+        let CleanWord { mut query, cells, data, is_clean, can_cut } = clean.clone();
         let (mut read, mut erased, mut conditions) =
             (cells.clone(), vec![Lit::FALSE; self.code.shape().erasure_bits], vec![is_clean]);
         let mut values = self.no_change();

@@ -1,7 +1,14 @@
-//! The properties of the codes over levels.
+//! The properties of the codes over levels: `alm` and `dpe`.
 //!
-//! Once the syndrome is proved to be the stated sums, it is known for each error without the
-//! data. The decoder is then cut there, and what is left works on each cell alone.
+//! A word is a row of cells, each with a level. It is clean if each level is allowed and each check, a
+//! sum over the cells modulo M, is 0. SAT cannot reason about such sums, so the proof has two parts.
+//!
+//! 1. `syndrome_o` holds the checks of any word (`sums`, by way of `modular` and `bounds`).
+//! 2. So after a given error, `syndrome_o` is a known constant, whatever the data. The decoder is cut
+//!    there: its adders are replaced by that constant (`cut`). What is left works on each cell alone,
+//!    and is decided for each error (`errors`) or for each syndrome (`strict`, `syndromes`).
+//!
+//! Each shard proves the first part for itself before it cuts, so the second rests on no other shard.
 
 mod bounds;
 mod cut;
@@ -32,15 +39,16 @@ use crate::support::tool::Deadline;
 
 pub struct LevelCode<'a> {
     decoder: &'a Circuit,
-    /// The encoder, and a module with the decoder's syndrome, with their adders whole if possible.
+    /// The modules in which the sums are proved: the encoder and the decoder, or for a pipelined
+    /// one its twin without registers.
     summing: [&'a Circuit; 2],
     guarantee: &'a Guarantee,
     code: &'a dyn Code,
     levels: Levels,
     claims: LevelClaims<'a>,
     /// The decoder's adders.
-    reader: OnceLock<Adders<'a>>,
-    /// The encoder without its packing, and the group of each of its variables.
+    decoder_adders: OnceLock<Adders<'a>>,
+    /// The encoder with its packing cut off, and the group of each of its variables.
     unpacked: OnceLock<(Module, Vec<usize>)>,
     combinations: OnceLock<Vec<cut::Combination>>,
     has_proved_syndrome: OnceLock<bool>,
@@ -59,7 +67,7 @@ impl<'a> LevelCode<'a> {
         summing: [&'a Circuit; 2],
     ) -> Option<Self> {
         let (Claims::Levels(claims), levels) = (code.claims(), code.levels()?) else { return None };
-        let (reader, unpacked, combinations, has_proved_syndrome, has_proved_clean) =
+        let (decoder_adders, unpacked, combinations, has_proved_syndrome, has_proved_clean) =
             Default::default();
         Some(Self {
             decoder,
@@ -68,7 +76,7 @@ impl<'a> LevelCode<'a> {
             code,
             levels,
             claims,
-            reader,
+            decoder_adders,
             unpacked,
             combinations,
             has_proved_syndrome,
@@ -126,8 +134,9 @@ impl<'a> LevelCode<'a> {
         query.all(&agree)
     }
 
-    /// Each way in which the checks that `are_included` can change when a cell moves, with the
-    /// levels from which they do.
+    /// How the checks that `are_included` change when `cell` moves by `amount`, and from which
+    /// levels. A weighted sum changes alike from every level. A table may not, so there is an entry
+    /// for each distinct change.
     fn changes(
         &self,
         cell: usize,
@@ -186,11 +195,13 @@ impl<'a> LevelCode<'a> {
     }
 }
 
+/// Whether the check is in `syndrome_o`, where the decoder is cut.
 fn is_cut(check: &Check) -> bool {
     matches!(check.role, Role::Syndrome(_))
 }
 
-/// Proves a lemma once. A failure for lack of time is not kept.
+/// Whether a step that several properties need holds. The answer is kept, unless it is "no" only
+/// for lack of time.
 fn lemma(known: &OnceLock<bool>, deadline: Deadline, prove: impl FnOnce() -> bool) -> bool {
     known.get().copied().unwrap_or_else(|| {
         let holds = prove();

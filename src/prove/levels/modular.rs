@@ -1,14 +1,21 @@
-//! Shows that a sum of a module's signals is 0 modulo M, on all inputs.
+//! Proves that a sum of a module's signals is 0 modulo M, on all inputs.
 //!
-//! Such a sum is a tree of adders under a little logic that reduces it. The logic has few inputs,
-//! and is shown to be a linear form of them. That form is carried back through the adders, each of
-//! which is an equation, until it is a function of each group of inputs alone.
+//! To show that `syndrome_o` is a check, take the check minus `syndrome_o`. In the circuit that port is
+//! a tree of adders, followed by a little logic that reduces the total modulo M. The proof works back
+//! from the port, and keeps a linear form modulo M that equals the sum on all inputs:
+//!
+//! 1. The reducing logic has few inputs. It is proved to equal a linear form of them (`linearise`).
+//! 2. Each adder's output in the form is replaced by its operands (`substitute_adders`).
+//! 3. Then each term depends on one group of inputs. The terms of each group are proved to add up to a
+//!    constant, and the constants must add up to 0.
+//!
+//! A step that fails gives no proof, and says nothing about the circuit.
 
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::bounds::{Adders, Reach};
+use super::bounds::{Adders, Support};
 use super::rules::term_modulo;
 use crate::codes::claims::Term;
 use crate::math::Bits;
@@ -16,21 +23,23 @@ use crate::prove::graph::{Cut, Graph, Lit, Word};
 use crate::prove::solve::{Answer, Effort, Methods, decide, decide_arithmetic};
 use crate::prove::words::{gated, number, resized};
 
-/// Signals that one piece of logic makes, and the terms of the sum that they are in.
-pub struct Part<'a> {
+/// The terms of the sum whose signals one piece of logic makes, such as the digits of one
+/// remainder.
+pub struct TermGroup<'a> {
     pub terms: Vec<(&'a [Lit], &'a Term)>,
-    /// The outputs of earlier parts that its adders read.
+    /// The outputs of earlier pieces that its adders read. Working back stops at these, and goes on
+    /// when their own piece has its turn.
     pub sources: &'a [Lit],
 }
 
-/// A constant plus a multiple of each of some nodes.
-struct Form {
+/// A constant plus a multiple of each of some nodes, modulo `modulus`. A node counts as 0 or 1.
+struct ModularForm {
     modulus: u64,
     constant: u64,
     factors: BTreeMap<usize, u64>,
 }
 
-impl Form {
+impl ModularForm {
     fn add(&mut self, lit: Lit, factor: u64) {
         let (modulus, mut factor) = (self.modulus, factor % self.modulus);
         if lit.is_inverted() {
@@ -56,18 +65,20 @@ impl Form {
     }
 }
 
+/// `first` times 1, 2, 4 and so on: the factors of the bits of a word that is multiplied by
+/// `first`.
 pub fn doublings(first: u64, modulus: u64) -> impl Iterator<Item = u64> {
     std::iter::successors(Some(first % modulus), move |factor| Some(factor * 2 % modulus))
 }
 
 /// Tables of some words, plus multiples of single bits.
 #[derive(Default)]
-struct Function<'a> {
+struct TermSum<'a> {
     tables: Vec<(&'a [Lit], &'a Term)>,
     bits: Vec<(Lit, u64)>,
 }
 
-impl Function<'_> {
+impl TermSum<'_> {
     fn signals(&self) -> Word {
         let words = self.tables.iter().flat_map(|table| table.0.iter().copied());
         words.chain(self.bits.iter().map(|bit| bit.0)).collect()
@@ -85,8 +96,8 @@ impl Function<'_> {
     }
 }
 
-/// Copies of some signals, and what is known of the adders behind them.
-struct Excerpt {
+/// Copies of some signals. `known` says that the sums behind them are within their bounds.
+struct BoundedExcerpt {
     graph: Graph,
     signals: Word,
     known: Lit,
@@ -94,35 +105,41 @@ struct Excerpt {
 
 impl Adders<'_> {
     /// The methods of a proof that the terms of `parts` add up to 0. `None` if none was found.
-    pub fn show_congruence(&self, parts: &[Part], modulus: u64, effort: Effort) -> Option<Methods> {
-        let mut form = Form { modulus, constant: 0, factors: BTreeMap::new() };
+    pub fn prove_congruence(
+        &self,
+        parts: &[TermGroup],
+        modulus: u64,
+        effort: Effort,
+    ) -> Option<Methods> {
+        let mut form = ModularForm { modulus, constant: 0, factors: BTreeMap::new() };
         for (word, term) in parts.iter().flat_map(|part| &part.terms) {
             if let Term::Times(factor) = term {
                 form.add_word(word, *factor);
             }
         }
-        let (mut methods, mut of_groups) = (Methods::MODULAR, BTreeMap::<usize, Function>::new());
+        let (mut methods, mut of_groups) = (Methods::MODULAR, BTreeMap::<usize, TermSum>::new());
         for part in parts.iter().rev() {
             let signals = part.terms.iter().flat_map(|term| term.0.iter().copied()).collect_vec();
             let is_table = |(_, term): &(_, &Term)| matches!(term, Term::Table(_));
             let tables = part.terms.iter().copied().filter(is_table).collect_vec();
-            match self.reach_of(&signals) {
-                Reach::Group(group) => of_groups.entry(group).or_default().tables.extend(tables),
+            match self.support_of(&signals) {
+                Support::Group(group) => of_groups.entry(group).or_default().tables.extend(tables),
                 _ => {
                     let bits = signals.iter().map(|&lit| (Lit::of(lit.node()), form.take(lit)));
                     let function =
-                        Function { tables, bits: bits.filter(|bit| bit.1 != 0).collect() };
+                        TermSum { tables, bits: bits.filter(|bit| bit.1 != 0).collect() };
                     if !function.signals().is_empty() {
                         methods =
                             methods | self.linearise(&function, part.sources, &mut form, effort)?;
-                        self.carry_back(&mut form, part.sources, effort)?;
+                        self.substitute_adders(&mut form, part.sources, effort)?;
                     }
                 }
             }
         }
 
+        // Step 3.
         for (&node, &factor) in &form.factors {
-            let Reach::Group(group) = self.reach[node] else { return None };
+            let Support::Group(group) = self.support[node] else { return None };
             of_groups.entry(group).or_default().bits.push((Lit::of(node), factor));
         }
         for function in of_groups.values() {
@@ -136,12 +153,17 @@ impl Adders<'_> {
         (form.constant == 0).then_some(methods)
     }
 
-    /// Adds to `form` the linear form that `function` is of the pure signals behind it.
+    /// Step 1. Adds to `form` a linear form that equals `function`, in the bits that its logic
+    /// reads from the adders.
+    ///
+    /// If the function is linear at all, its constant is its value when all those bits are 0, and a
+    /// bit's factor is what that bit alone adds. That guess is then proved, for all values within
+    /// the adders' bounds.
     fn linearise(
         &self,
-        function: &Function,
+        function: &TermSum,
         sources: &[Lit],
-        form: &mut Form,
+        form: &mut ModularForm,
         effort: Effort,
     ) -> Option<Methods> {
         let (signals, modulus) = (function.signals(), form.modulus);
@@ -149,7 +171,6 @@ impl Adders<'_> {
         let frontier =
             frontier.into_iter().filter(|&lit| !self.is_always_zero(lit, effort)).collect_vec();
 
-        // The factors are guessed from single ones, and then proved.
         let mut graph = Graph::new(0);
         let mut cut: Cut =
             self.frontier(&signals, sources).iter().map(|lit| (lit.node(), Lit::FALSE)).collect();
@@ -176,8 +197,17 @@ impl Adders<'_> {
         Some(methods)
     }
 
-    /// Replaces each adder's output in `form` by its operands.
-    fn carry_back(&self, form: &mut Form, sources: &[Lit], effort: Effort) -> Option<()> {
+    /// Step 2. Replaces each adder's output in `form` by its operands, from the last adder back.
+    ///
+    /// That is exact under two conditions. The form must hold the output as a whole number, with
+    /// bit i at s 2^i for one factor s; a bit that is always 0 may have any factor. And the carry
+    /// out must not matter: either it never occurs, or it is worth s 2^width = 0 modulo M.
+    fn substitute_adders(
+        &self,
+        form: &mut ModularForm,
+        sources: &[Lit],
+        effort: Effort,
+    ) -> Option<()> {
         let is_source = |node: usize| sources.iter().any(|source| source.node() == node);
         let mut below = usize::MAX;
         loop {
@@ -203,22 +233,27 @@ impl Adders<'_> {
         }
     }
 
+    /// Whether this is a bit of an adder that lies above its bound.
     fn is_always_zero(&self, lit: Lit, effort: Effort) -> bool {
         self.adder_of(lit.node()).is_some_and(|adder| {
             self.bound(adder, effort) >> (lit.node() - self.module.adders[adder].sum[0].node()) == 0
         })
     }
 
-    /// The pure nodes that are first met on the way back from `signals`.
+    /// The inputs of the logic that makes `signals`: the first sums and simple signals on the way
+    /// back.
     fn frontier(&self, signals: &[Lit], sources: &[Lit]) -> Word {
-        let is_pure = self.pure_nodes(sources);
-        let is_frontier = |node: usize| is_pure[node] && self.reach[node] != Reach::Constant;
+        let is_sum = self.sum_nodes(sources);
+        let is_frontier = |node: usize| is_sum[node] && self.support[node] != Support::Constant;
         let cone = self.module.graph.cone_until(signals, is_frontier);
         cone.ones().filter(|&node| is_frontier(node)).map(Lit::of).collect()
     }
 
-    /// Inputs of the module on which `condition` holds of `signals`. The first attempt takes the
-    /// sums behind them for any numbers within their bounds, which is enough as a rule.
+    /// Inputs of the module on which `condition` holds of `signals`.
+    ///
+    /// The first attempt leaves out the adders, and lets their outputs be any numbers within their
+    /// bounds. That allows all real values and more, so "never" is a proof. If it finds values,
+    /// they may not be real, and the question is put again with the adders.
     pub fn find(
         &self,
         signals: &[Lit],
@@ -227,21 +262,21 @@ impl Adders<'_> {
         effort: Effort,
     ) -> Answer {
         let attempt = |free: &[Lit]| {
-            let Excerpt { mut graph, signals, known } = self.excerpt(signals, free, effort);
+            let BoundedExcerpt { mut graph, signals, known } = self.excerpt(signals, free, effort);
             let holds = condition(&mut graph, &signals);
             let root = graph.and(holds, known);
             decide_arithmetic(&graph, root, effort)
         };
         let mut sums = self.frontier(signals, sources);
-        sums.retain(|lit| self.reach[lit.node()] == Reach::Several);
+        sums.retain(|lit| self.support[lit.node()] == Support::Several);
         match attempt(&sums) {
             Answer::When(_) if !sums.is_empty() => attempt(&[]),
             answer => answer,
         }
     }
 
-    /// `signals`, with new variables for the `free` nodes.
-    fn excerpt(&self, signals: &[Lit], free: &[Lit], effort: Effort) -> Excerpt {
+    /// Copies the logic of `signals`, with a new variable for each of the `free` nodes.
+    fn excerpt(&self, signals: &[Lit], free: &[Lit], effort: Effort) -> BoundedExcerpt {
         let source = &self.module.graph;
         let mut graph = Graph::new(source.variable_count());
         let cut: Cut = free.iter().map(|lit| lit.node()).zip(graph.fresh(free.len())).collect();
@@ -253,7 +288,7 @@ impl Adders<'_> {
             .filter_map(|node| self.adder_of(node))
             .dedup()
             .collect_vec();
-        // Without the bits that are not in view, a sum is no larger.
+        // Bits of a sum that the logic does not read count as 0, which keeps it within its bound.
         let in_view = |&adder: &usize| {
             let taps = self.module.adders[adder].sum.iter();
             taps.map(|&tap| if cone.contains(tap.node()) { tap } else { Lit::FALSE }).collect_vec()
@@ -266,7 +301,7 @@ impl Adders<'_> {
             graph.at_most(sum, self.bound(adder, effort))
         });
         let within = within.collect_vec();
-        Excerpt { known: graph.all(&within), graph, signals: signals.to_vec() }
+        BoundedExcerpt { known: graph.all(&within), graph, signals: signals.to_vec() }
     }
 }
 

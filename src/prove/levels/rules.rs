@@ -13,7 +13,7 @@ pub fn term_modulo(graph: &mut Graph, level: &[Lit], term: &Term, modulus: u64) 
         Term::Times(factor) => level
             .iter()
             .zip(doublings(*factor, modulus))
-            .map(|(&bit, worth)| gated(bit, worth))
+            .map(|(&bit, weight)| gated(bit, weight))
             .collect(),
         Term::Table(values) => vec![graph.look_up(level, &|key| values[key as usize] % modulus)],
     }
@@ -77,17 +77,19 @@ pub fn data_of(graph: &mut Graph, claims: &LevelClaims, cells: &[Word]) -> (Word
     (data, !graph.any(&excess))
 }
 
-/// Whether `digits` are the numeral's own way to write some number.
+/// Whether `digits` write a number below the limit, with each digit from the top as large as
+/// possible. A digit is so if it is the highest, or if the digits below it add up to less than its
+/// weight.
 pub fn is_canonical(graph: &mut Graph, numeral: &Numeral, digits: &[&[Lit]]) -> Lit {
     let (mut below, mut conditions) = (Word::new(), Vec::new());
-    for (digit, &(_, worth)) in digits.iter().zip(&numeral.digits) {
+    for (digit, &(_, weight)) in digits.iter().zip(&numeral.digits) {
         let could_rise = graph.at_most(digit, numeral.radix - 2);
-        let leaves_little = graph.at_most(&below, worth - 1);
+        let leaves_little = graph.at_most(&below, weight - 1);
         conditions.extend([
             graph.at_most(digit, numeral.radix - 1),
             graph.or(!could_rise, leaves_little),
         ]);
-        let terms = digit.iter().zip(0..).map(|(&bit, place)| gated(bit, worth << place));
+        let terms = digit.iter().zip(0..).map(|(&bit, place)| gated(bit, weight << place));
         below = graph.sum(terms.chain([below]));
     }
     conditions.push(graph.at_most(&below, numeral.limit - 1));

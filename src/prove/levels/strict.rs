@@ -1,4 +1,7 @@
-//! For each syndrome, success means that one of its covered errors explains the word.
+//! For any word at all, success means a codeword within reach.
+//!
+//! There is a case for each syndrome. All covered errors with that syndrome are listed. If the decoder
+//! succeeds, it must have taken one of them off the word, and the result must be a codeword.
 
 use std::sync::Arc;
 
@@ -19,8 +22,10 @@ use crate::prove::solve::{Answer, Effort, Methods};
 const MAX_ERRORS: usize = 1 << 21;
 
 /// Moves of different cells.
-type Error = Vec<Arc<Move>>;
+type ErrorPattern = Vec<Arc<Move>>;
 
+/// One cell moving by `amount` from one of the levels `from`. It counts as `cost` errors, and adds
+/// `change` to the checks.
 struct Move {
     cell: usize,
     amount: i64,
@@ -29,6 +34,7 @@ struct Move {
     change: CheckValues,
 }
 
+/// Whether the cases go through the values of this check.
 fn is_enumerated(check: &Check) -> bool {
     check.role != Role::Later
 }
@@ -87,11 +93,12 @@ impl LevelCode<'_> {
     }
 
     /// Every error within reach, under the values that it gives the checks.
-    fn errors_by_syndrome(&self) -> Option<FxHashMap<CheckValues, Vec<Error>>> {
-        // By cost, so that the many errors which have used up the reach are not visited again.
+    fn errors_by_syndrome(&self) -> Option<FxHashMap<CheckValues, Vec<ErrorPattern>>> {
+        // The patterns grow a cell at a time. They are kept by their number of errors, so that the
+        // many which can take no more are not visited again.
         let reach = self.guarantee.corrects.min(self.cell_count());
-        let mut by_cost: Vec<Vec<(CheckValues, Error)>> = vec![Vec::new(); reach + 1];
-        by_cost[0].push((self.no_change(), Error::new()));
+        let mut by_cost: Vec<Vec<(CheckValues, ErrorPattern)>> = vec![Vec::new(); reach + 1];
+        by_cost[0].push((self.no_change(), ErrorPattern::new()));
         for cell in 0..self.cell_count() {
             let before = by_cost.iter().map(Vec::len).collect_vec();
             for step in self.moves(cell) {
@@ -108,7 +115,7 @@ impl LevelCode<'_> {
                 (by_cost.iter().map(Vec::len).sum::<usize>() <= MAX_ERRORS).then_some(())?;
             }
         }
-        let mut errors = FxHashMap::<CheckValues, Vec<Error>>::default();
+        let mut errors = FxHashMap::<CheckValues, Vec<ErrorPattern>>::default();
         by_cost
             .into_iter()
             .flatten()
@@ -119,7 +126,7 @@ impl LevelCode<'_> {
     fn try_syndrome(
         &self,
         values: &CheckValues,
-        errors: &[Error],
+        errors: &[ErrorPattern],
         can_cut: bool,
         effort: Effort,
     ) -> Answer<Witness> {
@@ -162,7 +169,7 @@ impl LevelCode<'_> {
 
     /// The cells with `error` taken off. Their syndrome is 0 if the error is possible, which it is
     /// if it starts from levels that give it its syndrome, and stays within the range.
-    fn less_error(&self, query: &mut Query, cells: &[Word], error: &Error) -> KnownSyndrome {
+    fn less_error(&self, query: &mut Query, cells: &[Word], error: &ErrorPattern) -> KnownSyndrome {
         let (mut stored, mut conditions) = (cells.to_vec(), Word::new());
         for &Move { cell, amount, ref from, .. } in error.iter().map(Arc::as_ref) {
             let (level, has_room) = rules::shifted(query, &cells[cell], -amount, self.levels.top);

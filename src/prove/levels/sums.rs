@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::bounds::{Adders, Reach};
-use super::modular::Part;
+use super::bounds::{Adders, Support};
+use super::modular::TermGroup;
 use super::{LevelCode, rules};
 use crate::codes::claims::{Allowed, Check, Data, DataField, Role, Term};
 use crate::math::Bits;
@@ -17,17 +17,17 @@ use crate::prove::solve::{Answer, Effort, decide_arithmetic};
 use crate::prove::words::number;
 use crate::prove::{DECODER, ENCODER};
 
-/// The encoder's outputs, cell by cell.
-pub struct Stored<'a> {
+/// The encoder's adders, and its outputs cell by cell.
+pub struct EncoderSums<'a> {
     adders: Adders<'a>,
-    /// The same, where each cell that is packed from one group of the data is itself an input.
-    /// Sums of the cells are then shown without going through the packing.
+    /// The same, with a free variable for each bit of a cell that is just packed data. The checks
+    /// must be 0 whatever those cells hold, so their proof need not go through the packing.
     from_cells: Adders<'a>,
     cells: Vec<Word>,
 }
 
 impl LevelCode<'_> {
-    fn stored(&self) -> Stored<'_> {
+    fn encoder_sums(&self) -> EncoderSums<'_> {
         let module = self.summing[ENCODER];
         let group_of: Vec<usize> = match &self.claims.data {
             Data::Cells(_) => (0..module.input("data_i").len()).collect(),
@@ -48,7 +48,7 @@ impl LevelCode<'_> {
             let (mut opened, mut group_of) = (module.module.clone(), group_of.clone());
             let first_group = group_of.len();
             let is_packed =
-                |(_, cell): &(usize, &Word)| matches!(adders.reach_of(cell), Reach::Group(_));
+                |(_, cell): &(usize, &Word)| matches!(adders.support_of(cell), Support::Group(_));
             for (group, cell) in cells.iter().enumerate().filter(is_packed) {
                 for bit in cell.iter().filter(|bit| bit.value().is_none()) {
                     match opened.graph.nodes()[bit.node()] {
@@ -64,45 +64,50 @@ impl LevelCode<'_> {
             opened.adders.retain(|adder| adder.sum.iter().all(is_whole));
             (opened, group_of)
         });
-        Stored { adders, from_cells: Adders::new(opened, |bit| group_of[bit]), cells }
+        EncoderSums { adders, from_cells: Adders::new(opened, |bit| group_of[bit]), cells }
     }
 
     pub(super) fn encoder(&self) -> Property<'_> {
         Property::new(ENCODER, "encoder", "the encoder is the stated code", move |_| {
-            let (claims, stored) = (&self.claims, Arc::new(self.stored()));
+            let (claims, encoder) = (&self.claims, Arc::new(self.encoder_sums()));
             let groups = if let Data::Packed(groups) = &claims.data { groups.len() } else { 1 };
-            type Step = for<'a> fn(&LevelCode<'a>, &Stored, usize, Effort) -> Answer<Witness>;
+            type Step = for<'a> fn(&LevelCode<'a>, &EncoderSums, usize, Effort) -> Answer<Witness>;
             let steps: [(usize, Step); 4] = [
-                (groups, |code, stored, group, effort| code.holds_data(stored, group, effort)),
-                (claims.allowed.len(), |code, stored, cell, effort| {
-                    code.has_level(stored, cell, effort)
+                (groups, |code, encoder, group, effort| code.holds_data(encoder, group, effort)),
+                (claims.allowed.len(), |code, encoder, cell, effort| {
+                    code.has_level(encoder, cell, effort)
                 }),
-                (claims.numerals.len(), |code, stored, index, effort| {
-                    code.has_digits(stored, index, effort)
+                (claims.numerals.len(), |code, encoder, index, effort| {
+                    code.has_digits(encoder, index, effort)
                 }),
-                (claims.checks.len(), |code, stored, check, effort| {
-                    code.meets_check(stored, check, effort)
+                (claims.checks.len(), |code, encoder, check, effort| {
+                    code.meets_check(encoder, check, effort)
                 }),
             ];
             let cases = steps.map(|(count, step)| {
-                let stored = stored.clone();
-                Cases::new(count, move |case, effort| step(self, &stored, case, effort))
+                let encoder = encoder.clone();
+                Cases::new(count, move |case, effort| step(self, &encoder, case, effort))
             });
             Ok(cases.into())
         })
     }
 
-    fn holds_data(&self, stored: &Stored, group: usize, effort: Effort) -> Answer<Witness> {
+    /// That the cells give one group of the data back, or where the first cells are the data, all
+    /// of it and the copies.
+    fn holds_data(&self, encoder: &EncoderSums, group: usize, effort: Effort) -> Answer<Witness> {
         let data = self.summing[ENCODER].input("data_i");
         let groups = match &self.claims.data {
             Data::Packed(groups) => groups,
             Data::Cells(count) => {
                 let copies = &self.claims.copies;
-                let firsts = copies.iter().flat_map(|&(_, first)| &stored.cells[first]).chain(data);
+                let firsts =
+                    copies.iter().flat_map(|&(_, first)| &encoder.cells[first]).chain(data);
                 let cells = copies.iter().map(|&(copy, _)| copy).chain(0..*count);
-                let signals =
-                    firsts.chain(cells.flat_map(|cell| &stored.cells[cell])).copied().collect_vec();
-                return refute(&stored.adders, &signals, &[], effort, &|graph, values| {
+                let signals = firsts
+                    .chain(cells.flat_map(|cell| &encoder.cells[cell]))
+                    .copied()
+                    .collect_vec();
+                return refute(&encoder.adders, &signals, &[], effort, &|graph, values| {
                     let (firsts, repeats) = values.split_at(values.len() / 2);
                     graph.equal(firsts, repeats)
                 });
@@ -116,12 +121,12 @@ impl LevelCode<'_> {
         let cells = cells.collect_vec();
         let signals = own
             .iter()
-            .chain(cells.iter().flat_map(|&cell| &stored.cells[cell]))
+            .chain(cells.iter().flat_map(|&cell| &encoder.cells[cell]))
             .copied()
             .collect_vec();
-        refute(&stored.adders, &signals, &[], effort, &|graph, values| {
+        refute(&encoder.adders, &signals, &[], effort, &|graph, values| {
             let (mut data, levels) = values.split_at(own.len());
-            let levels = levels.chunks(stored.cells[0].len()).collect_vec();
+            let levels = levels.chunks(encoder.cells[0].len()).collect_vec();
             let agree = groups[group].iter().map(|field| {
                 let value = rules::field_value(graph, field, |cell| {
                     levels[cells.partition_point(|&c| c < cell)]
@@ -133,60 +138,69 @@ impl LevelCode<'_> {
         })
     }
 
-    fn has_level(&self, stored: &Stored, cell: usize, effort: Effort) -> Answer<Witness> {
+    /// That the cell has an allowed level.
+    fn has_level(&self, encoder: &EncoderSums, cell: usize, effort: Effort) -> Answer<Witness> {
         match &self.claims.allowed[cell] {
             Allowed::UpTo(_) => Answer::Never(Default::default()),
-            listed => refute(&stored.adders, &stored.cells[cell], &[], effort, &|graph, level| {
-                rules::is_allowed(graph, listed, level)
-            }),
+            listed => {
+                refute(&encoder.adders, &encoder.cells[cell], &[], effort, &|graph, level| {
+                    rules::is_allowed(graph, listed, level)
+                })
+            }
         }
     }
 
     /// The signals of a numeral's digits.
-    fn digits(&self, stored: &Stored, index: usize) -> Word {
+    fn digits(&self, encoder: &EncoderSums, index: usize) -> Word {
         self.claims.numerals[index]
             .digits
             .iter()
-            .flat_map(|digit| stored.cells[digit.0].clone())
+            .flat_map(|digit| encoder.cells[digit.0].clone())
             .collect()
     }
 
     /// The digits that are stored before this numeral's first, and which its sum may thus read.
-    fn sources(&self, stored: &Stored, index: usize) -> Word {
+    fn sources(&self, encoder: &EncoderSums, index: usize) -> Word {
         let numerals = &self.claims.numerals;
         let is_before = |other: &usize| {
             numerals[*other].digits.iter().all(|d| d.0 < numerals[index].digits[0].0)
         };
-        (0..index).filter(is_before).flat_map(|other| self.digits(stored, other)).collect()
+        (0..index).filter(is_before).flat_map(|other| self.digits(encoder, other)).collect()
     }
 
-    fn has_digits(&self, stored: &Stored, index: usize, effort: Effort) -> Answer<Witness> {
-        let (digits, sources) = (self.digits(stored, index), self.sources(stored, index));
-        refute(&stored.adders, &digits, &sources, effort, &|graph, values| {
-            let digits = values.chunks(stored.cells[0].len()).collect_vec();
+    /// That a remainder is written in the digits that the format prescribes, where others would
+    /// have the same value.
+    fn has_digits(&self, encoder: &EncoderSums, index: usize, effort: Effort) -> Answer<Witness> {
+        let (digits, sources) = (self.digits(encoder, index), self.sources(encoder, index));
+        refute(&encoder.adders, &digits, &sources, effort, &|graph, values| {
+            let digits = values.chunks(encoder.cells[0].len()).collect_vec();
             rules::is_canonical(graph, &self.claims.numerals[index], &digits)
         })
     }
 
-    fn meets_check(&self, stored: &Stored, index: usize, effort: Effort) -> Answer<Witness> {
+    /// That a check is 0 on every word that the encoder makes.
+    fn meets_check(&self, encoder: &EncoderSums, index: usize, effort: Effort) -> Answer<Witness> {
         let (check, numerals) = (&self.claims.checks[index], &self.claims.numerals);
-        let sources = (0..numerals.len()).map(|index| self.sources(stored, index)).collect_vec();
+        let sources = (0..numerals.len()).map(|index| self.sources(encoder, index)).collect_vec();
         // Each cell is a part, except that the digits of a numeral are one. Those come last.
         let numeral_of =
             |cell| numerals.iter().position(|numeral| numeral.digits.iter().any(|d| d.0 == cell));
         let part_of =
             |cell: usize| numeral_of(cell).map_or((None, cell), |numeral| (Some(numeral), 0));
         let by_part = check.terms.iter().into_group_map_by(|term| part_of(term.0)).into_iter();
-        let parts = by_part.sorted_by_key(|part| part.0).map(|((numeral, _), terms)| Part {
-            terms: terms.into_iter().map(|(cell, term)| (&stored.cells[*cell][..], term)).collect(),
+        let parts = by_part.sorted_by_key(|part| part.0).map(|((numeral, _), terms)| TermGroup {
+            terms: terms
+                .into_iter()
+                .map(|(cell, term)| (&encoder.cells[*cell][..], term))
+                .collect(),
             sources: numeral.map_or(&[][..], |numeral| &sources[numeral]),
         });
-        congruence(&stored.from_cells, check, &parts.collect_vec(), effort).unwrap_or_else(|| {
+        congruence(&encoder.from_cells, check, &parts.collect_vec(), effort).unwrap_or_else(|| {
             let mut query = Query::new();
             let data = query.fresh(self.code.shape().data_bits);
             let outputs = query.apply(self.summing[ENCODER], &Ports::new([("data_i", &data)]));
             let cells =
-                outputs["code_o"].chunks(stored.cells[0].len()).map(<[Lit]>::to_vec).collect_vec();
+                outputs["code_o"].chunks(encoder.cells[0].len()).map(<[Lit]>::to_vec).collect_vec();
             sum_differs(query, check, &cells, &[], effort)
         })
     }
@@ -224,7 +238,7 @@ impl LevelCode<'_> {
         offset: usize,
         effort: Effort,
     ) -> Answer<Witness> {
-        let by_forms = self.show_syndrome(check, offset, effort);
+        let by_forms = self.prove_by_forms(check, offset, effort);
         by_forms.unwrap_or_else(|| self.syndrome_differs(check, offset, effort))
     }
 
@@ -234,8 +248,9 @@ impl LevelCode<'_> {
         sum_differs(query, check, &cells, field(&decoded.syndrome, check, offset), effort)
     }
 
-    /// Whether the decoder has this check at `offset`, if forms can tell.
-    fn show_syndrome(
+    /// The answer of [`Self::decide_syndrome`] by modular forms, or `None` if they give none. The
+    /// port must be congruent to the check, and below the modulus.
+    fn prove_by_forms(
         &self,
         check: &Check,
         offset: usize,
@@ -247,7 +262,7 @@ impl LevelCode<'_> {
         let (module, width) = (self.summing[DECODER], self.levels.field_bits);
         let has_tables = matches!(self.claims.data, Data::Packed(_));
         let adders = self
-            .reader
+            .decoder_adders
             .get_or_init(|| Adders::new(module, |bit| if has_tables { bit / width } else { bit }));
         let (value, less) =
             (field(module.output("syndrome_o"), check, offset), Term::Times(check.modulus - 1));
@@ -256,7 +271,7 @@ impl LevelCode<'_> {
             .iter()
             .map(|(cell, term)| (&module.input("code_i")[cell * width..][..width], term));
         let parts =
-            terms.chain([(value, &less)]).map(|term| Part { terms: vec![term], sources: &[] });
+            terms.chain([(value, &less)]).map(|term| TermGroup { terms: vec![term], sources: &[] });
         let Answer::Never(methods) = congruence(adders, check, &parts.collect_vec(), effort)?
         else {
             return None;
@@ -275,14 +290,14 @@ pub fn field<'a>(syndrome: &'a [Lit], check: &Check, offset: usize) -> &'a [Lit]
 fn congruence(
     adders: &Adders,
     check: &Check,
-    parts: &[Part],
+    parts: &[TermGroup],
     effort: Effort,
 ) -> Option<Answer<Witness>> {
     (check.modulus > 2)
-        .then(|| adders.show_congruence(parts, check.modulus, effort).map(Answer::Never))?
+        .then(|| adders.prove_congruence(parts, check.modulus, effort).map(Answer::Never))?
 }
 
-/// The question itself, for when modular forms do not answer it.
+/// Whether the check of `cells` can differ from `expected`, put to the solver as plain logic.
 fn sum_differs(
     mut query: Query,
     check: &Check,

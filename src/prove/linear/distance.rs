@@ -4,7 +4,7 @@ use crate::math::{Affine, Bits, binomial};
 use crate::prove::solve::Echelon;
 use crate::support::tool::Deadline;
 
-/// Words of rows added up, which take some ten seconds.
+/// The 64-bit XORs that the check may take, which is some ten seconds.
 const MAX_WORK: u128 = 4_000_000_000;
 
 /// The columns of a check matrix, by position.
@@ -25,13 +25,15 @@ impl Columns {
         Self(columns.chunks(position_bits).map(<[Bits]>::to_vec).collect())
     }
 
+    /// Whether all sets of `size` positions can be tried in reasonable time.
     pub fn can_check(&self, size: usize) -> bool {
         let (width, words) = (self.0[0].len(), self.0[0][0].width().div_ceil(64));
         let each = (width * width * size * words) as u128;
         binomial(self.0.len(), size).is_some_and(|sets| sets.saturating_mul(each) <= MAX_WORK)
     }
 
-    /// Whether no codeword lies within the `given` positions and any `size` others.
+    /// Whether the columns of the `given` positions and of any `size` others are independent, so
+    /// that no codeword but 0 lies within them.
     pub fn are_independent(&self, given: &[usize], size: usize, deadline: Deadline) -> bool {
         let mut echelon = Echelon::default();
         let others: Vec<usize> = (0..self.0.len()).filter(|other| !given.contains(other)).collect();

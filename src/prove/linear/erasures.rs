@@ -27,20 +27,20 @@ impl LinearCode<'_> {
             self.decoder_property("erasures", statement, move |context| {
                 let classes = (1..=most).flat_map(|f| (0..=self.radius(f)).map(move |e| (f, e)));
                 let classes = classes.collect_vec();
-                let (lost_masks, mut reading) =
-                    (self.lost_masks(context)?, self.reading(true, None));
-                let (first, lost) = (reading.erasures.start, reading.query.variable_count());
-                let is_lost = reading.query.fresh(1)[0];
-                let holds =
-                    reading.query.mux(is_lost, reading.decoded.uncorrectable, reading.is_right);
-                let mut sweep = self.sweep(reading, &classes, holds);
+                let (unrecoverable_masks, mut read) =
+                    (self.unrecoverable_masks(context)?, self.damaged_read(true, None));
+                let (first, lost) = (read.erasures.start, read.query.variable_count());
+                // One more variable, which each pattern sets if the model cannot recover its mask.
+                let is_lost = read.query.fresh(1)[0];
+                let holds = read.query.mux(is_lost, read.decoded.uncorrectable, read.is_right);
+                let mut sweep = self.sweep(read, &classes, holds);
                 let marked =
                     sweep.patterns.drain(..).zip(&classes).map(
                         |(patterns, class)| match patterns {
                             Patterns::Drawn(draw) if class.0 > sure => {
                                 Patterns::Drawn(Box::new(move |choices| {
                                     let mut pattern = draw(choices);
-                                    let is_lost = lost_masks.contains(
+                                    let is_lost = unrecoverable_masks.contains(
                                         &pattern.ones.iter().map(|one| one - first).collect_vec(),
                                     );
                                     pattern.ones.extend(is_lost.then_some(lost));
@@ -57,11 +57,14 @@ impl LinearCode<'_> {
     }
 
     /// The masks that are not too large and yet cannot be recovered, as the model has it.
-    pub(super) fn lost_masks(&self, context: &Context) -> Result<&BTreeSet<Vec<usize>>, String> {
-        if let Some(known) = self.lost_masks.get() {
+    pub(super) fn unrecoverable_masks(
+        &self,
+        context: &Context,
+    ) -> Result<&BTreeSet<Vec<usize>>, String> {
+        if let Some(known) = self.unrecoverable_masks.get() {
             return Ok(known);
         }
-        let (positions, word) = (self.shape.erasure_bits, &self.stated().offset);
+        let (positions, word) = (self.shape.erasure_bits, &self.model_encoder().offset);
         let is_lost = |mask: &Vec<usize>| {
             let erased = Bits::from_ones(positions, mask.iter().copied());
             self.code.decode(word, &erased).status == Status::Uncorrectable
@@ -74,7 +77,7 @@ impl LinearCode<'_> {
             .filter(is_lost)
             .collect();
         context.check_time()?;
-        Ok(self.lost_masks.get_or_init(|| lost))
+        Ok(self.unrecoverable_masks.get_or_init(|| lost))
     }
 
     pub(super) fn too_many_erasures(&self) -> Option<Property<'_>> {

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 use itertools::Itertools;
 
 use super::LinearCode;
+use super::damaged::{DamagedRead, ErrorCounts};
 use super::distance::Columns;
-use super::reading::{Class, Reading};
-use super::sweep::{MAX_SPREAD_BITS, Pattern, Patterns, Sweep};
+use super::sweep::{MAX_SIMULATED_BITS, Pattern, Patterns, Sweep};
 use crate::codes::Status;
 use crate::prove::graph::Lit;
 use crate::prove::property::{Cases, Context, Plan, Property};
@@ -37,10 +37,9 @@ impl LinearCode<'_> {
 
     pub(super) fn clean(&self) -> Property<'_> {
         self.decoder_property("clean", "a clean word gives its data, with no flag", |context| {
-            let reading = self.reading(false, None);
-            let holds = reading.is_right;
-            Sweep { tries_whole: Some(false), ..self.sweep(reading, &[(0, 0)], holds) }
-                .plan(context)
+            let read = self.damaged_read(false, None);
+            let holds = read.is_right;
+            Sweep { tries_whole: Some(false), ..self.sweep(read, &[(0, 0)], holds) }.plan(context)
         })
     }
 
@@ -52,11 +51,11 @@ impl LinearCode<'_> {
         (!counts.is_empty()).then(|| {
             self.decoder_property("corrects", statement, move |context| {
                 self.suspects_first(context, |suspect| {
-                    let mut reading = self.reading(false, suspect);
-                    let (errors, holds) = (reading.errors.clone(), reading.is_right);
-                    let is_pair = self.is_adjacent_pair(&mut reading.query, &reading.wrong);
+                    let mut read = self.damaged_read(false, suspect);
+                    let (errors, holds) = (read.errors.clone(), read.is_right);
+                    let is_pair = self.is_adjacent_pair(&mut read.query, &read.wrong);
                     let classes = counts.clone().map(|wrong| (0, wrong)).collect_vec();
-                    let mut sweep = self.sweep(reading, &classes, holds);
+                    let mut sweep = self.sweep(read, &classes, holds);
                     if self.claims.corrects_adjacent_pairs {
                         let misses_pair = sweep.query.and(is_pair, !holds);
                         sweep.violation = sweep.query.or(sweep.violation, misses_pair);
@@ -77,8 +76,8 @@ impl LinearCode<'_> {
         (!counts.is_empty()).then(|| {
             self.decoder_property("never-wrong", statement, move |context| {
                 let classes = counts.clone().map(|wrong| (0, wrong)).collect_vec();
-                self.beyond_correction(&classes, context, |reading| {
-                    reading.query.or(reading.is_right, reading.decoded.uncorrectable)
+                self.beyond_correction(&classes, context, |read| {
+                    read.query.or(read.is_right, read.decoded.uncorrectable)
                 })
             })
         })
@@ -103,28 +102,31 @@ impl LinearCode<'_> {
                 "detects",
                 format!("it flags {}", parts.join(", and ")),
                 move |context| {
-                    self.beyond_correction(&classes, context, |reading| {
-                        reading.decoded.uncorrectable
-                    })
+                    self.beyond_correction(&classes, context, |read| read.decoded.uncorrectable)
                 },
             )
         })
     }
 
-    /// A strict decoder succeeds only with a codeword within reach. So if no two codewords are
-    /// near enough to be mistaken, which is quicker to show than to try all values of wide errors,
-    /// it gives the right one or raises its flag.
+    /// The cases for errors that need not be corrected, and must never pass as other data.
+    ///
+    /// With wide positions there are too many error values to try, so it argues from the distance
+    /// where it can. By `strict`, a success is a codeword within the decoding radius of the word.
+    /// The stored codeword is within the errors and erasures of it. If the code's distance exceeds
+    /// the sum of the two, they are the same codeword. So the decoder is right or raises its flag,
+    /// and beyond its radius it cannot be right.
     fn beyond_correction(
         &self,
-        classes: &[Class],
+        classes: &[ErrorCounts],
         context: &Context,
-        holds: fn(&mut Reading) -> Lit,
+        holds: fn(&mut DamagedRead) -> Lit,
     ) -> Plan<'_> {
         let sizes = classes.iter().map(|&(erased, wrong)| (erased + wrong, self.radius(erased)));
-        let is_wide = sizes.clone().any(|(size, _)| size * self.position_bits() > MAX_SPREAD_BITS);
+        let is_wide =
+            sizes.clone().any(|(size, _)| size * self.position_bits() > MAX_SIMULATED_BITS);
         let distance = sizes.map(|(size, reach)| size + reach).max().unwrap_or(0);
         let columns = (self.guarantee.strict && is_wide && self.position_bits() > 1)
-            .then(|| Columns::new(self.stated(), self.position_bits()))
+            .then(|| Columns::new(self.model_encoder(), self.position_bits()))
             .filter(|columns| columns.can_check(distance));
         if let Some(columns) = columns {
             let has_lemma = context.proved.contains(&"strict");
@@ -142,9 +144,9 @@ impl LinearCode<'_> {
             context.check_time()?;
         }
         self.suspects_first(context, |suspect| {
-            let mut reading = self.reading(classes.iter().any(|class| class.0 > 0), suspect);
-            let holds = holds(&mut reading);
-            self.sweep(reading, classes, holds)
+            let mut read = self.damaged_read(classes.iter().any(|class| class.0 > 0), suspect);
+            let holds = holds(&mut read);
+            self.sweep(read, classes, holds)
         })
     }
 

@@ -24,8 +24,10 @@ impl LinearCode<'_> {
             // How `data_o` differs from what is expected, with each bit at its place in the word.
             let (expected, most_changes) = self.expected_word(&mut query, claim, &word, &erased);
             let mut changes = resized(&[], word.len());
-            for (&bit, place) in decoded.data.iter().zip(data_places(self.code, self.stated())) {
-                let expected = expected[place].inverted_if(self.stated().offset.get(place));
+            for (&bit, place) in
+                decoded.data.iter().zip(data_places(self.code, self.model_encoder()))
+            {
+                let expected = expected[place].inverted_if(self.model_encoder().offset.get(place));
                 changes[place] = query.xor(bit, expected);
             }
             let changed = self.wrong_positions(&mut query, &changes, &[]);
@@ -52,13 +54,13 @@ impl LinearCode<'_> {
             }
             DataOnFailure::AsRead { changes } => (word.to_vec(), changes),
             DataOnFailure::Flipped(rule) => {
-                let checks = self.stated_syndrome();
+                let checks = self.model_syndrome();
                 let (syndrome, mut word) = (checks.apply(graph, word), word.to_vec());
                 let mut columns = vec![Bits::zeros(syndrome.len()); word.len()];
                 for (row, bits) in checks.rows.iter().enumerate() {
                     bits.iter().for_each(|&bit| columns[bit].set(row, true));
                 }
-                for place in data_places(self.code, self.stated()) {
+                for place in data_places(self.code, self.model_encoder()) {
                     let flips = flips(graph, rule, &columns[place], &syndrome);
                     word[place] = graph.xor(word[place], flips);
                 }

@@ -20,9 +20,10 @@ pub fn network<'a>(
         let mut query = Query::new();
         let ports = Ports::fresh(&mut query, &interface.inputs);
         let inputs = ports.select(&interface.inputs).concat();
-        let stated = Affine::of(inputs.len(), |word| matrix.apply(word)).apply(&mut query, &inputs);
+        let expected =
+            Affine::of(inputs.len(), |word| matrix.apply(word)).apply(&mut query, &inputs);
         let outputs = query.apply(module, &ports).select(&interface.outputs).concat();
-        let violation = !query.equal(&outputs, &stated);
+        let violation = !query.equal(&outputs, &expected);
         Ok(vec![Cases::whole(query, violation)])
     })
 }
@@ -36,8 +37,8 @@ impl LinearCode<'_> {
             let word = query.xor_words(&word, &mask);
             // A case for each lane keeps the forms short.
             let differs = (0..self.lane_count).map(|lane| {
-                let stated = self.stated().apply(&mut query, &self.lane(&data, lane));
-                !query.equal(&self.lane(&word, lane), &stated)
+                let expected = self.model_encoder().apply(&mut query, &self.lane(&data, lane));
+                !query.equal(&self.lane(&word, lane), &expected)
             });
             let differs = differs.collect_vec();
             Ok(vec![Cases::each(query, differs)])
@@ -51,15 +52,15 @@ impl LinearCode<'_> {
                 (query.fresh(self.shape.code_bits), query.fresh(self.shape.erasure_bits));
             let found = self.decode(&mut query, &word, &erased).syndrome;
             if !self.claims.skips_erased || erased.is_empty() {
-                let stated = self.stated_syndrome().apply(&mut query, &word);
-                let violation = !query.equal(&found, &stated);
+                let expected = self.model_syndrome().apply(&mut query, &word);
+                let violation = !query.equal(&found, &expected);
                 return Ok(vec![Cases::whole(query, violation)]);
             }
 
             // Masked bits are not linear in the variables, so they must cancel as whole terms.
             let word = self.without_erased(&mut query, &word, &erased);
-            let stated = self.stated_syndrome().apply(&mut query, &word);
-            let differences = query.xor_words(&found, &stated);
+            let expected = self.model_syndrome().apply(&mut query, &word);
+            let differences = query.xor_words(&found, &expected);
             let differences =
                 differences.iter().map(|&bit| query.without_repeats(bit)).collect_vec();
             let violation = query.any(&differences);
@@ -76,12 +77,12 @@ impl LinearCode<'_> {
             Ok(vec![Cases::new(1 << index_bits, move |column, effort| {
                 let mut query = Query::new();
                 let delta = query.fresh(delta_bits);
-                let stated =
+                let expected =
                     Affine::of(delta_bits, |delta| model(column, delta)).apply(&mut query, &delta);
                 let column = resized(&number(column as u64), index_bits);
                 let inputs = Ports::new([("column_i", &column), ("delta_i", &delta)]);
                 let outputs = query.apply(module, &inputs);
-                let violation = !query.equal(&outputs["parity_delta_o"], &stated);
+                let violation = !query.equal(&outputs["parity_delta_o"], &expected);
                 query.ask(violation, effort)
             })])
         }))

@@ -1,11 +1,17 @@
 //! The properties of the codes that are linear over GF(2), and of XOR networks.
+//!
+//! The reference model's encoder, taken as a matrix, is the statement of the code. A word is written
+//! as the codeword of free data XOR an error. In a sound decoder the data then cancels, and only the
+//! errors have to be enumerated.
+//!
+//! A position is what the guarantee counts as one error: a bit, a symbol or a column.
 
+mod damaged;
 mod distance;
 mod erasures;
 mod errors;
 mod failure;
 mod functions;
-mod reading;
 mod strict;
 mod suspects;
 mod sweep;
@@ -37,9 +43,9 @@ pub struct LinearCode<'a> {
     shape: Shape,
     claims: LinearClaims<'a>,
     on_failure: Option<DataOnFailure>,
-    stated: OnceLock<Affine>,
+    model_encoder: OnceLock<Affine>,
     suspects: OnceLock<Vec<Bits>>,
-    lost_masks: OnceLock<BTreeSet<Vec<usize>>>,
+    unrecoverable_masks: OnceLock<BTreeSet<Vec<usize>>>,
 }
 
 impl<'a> LinearCode<'a> {
@@ -56,9 +62,9 @@ impl<'a> LinearCode<'a> {
             shape,
             claims,
             on_failure: DataOnFailure::of(code),
-            stated: OnceLock::new(),
+            model_encoder: OnceLock::new(),
             suspects: OnceLock::new(),
-            lost_masks: OnceLock::new(),
+            unrecoverable_masks: OnceLock::new(),
         })
     }
 
@@ -96,14 +102,15 @@ impl<'a> LinearCode<'a> {
     }
 
     /// The syndrome as the model has it, with nothing erased.
-    fn stated_syndrome(&self) -> Affine {
+    fn model_syndrome(&self) -> Affine {
         let nothing = Bits::zeros(self.shape.erasure_bits);
         Affine::of(self.shape.code_bits, |word| self.code.decode(word, &nothing).syndrome)
     }
 
     /// The encoder as the model has it.
-    fn stated(&self) -> &Affine {
-        self.stated.get_or_init(|| Affine::of(self.shape.data_bits, |data| self.code.encode(data)))
+    fn model_encoder(&self) -> &Affine {
+        self.model_encoder
+            .get_or_init(|| Affine::of(self.shape.data_bits, |data| self.code.encode(data)))
     }
 
     fn position_bits(&self) -> usize {
@@ -117,14 +124,18 @@ impl<'a> LinearCode<'a> {
     /// Any data, and its codeword.
     fn any_codeword(&self, query: &mut Query) -> (Word, Word) {
         let data = query.fresh(self.shape.data_bits);
-        let word = self.stated().apply(query, &data);
+        let word = self.model_encoder().apply(query, &data);
         (data, word)
     }
 
-    /// XORed onto any codeword this gives any word, and it alone should matter to the decoder.
+    /// Any error in the check bits alone. Each coset of the code has just one such word, so XORed
+    /// onto any codeword this gives every word once, and it alone decides the syndrome.
     fn any_change_of_checks(&self, query: &mut Query) -> Word {
         let mut change = resized(&[], self.shape.code_bits);
-        self.stated().check_bits().into_iter().for_each(|bit| change[bit] = query.fresh(1)[0]);
+        self.model_encoder()
+            .check_bits()
+            .into_iter()
+            .for_each(|bit| change[bit] = query.fresh(1)[0]);
         change
     }
 
@@ -137,7 +148,7 @@ impl<'a> LinearCode<'a> {
 
     /// `word` with each erased position as it is in the codeword of zero data.
     fn without_erased(&self, graph: &mut Graph, word: &[Lit], erased: &[Lit]) -> Word {
-        let offset = constant(&self.stated().offset);
+        let offset = constant(&self.model_encoder().offset);
         let mut word = graph.xor_words(word, &offset);
         for (position, &is_erased) in word.chunks_mut(self.position_bits()).zip(erased) {
             position.iter_mut().for_each(|bit| *bit = graph.and(*bit, !is_erased));
@@ -157,11 +168,12 @@ impl<'a> LinearCode<'a> {
         query.apply(&self.modules[DECODER], &inputs).into()
     }
 
-    /// The first lane at address 0, with a clean word in each other lane.
+    /// The decoder's outputs for `word` in the first lane, at address 0. Each other lane has a
+    /// clean word.
     fn decode(&self, query: &mut Query, word: &[Lit], erased: &[Lit]) -> DecoderOutputs {
-        let mut lanes = vec![constant(&self.stated().offset); self.lane_count];
+        let mut lanes = vec![constant(&self.model_encoder().offset); self.lane_count];
         lanes[0] = word.to_vec();
-        let all = self.decode_all_lanes(query, woven(&lanes), erased, &[]);
+        let all = self.decode_all_lanes(query, interleaved(&lanes), erased, &[]);
         self.outputs_of(&all, 0)
     }
 
@@ -200,6 +212,6 @@ impl<'a> LinearCode<'a> {
     }
 }
 
-fn woven(lanes: &[Word]) -> Word {
+fn interleaved(lanes: &[Word]) -> Word {
     (0..lanes[0].len()).flat_map(|bit| lanes.iter().map(move |lane| lane[bit])).collect()
 }

@@ -12,7 +12,8 @@ use crate::prove::graph::{Lit, Variable, Word};
 use crate::prove::property::{Cases, Context, Plan, Property};
 use crate::prove::query::Query;
 
-/// Syndromes of these widths are many and yet can be exhausted, so they are cut into cases.
+/// Syndromes of these widths take long to exhaust, so they are split into cases for threads and
+/// shards. Wider ones are left to SAT.
 const SPLIT_WIDTHS: RangeInclusive<usize> = 23..=44;
 const BITS_IN_A_CASE: usize = 22;
 
@@ -29,7 +30,7 @@ impl LinearCode<'_> {
                 if erased.is_empty() {
                     return self.by_syndrome(query, violation, context);
                 }
-                let lost = self.lost_masks(context)?;
+                let lost = self.unrecoverable_masks(context)?;
                 let counts = 0..=self.most_erasures();
                 let patterns = counts.map(|count| self.masks(count, first_erasure, lost)).collect();
                 let swept =
@@ -56,8 +57,11 @@ impl LinearCode<'_> {
         Sweep { query, violation, swept, patterns, tries_whole: Some(true) }.plan(context)
     }
 
-    /// Erasures that take all the redundancy leave every word a codeword's, if they are recovered,
-    /// and those have a property of their own.
+    /// The masks of `count` erasures, whose variables start at `first`.
+    ///
+    /// A mask that uses up all the redundancy and is recoverable needs no case here. Every word is
+    /// then a codeword with those positions erased, so `erasures` already covers all words. Only
+    /// the unrecoverable masks of that size remain.
     fn masks(&self, count: usize, first: Variable, lost: &BTreeSet<Vec<usize>>) -> Patterns<'_> {
         let positions = self.shape.erasure_bits;
         let marked = move |mask: &[usize]| Pattern {
@@ -74,10 +78,12 @@ impl LinearCode<'_> {
         }))
     }
 
-    /// More erasures than can be recovered have a property of their own.
+    /// Whether the decoder succeeds, and the codeword of its data is beyond the decoding radius, or
+    /// its other outputs disagree with that codeword. Masks that are too large are left to
+    /// `too-many-erasures`.
     fn succeeds_out_of_reach(&self, query: &mut Query, word: &[Lit], erased: &[Lit]) -> Lit {
         let decoded = self.decode(query, word, erased);
-        let codeword = self.stated().apply(query, &decoded.data);
+        let codeword = self.model_encoder().apply(query, &decoded.data);
         let difference = query.xor_words(&codeword, word);
         let wrong = self.wrong_positions(query, &difference, erased);
 
@@ -90,7 +96,7 @@ impl LinearCode<'_> {
         let is_sound = [
             query.any(&is_near),
             decoded.succeeds_with(query, &decoded.data, &codeword),
-            self.reports(query, &decoded, &difference, erased),
+            self.corrected_is_right(query, &decoded, &difference, erased),
         ];
         let is_sound = query.all(&is_sound);
         query.and(!decoded.uncorrectable, !is_sound)

@@ -1,7 +1,9 @@
-//! Finds the words on which a decoder minds its data, so that they are tried before all others.
+//! Finds words on which the decoder depends on the data, so that they are tried before all others.
 //!
-//! Such a fault spoils the cancelling, and each pattern of errors then needs a proof of its own.
-//! With the word known, the patterns can go through the simulator again.
+//! A sound decoder treats all words with the same syndrome alike. A fault that waits for one word does
+//! not, so the data no longer cancels, and each pattern of errors needs the solver. With the word
+//! known, the patterns can be simulated again. This only finds counterexamples sooner: the cases for
+//! any data always follow.
 
 use super::LinearCode;
 use super::sweep::Sweep;
@@ -37,11 +39,11 @@ impl LinearCode<'_> {
         let (data, codeword) = self.any_codeword(&mut query);
         let change = self.any_change_of_checks(&mut query);
         let word = query.xor_words(&codeword, &change);
-        let of_no_data = query.xor_words(&constant(&self.stated().offset), &change);
+        let of_no_data = query.xor_words(&constant(&self.model_encoder().offset), &change);
         let [decoded, mut shifted] =
             [word, of_no_data].map(|word| self.decode(&mut query, &word, &[]));
 
-        let shift = query.xor_words(&codeword, &constant(&self.stated().offset));
+        let shift = query.xor_words(&codeword, &constant(&self.model_encoder().offset));
         shifted.data = query.xor_words(&shifted.data, &data);
         shifted.repaired = shifted.repaired.map(|word| query.xor_words(&word, &shift));
         shifted.syndrome = decoded.syndrome.clone();

@@ -1,7 +1,9 @@
-//! Takes one violation through many patterns of errors.
+//! Splits one violation into a case for each pattern of errors.
 //!
-//! Linear forms first show that the data cancels. Narrow patterns then go through the simulator,
-//! one in each lane. Wide ones, and all where the data did not cancel, are decided one by one.
+//! The swept variables are those that a pattern sets: the error and the erasure mask. Linear forms
+//! first cancel what they can. If only swept variables are left, the data plays no part, and a pattern
+//! with few free bits is just a few inputs to simulate, one in each of the simulator's lanes. Any other
+//! pattern goes to the solver, with the variables that it fixes as constants.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -18,11 +20,12 @@ use crate::prove::solve::{
     decide_with, normalise,
 };
 
-/// A pattern with no more free bits than this is spread over lanes.
-pub const MAX_SPREAD_BITS: usize = 12;
+/// A pattern with no more free bits than this has all their values simulated.
+pub const MAX_SIMULATED_BITS: usize = 12;
 /// About so many lanes make a batch.
 const BATCH_LANES: u64 = 1 << 17;
 
+/// Patterns that need only the propagator are quick, so a few of them share its set-up.
 const LINEAR_BATCH: u64 = 8;
 
 /// The swept variables that are 1, and those that may be anything. The others are 0.
@@ -33,7 +36,7 @@ pub struct Pattern {
 }
 
 pub enum Patterns<'a> {
-    /// All have as many free bits.
+    /// Each pattern that the function can draw. All have the same number of free bits.
     Drawn(Box<dyn Fn(&mut Draw) -> Pattern + Send + Sync + 'a>),
     /// Each choice of so many ones. There can be billions, and drawing them would be too slow.
     OfWeight(Range<Variable>, usize),
@@ -58,7 +61,8 @@ impl Patterns<'_> {
         }
     }
 
-    /// Turns `pattern` into the one at `index`, which is the next.
+    /// Turns `pattern` into the next one, whose number is `index`. Subsets are in colexicographic
+    /// order: the lowest one that can move up does, and those below it go back to the start.
     fn advance(&self, pattern: &mut Pattern, index: u64) {
         let Patterns::OfWeight(variables, _) = self else { return *pattern = self.at(index) };
         let ones = &mut pattern.ones;
@@ -80,6 +84,7 @@ pub struct Sweep<'a> {
     pub tries_whole: Option<bool>,
 }
 
+/// The violation after linear forms, shared by all cases.
 struct Reduced {
     query: Query,
     graph: Graph,
@@ -114,14 +119,13 @@ impl<'a> Sweep<'a> {
         let cases = cases.map(|(patterns, count)| {
             let reduced = reduced.clone();
             let free_bits = patterns.at(0).free.len();
-            if has_cancelled && free_bits <= MAX_SPREAD_BITS {
+            if has_cancelled && free_bits <= MAX_SIMULATED_BITS {
                 return Cases::in_batches(count, BATCH_LANES >> free_bits, move |range, _| {
-                    let found = spread(&reduced.program, &patterns, range);
+                    let found = simulate_patterns(&reduced.program, &patterns, range);
                     let proved = Answer::Never(Methods::LINEAR | Methods::EXHAUSTION);
                     found.map_or(proved, |found| Answer::When(reduced.query.witness(&found)))
                 });
             }
-            // Cases that cancel are long ones, and the others share the set-up of their linear forms.
             let batch = if has_cancelled { 1 } else { LINEAR_BATCH };
             Cases::in_batches(count, batch, move |range, effort| {
                 let (mut propagator, mut methods) =
@@ -163,7 +167,7 @@ impl Reduced {
 }
 
 /// An assignment of one of these patterns for which the program's root is true.
-fn spread(program: &Program, patterns: &Patterns, range: Range<u64>) -> Option<Bits> {
+fn simulate_patterns(program: &Program, patterns: &Patterns, range: Range<u64>) -> Option<Bits> {
     let (mut simulator, mut input_of) =
         (Simulator::new(program), vec![None; program.variable_count]);
     for (input, &variable) in program.variables.iter().enumerate() {

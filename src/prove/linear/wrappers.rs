@@ -65,15 +65,17 @@ impl LinearCode<'_> {
             let differs = there.differs_from(&mut query, &at_zero, self.on_failure.is_some());
             let mut cases = vec![Cases::whole(query, differs)];
 
-            // A word that was written `slip` away from where it is read.
+            // An intact word, read from an address that differs by `address_error`. It must be flagged
+            // if the masks of the two differ, and they must differ for each covered error.
             let mut query = Query::new();
             let (_, codeword) = self.any_codeword(&mut query);
-            let slip = query.fresh(fold.address_bits());
-            let mask = self.address_mask(&mut query, &slip);
+            let address_error = query.fresh(fold.address_bits());
+            let mask = self.address_mask(&mut query, &address_error);
             let word = query.xor_words(&codeword, &self.lane(&mask, 0));
             let is_flagged = self.decode(&mut query, &word, &[]).uncorrectable;
-            let counts = query.at_least(&slip, fold.detects() + 1);
-            let promised = [query.parity(&slip), query.and(counts[1], !counts[fold.detects() + 1])];
+            let counts = query.at_least(&address_error, fold.detects() + 1);
+            let promised =
+                [query.parity(&address_error), query.and(counts[1], !counts[fold.detects() + 1])];
             let (is_promised, shows) = (query.any(&promised), query.any(&mask));
             let violations = vec![query.and(shows, !is_flagged), query.and(!shows, is_promised)];
             cases.push(Cases::each(query, violations));

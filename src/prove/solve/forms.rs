@@ -1,7 +1,9 @@
-//! Carries GF(2) linear forms through a graph, so that whatever cancels is gone.
+//! Rewrites a graph so that whatever cancels over GF(2) is gone.
 //!
-//! Each signal becomes a linear form in the variables, XOR a node that is not linear. Equal forms
-//! become one node. Where a decoder's data cancels, no form that is left mentions it.
+//! A form is the XOR of some variables, held as a row of bits. Each signal is written as a form XOR a
+//! remainder, which is a node of the new graph. An XOR gate adds the forms and the remainders. An AND
+//! gate needs its operands as nodes, so only then is a form built from gates, and equal forms get the
+//! same node. A decoder's syndrome is a form in the errors alone, so no AND behind it sees the data.
 
 use std::cell::RefCell;
 
@@ -20,7 +22,7 @@ thread_local! {
 }
 
 /// A function that equals the one it was made from.
-pub struct Normal {
+pub struct Normalised {
     pub graph: Graph,
     pub root: Lit,
     /// The variable of each bit of a form.
@@ -38,10 +40,13 @@ struct Signal {
     rest: Lit,
 }
 
-struct Origin {
-    /// A linear hash of the form. It only picks out the rows that are worth comparing.
-    print: u64,
-    halves: [Form; 2],
+struct FormEntry {
+    /// The XOR of a random number for each variable in the form. It only picks out the rows that
+    /// are worth comparing, so a collision does no harm.
+    hash: u64,
+    /// The two forms whose sum it is. Building it from those keeps the sharing of the XOR network.
+    summands: [Form; 2],
+    /// Its node in the new graph, once it has been built.
     node: Option<Lit>,
 }
 
@@ -50,7 +55,7 @@ struct Forms {
     columns: Vec<Variable>,
     stride: usize,
     rows: Vec<u64>,
-    origins: Vec<Origin>,
+    entries: Vec<FormEntry>,
     built: FxHashMap<u64, Form>,
     form_of_node: FxHashMap<usize, Form>,
 }
@@ -60,7 +65,7 @@ pub fn normalise(
     source: &Graph,
     root: Lit,
     fixed: impl Fn(Variable) -> Option<bool>,
-) -> Option<Normal> {
+) -> Option<Normalised> {
     let (cone, nodes) = (source.cone(&[root]), source.nodes());
     let (mut columns, mut xors) = (Vec::new(), 0);
     for node in cone.ones() {
@@ -108,16 +113,16 @@ impl Forms {
         let mut rows = SPARE_ROWS.take();
         rows.resize(words.max(rows.len()), 0);
         rows[..count * stride].fill(0);
-        let mut origins = Vec::with_capacity(count + xors);
-        origins.push(Origin { print: 0, halves: [0, 0], node: Some(Lit::FALSE) });
+        let mut entries = Vec::with_capacity(count + xors);
+        entries.push(FormEntry { hash: 0, summands: [0, 0], node: Some(Lit::FALSE) });
         let mut rng = fastrand::Rng::with_seed(0);
         for column in 0..columns.len() {
             rows[(column + 1) * stride + column / 64] = 1 << (column % 64);
-            origins.push(Origin { print: rng.u64(..), halves: [0, 0], node: None });
+            entries.push(FormEntry { hash: rng.u64(..), summands: [0, 0], node: None });
         }
         let (built, form_of_node) = Default::default();
         let graph = Graph::new(variables);
-        Some(Self { graph, columns, stride, rows, origins, built, form_of_node })
+        Some(Self { graph, columns, stride, rows, entries, built, form_of_node })
     }
 
     fn row(&self, form: Form) -> &[u64] {
@@ -132,15 +137,15 @@ impl Forms {
         if a == 0 || b == 0 {
             return a | b;
         }
-        let print = self.origins[a as usize].print ^ self.origins[b as usize].print;
-        if print == 0 && self.row(a) == self.row(b) {
+        let hash = self.entries[a as usize].hash ^ self.entries[b as usize].hash;
+        if hash == 0 && self.row(a) == self.row(b) {
             return 0;
         }
-        let (form, stride) = (self.origins.len(), self.stride);
+        let (form, stride) = (self.entries.len(), self.stride);
         let (earlier, row) = self.rows.split_at_mut(form * stride);
         let [a_row, b_row] = [a, b].map(|form| &earlier[form as usize * stride..][..stride]);
         xor_rows(&mut row[..stride], a_row, b_row);
-        self.origins.push(Origin { print, halves: [a, b], node: None });
+        self.entries.push(FormEntry { hash, summands: [a, b], node: None });
         form as Form
     }
 
@@ -158,14 +163,15 @@ impl Forms {
         }
     }
 
-    /// The signal as a node of the new graph.
+    /// The signal as a node of the new graph. The summands that have no node yet are built first,
+    /// without recursion, since XOR chains can be very long.
     fn build(&mut self, signal: Signal) -> Lit {
         let mut waiting = Vec::new();
         let mut next = Some(signal.form);
         while let Some(form) = next {
-            let Origin { print, halves, node } = self.origins[form as usize];
-            let halves = halves.map(|half| self.origins[half as usize].node.ok_or(half));
-            let node = match (node.or_else(|| self.existing_node(form)), halves) {
+            let FormEntry { hash, summands, node } = self.entries[form as usize];
+            let summands = summands.map(|half| self.entries[half as usize].node.ok_or(half));
+            let node = match (node.or_else(|| self.existing_node(form)), summands) {
                 (Some(node), _) => node,
                 (None, [Ok(a), Ok(b)]) => self.graph.xor(a, b),
                 (None, [Err(half), _] | [_, Err(half)]) => {
@@ -174,21 +180,21 @@ impl Forms {
                     continue;
                 }
             };
-            if self.origins[form as usize].node.replace(node).is_none() {
-                self.built.entry(print).or_insert(form);
+            if self.entries[form as usize].node.replace(node).is_none() {
+                self.built.entry(hash).or_insert(form);
                 self.form_of_node.insert(node.node(), form);
             }
             next = waiting.pop();
         }
-        let linear = self.origins[signal.form as usize].node.unwrap_or_default();
+        let linear = self.entries[signal.form as usize].node.unwrap_or_default();
         self.graph.xor(linear, signal.rest)
     }
 
     /// The node of an equal form, or of the form's only variable.
     fn existing_node(&mut self, form: Form) -> Option<Lit> {
-        let twin = self.built.get(&self.origins[form as usize].print);
+        let twin = self.built.get(&self.entries[form as usize].hash);
         if let Some(&twin) = twin.filter(|&&twin| self.row(twin) == self.row(form)) {
-            return self.origins[twin as usize].node;
+            return self.entries[twin as usize].node;
         }
         let mut words = self.row(form).iter().enumerate().filter(|(_, word)| **word != 0);
         let (index, word) = words.next().filter(|(_, word)| word.is_power_of_two())?;
@@ -196,13 +202,13 @@ impl Forms {
         Some(self.graph.input(self.columns[column]))
     }
 
-    fn finish(self, root: Lit) -> Normal {
+    fn finish(self, root: Lit) -> Normalised {
         let cone = self.graph.cone_until(&[root], |node| self.form_of_node.contains_key(&node));
         let leaf =
             |node| Some((node, Bits::from_fields(64, self.row(*self.form_of_node.get(&node)?))));
         let leaves = cone.ones().filter_map(leaf).collect();
         SPARE_ROWS.set(self.rows);
-        Normal { graph: self.graph, root, columns: self.columns, leaves }
+        Normalised { graph: self.graph, root, columns: self.columns, leaves }
     }
 }
 
@@ -213,7 +219,7 @@ fn xor_rows(sum: &mut [u64], a: &[u64], b: &[u64]) {
     }
 }
 
-impl Normal {
+impl Normalised {
     /// The function with the variables of all but the `kept` columns at 0.
     pub fn reduced(&self, kept: &Bits) -> (Graph, Lit) {
         let variables = kept.ones().map(|column| self.columns[column]);
@@ -226,7 +232,8 @@ impl Normal {
         Bits::from_ones(self.columns.len(), self.leaves.values().flat_map(Bits::ones))
     }
 
-    /// The linear equations without which the function cannot be true: forms, and their values.
+    /// The leaves that reach the root through ANDs alone, each with the value that it must have for
+    /// the root to be true.
     pub fn needed_equations(&self) -> Vec<(&Bits, bool)> {
         let (mut equations, mut waiting) = (Vec::new(), vec![self.root]);
         let mut seen = Bits::zeros(self.graph.nodes().len());

@@ -1,7 +1,7 @@
-//! Merges the nodes that are one function of a few neighbouring variables, such as one cell's bits.
+//! Merges the nodes that are the same function of a few neighbouring variables, such as one cell's bits.
 //!
-//! A level that was moved and then repaired thus becomes the level again, and whatever is
-//! computed from the two becomes one.
+//! Each such node has its truth table worked out, and nodes with equal tables become one. A level that
+//! was moved and then repaired thus becomes the level again, and the logic behind the two merges too.
 
 use rustc_hash::FxHashMap;
 
@@ -10,21 +10,24 @@ use crate::prove::graph::{Graph, Lit, Node, Variable};
 /// The variables of a local function lie within so many of each other.
 const WINDOW: usize = 8;
 
-/// Variable v is bit `v % WINDOW` of the index, so no table ever needs rearranging.
+/// A truth table with 2^WINDOW rows. Variable v is bit `v % WINDOW` of the row's number. Neighbours
+/// thus never collide, and tables can be combined without being rearranged.
 type Table = [u128; 2];
 
 #[derive(Clone, Copy)]
-struct Local {
+struct LocalFunction {
     table: Table,
     /// The first and the last variable that it depends on. For a constant, an empty range.
     span: (Variable, Variable),
 }
 
-impl Local {
+impl LocalFunction {
     fn inverted_if(self, condition: bool) -> Self {
         Self { table: self.table.map(|half| if condition { !half } else { half }), ..self }
     }
 
+    /// The function that `gate` makes of the two. `None` if their variables are too far apart.
+    /// `patterns` are the tables of the single variables.
     fn join(self, other: Self, gate: fn(u128, u128) -> u128, patterns: &[Table]) -> Option<Self> {
         let (first, last) = (self.span.0.min(other.span.0), self.span.1.max(other.span.1));
         let table = [0, 1].map(|half| gate(self.table[half], other.table[half]));
@@ -47,7 +50,7 @@ pub fn merge_local(source: &Graph, root: Lit) -> (Graph, Lit) {
         [0, 128].map(|base| (0..128).map(|row| ((base + row) >> bit & 1) << row).sum())
     };
     let patterns: Vec<Table> = (0..WINDOW).map(pattern).collect();
-    let zero = Local { table: [0, 0], span: (Variable::MAX, 0) };
+    let zero = LocalFunction { table: [0, 0], span: (Variable::MAX, 0) };
     let mut known = FxHashMap::from_iter([((zero.table, zero.span.0), Lit::FALSE)]);
     let mut graph = Graph::new(source.variable_count());
     let mut copies = vec![(Lit::FALSE, Some(zero)); source.nodes().len()];
@@ -71,8 +74,10 @@ pub fn merge_local(source: &Graph, root: Lit) -> (Graph, Lit) {
             Node::Xor(a, b) => join(a, b, Graph::xor, |a, b| a ^ b),
             Node::Input(variable) => {
                 let variable = variable as usize;
-                let local =
-                    Local { table: patterns[variable % WINDOW], span: (variable, variable) };
+                let local = LocalFunction {
+                    table: patterns[variable % WINDOW],
+                    span: (variable, variable),
+                };
                 (graph.input(variable), Some(local))
             }
         };

@@ -1,5 +1,9 @@
-//! Decides whether a Boolean function can be true: by linear algebra where that is enough, and
-//! else by trying all that is left, or by SAT.
+//! Decides whether a Boolean function can be true.
+//!
+//! [`decide`] first cancels all that is linear, and solves the linear equations that the function
+//! needs in order to be true. What is left often depends on a few bits, such as a syndrome, and all
+//! their values are tried. Otherwise it goes to SAT. Every step keeps the answer exact, and a limit
+//! gives [`Answer::Unknown`], never a guess.
 
 mod diagram;
 mod echelon;
@@ -25,7 +29,7 @@ pub use program::Program;
 pub use propagate::Propagator;
 pub use simulate::{LANES, Lanes, Simulator};
 
-use self::forms::Normal;
+use self::forms::Normalised;
 use super::graph::{Cut, Graph, Lit, Variable};
 use crate::math::Bits;
 use crate::support::tool::Deadline;
@@ -105,7 +109,8 @@ impl BitOr for Methods {
     }
 }
 
-/// When a function is true.
+/// When a function is true: never, with the methods that proved it, or for these values of its
+/// variables.
 pub enum Answer<Witness = Bits> {
     Never(Methods),
     When(Witness),
@@ -173,7 +178,7 @@ pub fn decide_with(
     })
 }
 
-fn decide_normal(normal: &Normal, effort: Effort) -> Answer {
+fn decide_normal(normal: &Normalised, effort: Effort) -> Answer {
     if normal.root == Lit::FALSE {
         return Answer::Never(Methods::default());
     }
@@ -181,7 +186,8 @@ fn decide_normal(normal: &Normal, effort: Effort) -> Answer {
     if !equations.is_empty() {
         return decide_on_solutions(normal, &equations, effort);
     }
-    // Variables at the pivots alone give the leaves every value that they can take together.
+    // The function sees the variables only through its leaves, which are a linear map of them. The
+    // pivot columns span the image of that map, so the other variables can be 0 with no value lost.
     let mut echelon = Echelon::default();
     let pivots = normal.leaves.values().filter_map(|form| echelon.insert(form.clone()));
     let pivots = pivots.take(MAX_EXHAUSTED_BITS + 1).collect_vec();
@@ -192,8 +198,9 @@ fn decide_normal(normal: &Normal, effort: Effort) -> Answer {
     search(&graph, root, effort)
 }
 
-/// Solves the equations for some of the variables, and decides the function of the others.
-fn decide_on_solutions(normal: &Normal, equations: &[(&Bits, bool)], effort: Effort) -> Answer {
+/// The function is false wherever one of `equations` fails. So this solves them for some of the
+/// variables, substitutes those, and decides the function of the others.
+fn decide_on_solutions(normal: &Normalised, equations: &[(&Bits, bool)], effort: Effort) -> Answer {
     let (mut echelon, constant) = (Echelon::default(), equations[0].0.width());
     for &(form, value) in equations {
         if echelon.insert(Bits::concat([form, &value.into()])) == Some(constant) {
@@ -213,6 +220,8 @@ fn decide_on_solutions(normal: &Normal, equations: &[(&Bits, bool)], effort: Eff
     decide(&graph, root, effort).map(|found| graph.evaluate(&values, &found))
 }
 
+/// Tries random inputs, then SAT, then all inputs. SAT is often far quicker than exhaustion, and
+/// sometimes far slower, so it gets a fraction of what exhaustion would cost.
 fn search(graph: &Graph, root: Lit, effort: Effort) -> Answer {
     if root == Lit::FALSE {
         return Answer::Never(Methods::default());

@@ -1,7 +1,12 @@
-//! Linear forms alone, made quick for the thousands of cases that need nothing else.
+//! A quick test that a function is false, for the thousands of cases that linear algebra settles.
 //!
-//! Unlike [`super::normalise`] it builds no graph. Of a signal that is not linear it keeps only
-//! the equations that must hold for it to be true, or false.
+//! With an erasure mask fixed, say, most gates of a decoder become constants or linear forms in the
+//! other variables. Of a signal that is neither, this keeps only some linear equations that must hold
+//! for it to be true: an AND conditions those of both operands. If the root's equations contradict each
+//! other, it is never true. If not, they are solved, and the gates are run again with the solution
+//! substituted, until nothing new is learnt. Dropping an equation loses proofs, and never makes one.
+//!
+//! Unlike [`super::normalise`], this builds no graph.
 
 use itertools::Itertools;
 use multiversion::multiversion;
@@ -11,17 +16,17 @@ use super::program::{Gate, Program};
 use crate::math::Bits;
 use crate::prove::graph::Variable;
 
-/// An index into [`Propagator::needs`].
-type Need = u32;
-const NOTHING: Need = 0;
+/// An index into [`Propagator::conditions`].
+type ConditionIndex = u32;
+const NOTHING: ConditionIndex = 0;
 
 #[derive(Clone, Copy)]
 enum Value {
     Constant(bool),
     /// A row, which is not zero, XOR a constant.
     Linear(u32, bool),
-    /// What it needs to be false, and to be true.
-    Opaque([Need; 2]),
+    /// Neither. It has a necessary condition for being false, and one for being true.
+    Nonlinear([ConditionIndex; 2]),
 }
 
 impl Value {
@@ -29,18 +34,19 @@ impl Value {
         match self {
             Value::Constant(value) => Value::Constant(value != condition),
             Value::Linear(row, offset) => Value::Linear(row, offset != condition),
-            Value::Opaque([low, high]) if condition => Value::Opaque([high, low]),
-            opaque => opaque,
+            Value::Nonlinear([low, high]) if condition => Value::Nonlinear([high, low]),
+            nonlinear => nonlinear,
         }
     }
 }
 
+/// A conjunction of linear equations.
 #[derive(Clone, Copy)]
-enum Needs {
+enum Condition {
     Nothing,
     /// The row has this value.
     Equation(u32, bool),
-    Both(Need, Need),
+    Both(ConditionIndex, ConditionIndex),
 }
 
 pub struct Propagator<'a> {
@@ -48,16 +54,16 @@ pub struct Propagator<'a> {
     slots: Vec<Value>,
     stride: usize,
     rows: Vec<u64>,
-    /// For each row, the slots and equations that have it.
+    /// For each row, how many slots and equations refer to it. At 0 it is used again.
     users: Vec<u32>,
     spare_rows: Vec<u32>,
-    needs: Vec<Needs>,
+    conditions: Vec<Condition>,
 }
 
 impl<'a> Propagator<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let (slots, rows, users, spare_rows, needs) = Default::default();
-        Self { program, slots, stride: 0, rows, users, spare_rows, needs }
+        let (slots, rows, users, spare_rows, conditions) = Default::default();
+        Self { program, slots, stride: 0, rows, users, spare_rows, conditions }
     }
 
     /// Whether the root is shown to be false, with the `fixed` variables at their values.
@@ -92,8 +98,8 @@ impl<'a> Propagator<'a> {
 
     /// Each free variable is a column, or what the `solved` equations make of it.
     fn set_inputs(&mut self, values: &[Option<bool>], solved: &Echelon) {
-        (self.needs, self.slots) =
-            (vec![Needs::Nothing], vec![Value::Constant(false); self.program.slot_count]);
+        (self.conditions, self.slots) =
+            (vec![Condition::Nothing], vec![Value::Constant(false); self.program.slot_count]);
         self.users.clear();
         self.spare_rows.clear();
         let mut slot_of_column = Vec::new();
@@ -172,7 +178,7 @@ impl<'a> Propagator<'a> {
             (Value::Linear(_, a_offset), Value::Linear(_, b_offset)) => {
                 Value::Constant(a_offset != b_offset)
             }
-            _ => Value::Opaque([NOTHING; 2]),
+            _ => Value::Nonlinear([NOTHING; 2]),
         }
     }
 
@@ -182,36 +188,36 @@ impl<'a> Propagator<'a> {
             (Value::Constant(false), _) | (_, Value::Constant(false)) => Value::Constant(false),
             (Value::Constant(true), other) | (other, Value::Constant(true)) => other,
             _ => {
-                let both = Needs::Both(self.need_of(a), self.need_of(b));
-                Value::Opaque([NOTHING, self.note(both)])
+                let both = Condition::Both(self.condition_for(a), self.condition_for(b));
+                Value::Nonlinear([NOTHING, self.record(both)])
             }
         }
     }
 
-    fn note(&mut self, needs: Needs) -> Need {
-        self.needs.push(needs);
-        self.needs.len() as Need - 1
+    fn record(&mut self, conditions: Condition) -> ConditionIndex {
+        self.conditions.push(conditions);
+        self.conditions.len() as ConditionIndex - 1
     }
 
-    /// What `value` needs to be true.
-    fn need_of(&mut self, value: Value) -> Need {
+    /// A necessary condition for `value` to be true.
+    fn condition_for(&mut self, value: Value) -> ConditionIndex {
         match value {
             Value::Constant(_) => NOTHING,
-            Value::Opaque([_, high]) => high,
+            Value::Nonlinear([_, high]) => high,
             Value::Linear(row, offset) => {
                 self.users[row as usize] += 1;
-                self.note(Needs::Equation(row, !offset))
+                self.record(Condition::Equation(row, !offset))
             }
         }
     }
 
     fn equations_of(&mut self, value: Value) -> Vec<(u32, bool)> {
-        let (mut equations, mut waiting) = (Vec::new(), vec![self.need_of(value)]);
-        while let Some(need) = waiting.pop() {
-            match std::mem::replace(&mut self.needs[need as usize], Needs::Nothing) {
-                Needs::Nothing => {}
-                Needs::Equation(row, value) => equations.push((row, value)),
-                Needs::Both(a, b) => waiting.extend([a, b]),
+        let (mut equations, mut waiting) = (Vec::new(), vec![self.condition_for(value)]);
+        while let Some(index) = waiting.pop() {
+            match std::mem::replace(&mut self.conditions[index as usize], Condition::Nothing) {
+                Condition::Nothing => {}
+                Condition::Equation(row, value) => equations.push((row, value)),
+                Condition::Both(a, b) => waiting.extend([a, b]),
             }
         }
         equations

@@ -1,4 +1,4 @@
-//! Hands a graph to the SAT solver.
+//! Hands a graph to the SAT solver, with a variable and a few clauses for each gate (Tseitin).
 
 use batsat::{Callbacks, ClauseKind, Solver, SolverInterface, SolverOpts, lbool};
 

@@ -1,4 +1,4 @@
-//! An inner code and a layout as a [`Code`] over cells.
+//! An inner code and a cell format as a [`Code`] over cells.
 
 use anyhow::Result;
 use fastrand::Rng;
@@ -15,24 +15,32 @@ use crate::support::table::Table;
 pub struct CellCode {
     pub spec: Alm,
     pub inner: Inner,
-    pub layout: Layout,
+    pub format: CellFormat,
     /// The data as digits: those of the data cells first.
     pub groups: Vec<Group>,
     /// The same construction around each inner code that fits.
     pub alternatives: Vec<Summary>,
 }
 
-pub enum Layout {
+/// How the cells hold the data and the inner code's check symbols. The numbers are those of the
+/// thesis, and docs/alm.md has the formulas.
+pub enum CellFormat {
     /// Constructions 2.1 and 2.1A. A data cell holds any level. A check cell holds a digit times
     /// the modulus, plus a check symbol.
     Plain,
-    /// Proposition 2.11. A check cell's level has this many check bits as its Gray code.
+    /// Proposition 2.11. A check cell's level has this many check bits as its Gray code, so that an
+    /// error of one level flips just one of them.
     Gray { bits: usize },
-    /// Construction 2.2. A check cell holds this many symbols, and no error reaches any but the
-    /// first. So each of the others shares its place in the inner code with a further data cell.
+    /// Construction 2.2. A check cell holds this many check symbols as digits. A gap above the
+    /// lowest digit takes up any error, so the high digits are always read right, and their
+    /// positions in the inner code have protection to spare. Each lends it to one more data cell,
+    /// its partner: the high digit is the check symbol minus the partner's remainder, and the
+    /// decoder adds the two again. An error in the partner then shows as one in that check symbol.
     Grouped { digits: usize },
-    /// Construction 2.3. A level is the modulus times a number, plus a symbol. The numbers' Gray
-    /// codes, of this many bits, are a word of `upper`.
+    /// Construction 2.3, for errors in both directions. A level is the modulus times an upper part,
+    /// plus an inner symbol. Repaired as if it were upward, a downward error leaves the upper part
+    /// 1 too low. The parts' Gray codes, of this many bits, are a word of the binary code `upper`,
+    /// in which that is one bit error.
     Symmetric { bits: usize, upper: Inner },
 }
 
@@ -43,35 +51,37 @@ pub struct Summary {
 }
 
 impl CellCode {
-    pub fn new(spec: Alm, inner: Inner, layout: Layout) -> Self {
-        let mut code = Self { spec, inner, layout, groups: Vec::new(), alternatives: Vec::new() };
+    pub fn new(spec: Alm, inner: Inner, format: CellFormat) -> Self {
+        let mut code = Self { spec, inner, format, groups: Vec::new(), alternatives: Vec::new() };
         let runs = code.digit_runs().into_iter();
         code.groups = runs.flat_map(|(radix, count)| Group::all(radix, count)).collect();
         code
     }
 
-    /// The radix and the number of the digits that carry the data.
+    /// The data is packed into two runs of digits. This is the radix and the length of each.
     pub fn digit_runs(&self) -> [(u64, usize); 2] {
         let (levels, modulus) = (self.spec.levels as u64, self.inner.modulus);
         let data = self.inner.data_symbols();
-        match &self.layout {
-            Layout::Plain => [(levels, data), (levels / modulus, self.spec.cells - data)],
-            Layout::Gray { .. } | Layout::Grouped { .. } => [(levels, self.data_cells()), (1, 0)],
-            Layout::Symmetric { upper, .. } => [(modulus, data), (2, upper.data_symbols())],
+        match &self.format {
+            CellFormat::Plain => [(levels, data), (levels / modulus, self.spec.cells - data)],
+            CellFormat::Gray { .. } | CellFormat::Grouped { .. } => {
+                [(levels, self.data_cells()), (1, 0)]
+            }
+            CellFormat::Symmetric { upper, .. } => [(modulus, data), (2, upper.data_symbols())],
         }
     }
 
-    /// The cells whose remainder is free. The check cells follow them.
+    /// The number of cells that hold no check symbol. The check cells follow them.
     pub fn data_cells(&self) -> usize {
         let (cells, data) = (self.spec.cells, self.inner.data_symbols());
-        match self.layout {
-            Layout::Grouped { digits } => cells - (cells - data).div_ceil(digits),
+        match self.format {
+            CellFormat::Grouped { digits } => cells - (cells - data).div_ceil(digits),
             _ => data,
         }
     }
 
     pub fn upper(&self) -> Option<&Inner> {
-        if let Layout::Symmetric { upper, .. } = &self.layout { Some(upper) } else { None }
+        if let CellFormat::Symmetric { upper, .. } = &self.format { Some(upper) } else { None }
     }
 
     pub fn data_bits(&self) -> usize {

@@ -1,6 +1,6 @@
 //! The guarantee and the layout, in words.
 
-use super::code::{CellCode, Layout};
+use super::code::{CellCode, CellFormat};
 use super::inner::Inner;
 use super::packing::Group;
 use crate::codes::{Datasheet, Guarantee};
@@ -29,28 +29,28 @@ pub fn datasheet(code: &CellCode) -> Datasheet {
     let (spec, inner, modulus) = (&code.spec, &code.inner, code.inner.modulus);
     let (n, q, width, k) = (spec.cells, spec.levels, spec.cell_bits(), code.data_cells());
     let data_cells = format!("For j < {k}, digit j is the level of cell j.");
-    let (kind, cells) = match &code.layout {
-        Layout::Plain => (
+    let (kind, cells) = match &code.format {
+        CellFormat::Plain => (
             "",
             format!(
                 "{data_cells} Each later cell is {modulus} times a digit, plus a check symbol."
             ),
         ),
-        Layout::Gray { bits } => (
+        CellFormat::Gray { bits } => (
             "systematic ",
             format!(
                 "{data_cells} Each later cell has {} as its Gray code.",
                 counted(*bits, "check bit")
             ),
         ),
-        Layout::Grouped { digits } => (
+        CellFormat::Grouped { digits } => (
             "systematic ",
             format!(
                 "{data_cells} Each later cell holds up to {}.",
                 counted(*digits, "check symbol")
             ),
         ),
-        Layout::Symmetric { bits, upper } => (
+        CellFormat::Symmetric { bits, upper } => (
             "two-way ",
             format!(
                 "Cell j is {modulus} times an upper part, plus symbol j. The parts' {bits}-bit Gray \

@@ -1,8 +1,10 @@
 //! Codes for asymmetric limited-magnitude errors in multi-level cells, from chapter 2 of Cassuto's
 //! thesis "Coding Techniques for Data-Storage Systems".
 //!
-//! A small upward error is known by its remainder, so an ordinary code protects only the levels'
-//! remainders.
+//! An error raises a cell by 1 to L levels. For a modulus M above L, the amount is the change of the
+//! level modulo M. So an ordinary code over M symbols, the inner code, protects just the levels'
+//! remainders, and the rest of each cell is free for data. The decoder repairs the remainders, and
+//! takes what each has gained off its cell.
 
 mod circuit;
 mod claims;
@@ -21,8 +23,8 @@ use clap::{Args, ValueEnum};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use self::code::{CellCode, Layout};
-use self::inner::{FIELD_ORDERS, Inner, InnerFamily, Misfit, Need};
+use self::code::{CellCode, CellFormat};
+use self::inner::{FIELD_ORDERS, Inner, InnerFamily, InnerRequest, Misfit};
 use crate::codes::shared::integer::bits_for;
 use crate::codes::{Code, Family, Parameters};
 use crate::support::error::{refusal, require_range};
@@ -85,7 +87,7 @@ impl Parameters for Alm {
 }
 
 impl Alm {
-    /// The errors that may go down.
+    /// How many of the errors may be downward.
     fn either_way(&self) -> usize {
         self.symmetric.unwrap_or(0)
     }
@@ -171,24 +173,32 @@ impl Alm {
         let (modulus, levels) = (self.modulus_for(family)?, self.levels);
         let is_gray = self.systematic && modulus == 2;
         let per_check_cell = if is_gray { levels.ilog2() as usize } else { 1 };
-        // A downward error has any remainder.
-        let reach = if self.either_way() == 0 { self.magnitude } else { modulus - 1 };
-        let need =
-            Need { modulus, reach, corrects: self.errors(), cells: self.cells, per_check_cell };
-        let inner = Inner::new(family, &need)?;
-        let layout = match self.either_way() {
-            0 if is_gray => Layout::Gray { bits: per_check_cell },
+        // Modulo M, a downward error looks like a large upward one.
+        let magnitude = if self.either_way() == 0 { self.magnitude } else { modulus - 1 };
+        let request = InnerRequest {
+            modulus,
+            magnitude,
+            corrects: self.errors(),
+            cells: self.cells,
+            per_check_cell,
+        };
+        let inner = Inner::new(family, &request)?;
+        let format = match self.either_way() {
+            0 if is_gray => CellFormat::Gray { bits: per_check_cell },
             0 if self.systematic => {
                 let fits = |&digits: &u32| 2 * modulus.pow(digits) - modulus <= levels;
-                Layout::Grouped { digits: (1..).take_while(fits).count() }
+                CellFormat::Grouped { digits: (1..).take_while(fits).count() }
             }
-            0 => Layout::Plain,
+            0 => CellFormat::Plain,
             corrects => {
                 let bits = (levels / modulus).ilog2() as usize;
-                Layout::Symmetric { bits, upper: Inner::best_binary(bits * self.cells, corrects)? }
+                CellFormat::Symmetric {
+                    bits,
+                    upper: Inner::best_binary(bits * self.cells, corrects)?,
+                }
             }
         };
-        Ok(CellCode::new(self.clone(), inner, layout))
+        Ok(CellCode::new(self.clone(), inner, format))
     }
 
     /// Why the inner code that was asked for, or every one, does not fit, and what is nearest.

@@ -2,12 +2,13 @@
 
 use itertools::Itertools;
 
-use super::code::{CellCode, Layout};
+use super::code::{CellCode, CellFormat};
 use super::inner::Inner;
 use crate::codes::shared::integer::bits_for;
 use crate::codes::{Decoded, Status};
 use crate::math::Bits;
 
+/// Packs the data into digits.
 pub fn digits(code: &CellCode, data: &Bits) -> Vec<u64> {
     let (mut digits, mut offset) = (Vec::new(), 0);
     for group in &code.groups {
@@ -22,7 +23,8 @@ pub fn digits(code: &CellCode, data: &Bits) -> Vec<u64> {
     digits
 }
 
-/// The data, and whether it gives these digits again. Whatever is too large loses its high bits.
+/// The data of these digits, and whether the encoder could have made them. If it could not, a value
+/// that is too large for its field is cut to it, as in the circuit.
 fn data_of(code: &CellCode, digits: &[u64]) -> (Bits, bool) {
     let (mut data, mut offset, mut rest) = (Bits::zeros(code.data_bits()), 0, digits.iter());
     for group in &code.groups {
@@ -43,19 +45,20 @@ fn data_of(code: &CellCode, digits: &[u64]) -> (Bits, bool) {
 pub fn levels(code: &CellCode, digits: &[u64]) -> Vec<u64> {
     let (inner, modulus, k) = (&code.inner, code.inner.modulus, code.inner.data_symbols());
     let symbols = inner.encode(&digits[..k].iter().map(|digit| digit % modulus).collect_vec());
-    let checks = match &code.layout {
-        Layout::Plain => composed(modulus, &digits[k..], &symbols[k..]),
-        Layout::Gray { bits } => symbols[k..].chunks(*bits).map(from_gray).collect(),
-        Layout::Grouped { digits: size } => {
-            let mut sharers = digits[k..].iter();
+    let checks = match &code.format {
+        CellFormat::Plain => composed(modulus, &digits[k..], &symbols[k..]),
+        CellFormat::Gray { bits } => symbols[k..].chunks(*bits).map(from_gray).collect(),
+        CellFormat::Grouped { digits: size } => {
+            let mut partners = digits[k..].iter();
             let level = |group: &[u64]| {
-                let hidden = group[1..].iter().zip(&mut sharers);
-                let hidden = hidden.map(|(&symbol, level)| less(inner, symbol, level % modulus));
-                group[0] + 2 * modulus * number(modulus, hidden)
+                let high_digits = group[1..].iter().zip(&mut partners);
+                let high_digits =
+                    high_digits.map(|(&symbol, level)| minus(inner, symbol, level % modulus));
+                group[0] + 2 * modulus * number(modulus, high_digits)
             };
             symbols[k..].chunks(*size).map(level).collect()
         }
-        Layout::Symmetric { bits, upper } => {
+        CellFormat::Symmetric { bits, upper } => {
             let numbers = upper.encode(&digits[k..]).chunks(*bits).map(from_gray).collect_vec();
             return composed(modulus, &numbers, &symbols);
         }
@@ -80,40 +83,43 @@ fn estimate(code: &CellCode, read: &[u64]) -> Estimate {
         level as i64 - ((level + modulus - remainder) % modulus) as i64
     };
     let signed = |level: u64| level as i64;
-    let (levels, decoded): (Vec<i64>, Decoded) = match &code.layout {
-        Layout::Plain => {
+    let (levels, decoded): (Vec<i64>, Decoded) = match &code.format {
+        CellFormat::Plain => {
             let (symbols, decoded) = inner.decode(&remainders);
             (read.iter().zip(&symbols).map(lowered).collect(), decoded)
         }
-        Layout::Gray { bits } => {
+        CellFormat::Gray { bits } => {
             let check_bits = checks.iter().flat_map(|&level| to_gray(level as i64, *bits));
             let (symbols, decoded) =
                 inner.decode(&[&remainders[..k], &check_bits.collect_vec()].concat());
             let checks = symbols[k..].chunks(*bits).map(from_gray).map(signed);
             (data.iter().zip(&symbols).map(lowered).chain(checks).collect(), decoded)
         }
-        Layout::Grouped { digits: size } => {
-            let (mut word, mut sharers, mut hidden) = (remainders[..k].to_vec(), k.., Vec::new());
+        CellFormat::Grouped { digits: size } => {
+            let (mut word, mut partners, mut high_digits) =
+                (remainders[..k].to_vec(), k.., Vec::new());
             for index in 0..code.spec.cells - k {
                 let (level, place) = (checks[index / size], (index % size) as u32);
                 let digit = level / 2 / modulus.pow(place) % modulus;
-                let sharer = if place == 0 { None } else { sharers.next() };
+                let partner = if place == 0 { None } else { partners.next() };
                 word.push(
-                    sharer.map_or(level % modulus, |cell| plus(inner, remainders[cell], digit)),
+                    partner.map_or(level % modulus, |cell| plus(inner, remainders[cell], digit)),
                 );
-                hidden.push(digit);
+                high_digits.push(digit);
             }
             let (symbols, decoded) = inner.decode(&word);
             let (mut stored, mut checks) = (symbols[..k].to_vec(), Vec::new());
-            for (group, hidden) in symbols[k..].chunks(*size).zip(hidden.chunks(*size)) {
-                stored.extend(group.iter().zip(hidden).skip(1).map(|(&s, &h)| less(inner, s, h)));
+            for (group, high_digits) in symbols[k..].chunks(*size).zip(high_digits.chunks(*size)) {
+                stored.extend(
+                    group.iter().zip(high_digits).skip(1).map(|(&s, &h)| minus(inner, s, h)),
+                );
                 checks.push(signed(
-                    group[0] + 2 * modulus * number(modulus, hidden[1..].iter().copied()),
+                    group[0] + 2 * modulus * number(modulus, high_digits[1..].iter().copied()),
                 ));
             }
             (data.iter().zip(&stored).map(lowered).chain(checks).collect(), decoded)
         }
-        Layout::Symmetric { bits, upper } => {
+        CellFormat::Symmetric { bits, upper } => {
             let (symbols, decoded) = inner.decode(&remainders);
             let numbers =
                 read.iter().zip(&symbols).map(|cell| lowered(cell).div_euclid(signed(modulus)));
@@ -131,8 +137,8 @@ fn estimate(code: &CellCode, read: &[u64]) -> Estimate {
         .iter()
         .map(|level| level.rem_euclid(1 << code.spec.cell_bits()) as u64)
         .collect_vec();
-    match code.layout {
-        Layout::Plain => digits[k..].iter_mut().for_each(|level| *level /= modulus),
+    match code.format {
+        CellFormat::Plain => digits[k..].iter_mut().for_each(|level| *level /= modulus),
         _ => digits.truncate(data.len()),
     }
     Estimate { levels, digits, inner: vec![decoded] }
@@ -161,6 +167,7 @@ pub fn decode(code: &CellCode, word: &Bits) -> Decoded {
     Decoded { data, repaired, syndrome, status }
 }
 
+/// Each number times the modulus, plus its symbol.
 fn composed(modulus: u64, numbers: &[u64], symbols: &[u64]) -> Vec<u64> {
     numbers.iter().zip(symbols).map(|(number, symbol)| number * modulus + symbol).collect()
 }
@@ -170,11 +177,12 @@ fn number(radix: u64, digits: impl Iterator<Item = u64>) -> u64 {
     digits.zip(0..).map(|(digit, place)| digit * radix.pow(place)).sum()
 }
 
+/// The sum of two of the inner code's symbols.
 fn plus(inner: &Inner, x: u64, y: u64) -> u64 {
     if inner.adds_by_xor() { x ^ y } else { (x + y) % inner.modulus }
 }
 
-fn less(inner: &Inner, x: u64, y: u64) -> u64 {
+fn minus(inner: &Inner, x: u64, y: u64) -> u64 {
     if inner.adds_by_xor() { x ^ y } else { (x + inner.modulus - y) % inner.modulus }
 }
 

@@ -7,10 +7,10 @@ use itertools::Itertools;
 
 use super::scheme::{Block, Decoder, Layer, Locators, Scheme};
 use super::{Construction, Dpe};
-use crate::codes::shared::integer::{PowerSumCode, Sums, places};
+use crate::codes::shared::integer::{PowerSumCode, WeightedSums, places};
 use crate::math::{Element, Field, is_prime};
 
-/// The decoder has tables over an extension field.
+/// The decoder has tables with an entry for each element of an extension field.
 const MAX_EXTENSION_ORDER: u32 = 1 << 14;
 const MAX_LAYERS: usize = 3;
 
@@ -42,9 +42,12 @@ fn double(spec: &Dpe) -> Scheme {
     let extended = spec.strength() == 5;
     let doubled = extended && spec.levels > 2;
     let mut scheme = first_block(spec, doubled, |odd| odd > 3 && is_prime(odd as u32));
-    let Sums { modulus, rows } = scheme.checks[0].clone();
+    let WeightedSums { modulus, rows } = scheme.checks[0].clone();
     let cubes = rows[0].iter().map(|locator| locator.pow(3) % modulus).collect();
-    scheme.store_checked(Sums { modulus, rows: vec![cubes] }, scheme.blocks[0].places.clone());
+    scheme.store_checked(
+        WeightedSums { modulus, rows: vec![cubes] },
+        scheme.blocks[0].places.clone(),
+    );
     if !doubled {
         scheme.store_parity(scheme.repaired, scheme.columns);
     }
@@ -54,9 +57,12 @@ fn double(spec: &Dpe) -> Scheme {
     scheme.with_overall_parity(extended && !doubled)
 }
 
-/// The data and the digits that make the sum of column times locator 0. It takes the fewest
-/// digits, then the least odd modulus that `suits`. With `doubled` the modulus is twice that and
-/// the locators are odd, so the sum has the parity of the errors.
+/// The data, and check digits that make the sum of column times locator 0 modulo M.
+///
+/// An error of +1 or -1 changes the sum by plus or minus its column's locator. So all those values
+/// must differ, which takes M > 2n, and the digits must be able to write M - 1. A digit's locator is
+/// its weight. This takes the fewest digits, and then the least odd M that `suits`. With `doubled`
+/// the modulus is 2M and every locator is odd, so the sum also has the parity of the errors.
 fn first_block(spec: &Dpe, doubled: bool, suits: impl Fn(u64) -> bool) -> Scheme {
     let (k, q, step) = (spec.data_columns, spec.levels as u64, 1 + u64::from(doubled));
     let attempt = |digits: usize| {
@@ -78,13 +84,14 @@ fn first_block(spec: &Dpe, doubled: bool, suits: impl Fn(u64) -> bool) -> Scheme
     let (modulus, data, places) = (1..).find_map(attempt).expect("the search is unbounded");
     let mut scheme = Scheme::of_data(spec);
     let locators = data.iter().chain(&places).map(|locator| locator % modulus).collect();
-    scheme.checks.push(Sums { modulus, rows: vec![locators] });
+    scheme.checks.push(WeightedSums { modulus, rows: vec![locators] });
     let negated = data.iter().map(|locator| modulus - locator).collect();
-    scheme.store(Sums { modulus, rows: vec![negated] }, places);
+    scheme.store(WeightedSums { modulus, rows: vec![negated] }, places);
     Scheme { repaired: scheme.columns, ..scheme }
 }
 
-/// Roth's f_j(q) = (q^(j+1) + (-1)^j) / (q + 1), which are odd for an even q.
+/// Digit weights that can be odd locators where the powers of an even q cannot: Roth's
+/// f_j(q) = (q^(j+1) + (-1)^j) / (q + 1). They grow slowly enough that every number has digits.
 fn odd_places(q: u64, count: usize) -> Vec<u64> {
     let next = |&(place, is_even): &(u64, bool)| {
         Some((if is_even { q * place - 1 } else { q * place + 1 }, !is_even))
@@ -122,7 +129,7 @@ fn recursive(spec: &Dpe, layer_count: usize) -> Scheme {
             repeat_n(0, columns.start).chain(powers).collect()
         };
         let first_check = scheme.checks.len();
-        let sums = Sums { modulus: prime, rows: exponents.iter().map(row).collect() };
+        let sums = WeightedSums { modulus: prime, rows: exponents.iter().map(row).collect() };
         scheme.store_checked(sums, places_for(prime, spec));
         if spec.strength() % 2 == 1 {
             scheme.store_parity(columns.start, columns.end);
@@ -201,18 +208,18 @@ impl Scheme {
             data.iter().copied().chain(digits).collect()
         };
         let rows = code.system.checks.rows.iter().map(over_digits).collect();
-        scheme.checks.push(Sums { modulus, rows });
+        scheme.checks.push(WeightedSums { modulus, rows });
         scheme.store(code.system.encoder.clone(), places);
         scheme
     }
 
-    fn store(&mut self, sums: Sums, places: Vec<u64>) {
+    fn store(&mut self, sums: WeightedSums, places: Vec<u64>) {
         self.columns += sums.rows.len() * places.len();
         self.blocks.push(Block { sums, places });
     }
 
-    /// Stores `sums`, and checks that each, less its digits, is 0.
-    fn store_checked(&mut self, sums: Sums, places: Vec<u64>) {
+    /// Stores `sums`, and checks that each equals the number that its digits write.
+    fn store_checked(&mut self, sums: WeightedSums, places: Vec<u64>) {
         let (mut check, start, count) = (sums.clone(), self.columns, sums.rows.len());
         for (index, row) in check.rows.iter_mut().enumerate() {
             row.resize(start + count * places.len(), 0);
@@ -226,7 +233,7 @@ impl Scheme {
 
     fn store_parity(&mut self, start: usize, end: usize) {
         let row = (0..end).map(|column| u64::from(column >= start)).collect();
-        self.store_checked(Sums { modulus: 2, rows: vec![row] }, vec![1]);
+        self.store_checked(WeightedSums { modulus: 2, rows: vec![row] }, vec![1]);
     }
 
     fn with_overall_parity(mut self, has_overall_parity: bool) -> Self {

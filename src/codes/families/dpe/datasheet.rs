@@ -65,7 +65,7 @@ pub fn datasheet(code: &DotProductCode) -> Datasheet {
                 format!("{} modulo {modulus}", counted(sums.rows.len(), "weighted sum"))
             }
             (modulus, _) => format!(
-                "{} modulo {modulus}, in digits worth {}",
+                "{} modulo {modulus}, in digits of weight {}",
                 counted(sums.rows.len(), "weighted sum"),
                 places.iter().join(", ")
             ),

@@ -70,15 +70,16 @@ pub fn locate(code: &DotProductCode, read: &[u64], erased: &Bits) -> Option<Erro
         Decoder::LargeAlphabet(inner) => {
             let sums = inner.sums_of(read.iter().copied().enumerate().take(scheme.repaired));
             unit_errors(&inner.field, &inner.locators, &sums, code.spec.correct)
-                .filter(|errors| is_within_reach(code, errors.len(), &checks))
+                .filter(|errors| are_few_enough(code, errors.len(), &checks))
         }
         Decoder::Recursive(layers) => recursive(code, layers, read.to_vec()),
         Decoder::Hamming(inner) => hamming(code, inner, read, erased),
     }
 }
 
-/// Whether `count` errors, and one in the parity column if that check asks for it, are few enough.
-fn is_within_reach(code: &DotProductCode, count: usize, checks: &[Vec<u64>]) -> bool {
+/// Whether `count` errors are at most T. If their number disagrees with the overall parity check, the
+/// parity column has one more.
+fn are_few_enough(code: &DotProductCode, count: usize, checks: &[Vec<u64>]) -> bool {
     let parity = checks[checks.len() - 1][0] as usize;
     count + usize::from(code.scheme.has_overall_parity && parity != count % 2) <= code.spec.correct
 }
@@ -92,10 +93,12 @@ fn single(code: &DotProductCode, checks: &[Vec<u64>]) -> Option<Errors> {
         0 => Vec::new(),
         _ => vec![iproduct!(0..sums.input_count(), [1, -1]).find(explains)?],
     };
-    is_within_reach(code, errors.len(), checks).then_some(errors)
+    are_few_enough(code, errors.len(), checks).then_some(errors)
 }
 
-/// The first block's errors, from both sums if the second block is right, or else from the first.
+/// The errors in the first block, which is the data and the digits of the first sum. They follow from
+/// both sums if the second block, the digits of the second sum, is right. If it has one error, which
+/// its parity shows, or two, they follow from the first sum alone.
 fn double(
     code: &DotProductCode,
     Locators { field, of_columns }: &Locators,
@@ -108,7 +111,7 @@ fn double(
     let attempt = |sums: &[Element], in_second_block: usize| {
         unit_errors(field, of_columns, sums, sums.len()).filter(|errors| {
             let has_parity = !doubled || errors.len() as u64 % 2 == first % 2;
-            has_parity && is_within_reach(code, errors.len() + in_second_block, checks)
+            has_parity && are_few_enough(code, errors.len() + in_second_block, checks)
         })
     };
     if is_second_odd {

@@ -1,10 +1,10 @@
-//! What a construction comes to: the check columns, the checks on a read vector, and the facts
-//! that a decoder needs.
+//! A construction with its numbers worked out: the check columns that the encoder stores, the checks
+//! that the decoder sums, and what it needs to locate errors.
 
 use std::ops::Range;
 
 use super::Construction;
-use crate::codes::shared::integer::{PowerSumCode, Sums, bits_for};
+use crate::codes::shared::integer::{PowerSumCode, WeightedSums, bits_for};
 use crate::math::{Element, Field};
 
 pub struct Scheme {
@@ -14,11 +14,11 @@ pub struct Scheme {
     pub columns: usize,
     /// The check columns, in order.
     pub blocks: Vec<Block>,
-    /// The last columns of the blocks, which stand `copies` times in a row.
+    /// The last columns of the blocks, which are stored `copies` times in a row.
     pub repeated: Range<usize>,
     pub copies: usize,
     /// Each is 0 on every product.
-    pub checks: Vec<Sums>,
+    pub checks: Vec<WeightedSums>,
     /// Whether the last column, and the last check, are the parity of all the columns.
     pub has_overall_parity: bool,
     /// The decoder repairs this many columns. An error in a later one may be ambiguous.
@@ -28,18 +28,19 @@ pub struct Scheme {
 
 /// Sums of earlier columns, stored as digits: digit 0 of each sum, then digit 1, and so on.
 pub struct Block {
-    pub sums: Sums,
-    /// The worth of each digit.
+    pub sums: WeightedSums,
+    /// The weight of each digit.
     pub places: Vec<u64>,
 }
 
 pub enum Decoder {
     /// Any check that fails is uncorrectable.
     Detect,
-    /// The first check is plus or minus the wrong column's constant.
+    /// The first check is plus or minus the wrong column's weight.
     Single,
-    /// The first two checks are power sums. With `doubled` they are modulo 2p, and give the
-    /// parities of the errors too; else the third check gives that of the second block.
+    /// The first two checks are power sums. With `doubled` they are modulo 2p with odd locators,
+    /// so their low bits count the errors modulo 2. Without it, a third check does that for the
+    /// second block.
     Double {
         locators: Locators,
         doubled: bool,
@@ -70,7 +71,7 @@ impl Scheme {
 
     /// The checks side by side, then a bit for copies that differ.
     pub fn syndrome_bits(&self) -> usize {
-        let bits = |sums: &Sums| sums.rows.len() * bits_for(sums.modulus - 1);
+        let bits = |sums: &WeightedSums| sums.rows.len() * bits_for(sums.modulus - 1);
         self.checks.iter().map(bits).sum::<usize>() + usize::from(self.copies > 1)
     }
 

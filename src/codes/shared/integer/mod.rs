@@ -17,7 +17,7 @@ pub use modular::{difference_modulo, modular_sum, modular_sums, reduce};
 pub use number::{Number, bits_for, exceeds, sum, weighted_sum, with_borrow};
 pub use power_sums::{PowerSumCode, deflated, recurrence};
 pub use select::{is_value, select};
-pub use system::{Sums, System};
+pub use system::{SystematicCode, WeightedSums};
 pub use table::table;
 
 #[cfg(test)]

@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::{Number, Sums, bits_for, sum, table, weighted_sum, with_borrow};
+use super::{Number, WeightedSums, bits_for, sum, table, weighted_sum, with_borrow};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::BitMatrix;
 
-/// Up to this modulus a remainder is one table, whose diagram is no wider than the modulus.
+/// Up to this modulus and width, a remainder is one table. Its decision diagram has at most as many
+/// nodes for each bit as there are remainders.
 const SMALL_MODULUS: u64 = 7;
 const SMALL_KEY_BITS: usize = 8;
 /// The high bits of a longer number are looked up this many at a time.
@@ -34,7 +35,8 @@ pub fn reduce(b: &Builder, x: Number, modulus: u64) -> Net {
         let (less, is_below) = with_borrow(b, x.net, b.number(width, modulus));
         return b.mux(is_below, b.resize(x.net, width), b.resize(less, width));
     }
-    // The low part is below the modulus, so with one chunk the sum is below twice the modulus.
+    // Fold x: add its low bits to the remainders of its higher chunks, and reduce that smaller sum.
+    // The low bits are below the modulus, so with one chunk a single subtraction finishes the job.
     let mut shift = width - 1;
     let mut parts = vec![Number::of(b.slice(x.net, 0, shift))];
     while x.max >> shift > 0 {
@@ -71,7 +73,8 @@ pub fn modular_sum(b: &Builder, terms: &[(Number, u64)], modulus: u64) -> Net {
         if let Some(value) = b.value(x.net) {
             offset = (offset + value.field(0, value.width()) % modulus * constant) % modulus;
         } else if negated < constant && !constant.is_power_of_two() {
-            // ~x is max - x, so a small constant serves for a large one.
+            // c x = (M - c) ~x + c max modulo M, since ~x is max - x. The smaller factor takes fewer
+            // and narrower adders.
             let inverse = Number::of(b.not(x.net));
             offset = (offset + inverse.max % modulus * constant) % modulus;
             summands.push((inverse, negated));
@@ -84,13 +87,14 @@ pub fn modular_sum(b: &Builder, terms: &[(Number, u64)], modulus: u64) -> Net {
 }
 
 /// Each row of `sums` applied to `inputs`, of which a row may use only the first.
-pub fn modular_sums(b: &Builder, sums: &Sums, inputs: &[Number]) -> Result<Vec<Net>> {
+pub fn modular_sums(b: &Builder, sums: &WeightedSums, inputs: &[Number]) -> Result<Vec<Net>> {
     let (rows, modulus, count) = (&sums.rows, sums.modulus, sums.input_count());
     if modulus == 2 {
         let matrix = BitMatrix::from_fn(rows.len(), count, |row, input| rows[row][input] == 1);
         return b.linear(&matrix, &inputs[..count].iter().map(|x| b.bit(x.net, 0)).collect_vec());
     }
-    // Over a small modulus, many inputs agree in several rows, which can all use their sum.
+    // Over a small modulus, many inputs have the same constants in several rows. They are added up
+    // once for all those rows. A group has so many rows that about 4 inputs share each pattern.
     let shared_rows = (count as u64 / 4).checked_ilog(modulus).unwrap_or(0) as usize;
     let mut outputs = Vec::new();
     for group in rows.chunks(shared_rows.max(1)) {

@@ -88,19 +88,20 @@ pub fn sum(b: &Builder, numbers: &[Number]) -> Number {
 
 /// The sum of each number times its constant, by shifts and additions.
 ///
-/// A number goes into the total for its constant's top bit, and then joins the number whose
-/// constant is the remaining bits. For the constants 1 to n that takes 2n adders, where plain
-/// shift-and-add takes n log n / 2.
+/// The constants are taken from the largest down. With c = 2^t + r, the term c x puts x into the
+/// total that is shifted by t, and leaves r x, which is merged with the term that already has the
+/// constant r. For the constants 1 to n that takes 2n adders, where plain shift-and-add takes
+/// n log n / 2. Merging lengthens the paths, so the goal of delay goes without it.
 pub fn weighted_sum(b: &Builder, terms: &[(Number, u64)]) -> Number {
     let settings = b.settings();
-    let joins = !settings.is_textbook() && settings.goal != Goal::Delay;
+    let merges = !settings.is_textbook() && settings.goal != Goal::Delay;
     let mut by_constant: BTreeMap<u64, Vec<Number>> = BTreeMap::new();
     for &(number, constant) in terms.iter().filter(|term| term.0.max > 0) {
         by_constant.entry(constant).or_default().push(number);
     }
     let mut by_shift: BTreeMap<usize, Vec<Number>> = BTreeMap::new();
     while let Some((constant @ 1.., mut numbers)) = by_constant.pop_last() {
-        if joins && !constant.is_power_of_two() {
+        if merges && !constant.is_power_of_two() {
             numbers = vec![sum(b, &numbers)];
         }
         let top = constant.ilog2() as usize;

@@ -5,7 +5,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::field_logic::digits_of;
-use super::{Number, System, modular_sums};
+use super::{Number, SystematicCode, modular_sums};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::{Element, Field};
 
@@ -18,7 +18,7 @@ pub struct PowerSumCode {
     pub exponents: Vec<usize>,
     /// The locator of each position, data first.
     pub locators: Vec<Element>,
-    pub system: System,
+    pub system: SystematicCode,
 }
 
 impl PowerSumCode {
@@ -59,7 +59,8 @@ impl PowerSumCode {
             entries.flat_map(|entry| digits_of(&field, entry)).collect_vec()
         };
         let columns = candidates.iter().cartesian_product(&basis).map(column).collect_vec();
-        let system = System::new(field.characteristic(), basis.len(), &columns, data_symbols)?;
+        let system =
+            SystematicCode::new(field.characteristic(), basis.len(), &columns, data_symbols)?;
         let locators = system.picks.iter().map(|&pick| candidates[pick]).collect();
         Some(Self { field, binary_symbols, exponents: exponents.into(), locators, system })
     }

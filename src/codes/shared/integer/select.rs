@@ -1,4 +1,4 @@
-//! From a word to one of many positions, and back.
+//! One-hot decoding of a word, and selection by a one-hot code.
 
 use crate::hardware::netlist::{Builder, Net};
 

@@ -6,12 +6,12 @@ use crate::math::{Element, Field};
 
 /// Weighted sums modulo one constant. The rows are equally long.
 #[derive(Clone, Debug)]
-pub struct Sums {
+pub struct WeightedSums {
     pub modulus: u64,
     pub rows: Vec<Vec<u64>>,
 }
 
-impl Sums {
+impl WeightedSums {
     pub fn input_count(&self) -> usize {
         self.rows[0].len()
     }
@@ -25,18 +25,18 @@ impl Sums {
 
 /// A systematic code over GF(p), data first. A symbol may be several digits.
 #[derive(Clone, Debug)]
-pub struct System {
-    /// The candidate at each position.
+pub struct SystematicCode {
+    /// For each position of the word, the number of the candidate symbol that it took.
     pub picks: Vec<usize>,
     /// The check digits, from the data digits.
-    pub encoder: Sums,
+    pub encoder: WeightedSums,
     /// The independent rows of the check matrix, which give the syndrome.
-    pub checks: Sums,
-    /// Every row of the check matrix, from the syndrome.
-    pub expansion: Sums,
+    pub checks: WeightedSums,
+    /// Gives the value of every row of the check matrix, dependent ones too, from the syndrome.
+    pub expansion: WeightedSums,
 }
 
-impl System {
+impl SystematicCode {
     /// `columns` has `digits` columns of a check matrix for each candidate symbol. Candidates are
     /// taken in order until there are `data_symbols`: one that is independent of those before it
     /// becomes a check symbol, any other a data symbol. `None` if they run out.
@@ -58,7 +58,7 @@ impl System {
         let of_pivots = pivots.iter().map(|&pivot| columns[pivot].clone()).collect();
         let (combinations, independent) = row_reduced(&field, of_pivots);
         let order = [&data[..], &pivots].concat();
-        let sums = |rows: Vec<Vec<Element>>| Sums {
+        let sums = |rows: Vec<Vec<Element>>| WeightedSums {
             modulus: prime.into(),
             rows: rows.into_iter().map(|row| row.into_iter().map(u64::from).collect()).collect(),
         };

@@ -42,7 +42,7 @@ fn modular_sums_equal_plain_arithmetic() {
     for (modulus, width) in iproduct!([2, 3, 5, 6, 8, 54, 277, 524_309], [1, 2, 20]) {
         let count = 60 / width;
         let rows = (0..3).map(|_| (0..count).map(|_| rng.u64(..modulus)).collect()).collect();
-        let sums = Sums { modulus, rows };
+        let sums = WeightedSums { modulus, rows };
         let inputs = (0..200).map(|_| rng.u64(..1 << 60)).chain([0, (1 << 60) - 1]).collect_vec();
         let found = outputs(60, &inputs, |b, x| {
             let numbers = b.split(x, width).into_iter().map(Number::of).collect_vec();

@@ -1,11 +1,12 @@
-//! The decoder: remainders, the inner decoder, its estimate taken off the levels, and the data.
+//! The decoder. It repairs the levels' remainders with the inner decoder, subtracts from each level
+//! what its remainder had gained, and unpacks the data.
 
 use anyhow::Result;
 use itertools::{Itertools, izip};
 
 use super::{compose, from_gray, grouped_level, remainders, symbol_difference};
 use crate::codes::DecoderNets;
-use crate::codes::families::alm::code::{CellCode, Layout};
+use crate::codes::families::alm::code::{CellCode, CellFormat};
 use crate::codes::families::alm::inner::{Inner, InnerNets};
 use crate::codes::shared::integer::{
     Number, bits_for, difference_modulo, exceeds, modular_sum, places, table, weighted_sum,
@@ -23,6 +24,7 @@ struct Decoder<'a> {
     /// Each of these makes the word uncorrectable.
     faults: Vec<Net>,
     syndromes: Vec<Net>,
+    /// For the inner and the upper code, whether it repaired anything.
     changes: Vec<Net>,
 }
 
@@ -32,17 +34,18 @@ pub fn decoder(code: &CellCode, b: &Builder, word: Net) -> Result<DecoderNets> {
     let remainders = remainders(b, &read, code.inner.modulus);
     let [levels, faults, syndromes, changes] = Default::default();
     let mut decoder = Decoder { code, b, read, remainders, levels, faults, syndromes, changes };
-    let digits = match &code.layout {
-        Layout::Plain => decoder.plain()?,
-        Layout::Gray { bits } => decoder.gray(*bits)?,
-        Layout::Grouped { digits } => decoder.grouped(*digits)?,
-        Layout::Symmetric { bits, upper } => decoder.symmetric(*bits, upper)?,
+    let digits = match &code.format {
+        CellFormat::Plain => decoder.plain()?,
+        CellFormat::Gray { bits } => decoder.gray(*bits)?,
+        CellFormat::Grouped { digits } => decoder.grouped(*digits)?,
+        CellFormat::Symmetric { bits, upper } => decoder.symmetric(*bits, upper)?,
     };
     let data = decoder.unpack(&digits);
 
     b.stage(
         "flags",
-        "a level that no cell has, or that no covered error explains, is uncorrectable.",
+        "the word is uncorrectable if the inner code fails, if a level is out of range as read or as \
+         repaired, or if a repair is larger than an error can be.",
     );
     let Decoder { read, levels, mut faults, syndromes, changes, .. } = decoder;
     faults.extend(read.iter().map(|&level| exceeds(b, level, code.spec.levels as u64 - 1)));
@@ -62,7 +65,8 @@ impl Decoder<'_> {
         let checks = &self.levels[k..];
         self.faults
             .extend(checks.iter().map(|&level| exceeds(b, level, radix * inner.modulus - 1)));
-        let digit = |&level: &Net| function(b, level, bits_for(radix - 1), |x| x / inner.modulus);
+        let digit =
+            |&level: &Net| function_of(b, level, bits_for(radix - 1), |x| x / inner.modulus);
         Ok(self.levels[..k].iter().copied().chain(checks.iter().map(digit)).collect())
     }
 
@@ -79,30 +83,31 @@ impl Decoder<'_> {
     fn grouped(&mut self, size: usize) -> Result<Vec<Net>> {
         let (b, inner, data_cells) = (self.b, &self.code.inner, self.code.data_cells());
         let (k, modulus) = (inner.data_symbols(), inner.modulus);
-        let (mut word, mut hidden, mut sharer) = (self.remainders[..k].to_vec(), Vec::new(), k);
+        let (mut word, mut high_digits, mut partner) =
+            (self.remainders[..k].to_vec(), Vec::new(), k);
         for (cell, start) in (data_cells..).zip((k..inner.length).step_by(size)) {
             word.push(self.remainders[cell]);
             for &place in &places(modulus, size.min(inner.length - start))[1..] {
-                let digit = function(b, self.read[cell], inner.symbol_bits(), |x| {
+                let digit = function_of(b, self.read[cell], inner.symbol_bits(), |x| {
                     x / (2 * place) % modulus
                 });
-                let terms = [digit, self.remainders[sharer]]
+                let terms = [digit, self.remainders[partner]]
                     .map(|net| (Number { max: modulus - 1, net }, 1));
                 word.push(match inner.adds_by_xor() {
-                    true => b.xor(digit, self.remainders[sharer]),
+                    true => b.xor(digit, self.remainders[partner]),
                     false => modular_sum(b, &terms, modulus),
                 });
-                hidden.push(digit);
-                sharer += 1;
+                high_digits.push(digit);
+                partner += 1;
             }
         }
         let symbols = self.decode(inner, "inner", &word)?;
-        let shared = symbols[k..].chunks(size).flat_map(|group| &group[1..]).zip(&hidden);
+        let shared = symbols[k..].chunks(size).flat_map(|group| &group[1..]).zip(&high_digits);
         let shared = shared.map(|(&symbol, &digit)| symbol_difference(b, inner, symbol, digit));
         self.lower(&symbols[..k].iter().copied().chain(shared).collect_vec());
-        let mut hidden = hidden.into_iter();
+        let mut high_digits = high_digits.into_iter();
         for group in symbols[k..].chunks(size) {
-            let digits = [group[0]].into_iter().chain(hidden.by_ref().take(group.len() - 1));
+            let digits = [group[0]].into_iter().chain(high_digits.by_ref().take(group.len() - 1));
             self.replace(grouped_level(b, inner, &digits.collect_vec()));
         }
         Ok(self.levels[..data_cells].to_vec())
@@ -113,12 +118,12 @@ impl Decoder<'_> {
         let symbols = self.decode(inner, "inner", &self.remainders.clone())?;
         b.stage(
             "upper parts",
-            "every error is taken as upward. A downward one then leaves its upper part 1 too low, \
-             which is one bit of the cyclic Gray code.",
+            "each level divided by the modulus, once its error is subtracted as if it were upward. \
+             After a downward error that is 1 too low, which flips one bit of its Gray code.",
         );
         let gray =
             izip!(&self.read, &self.remainders, &symbols).flat_map(|(&level, &read, &stored)| {
-                let part = function(b, level, bits, |x| x / inner.modulus);
+                let part = function_of(b, level, bits, |x| x / inner.modulus);
                 to_gray(b, b.sub(part, b.resize(with_borrow(b, read, stored).1, bits)))
             });
         let gray = self.decode(upper, "upper", &gray.collect_vec())?;
@@ -139,17 +144,21 @@ impl Decoder<'_> {
         Ok(symbols)
     }
 
-    /// Brings the first cells down to these remainders.
+    /// Repairs the first cells: each is lowered to the nearest level that has its symbol as remainder.
     fn lower(&mut self, symbols: &[Net]) {
         let (b, modulus, magnitude) =
             (self.b, self.code.inner.modulus, self.code.spec.magnitude as u64);
-        b.stage("correction", "the error is the remainder that was read less the repaired one.");
+        b.stage(
+            "correction",
+            "subtract from each level its error: the remainder as read minus the repaired one.",
+        );
         for (cell, &symbol) in symbols.iter().enumerate() {
             let error = difference_modulo(b, self.remainders[cell], symbol, modulus);
             let error = b.name(format!("error{cell}"), error);
             let (read, low) = (self.read[cell], symbol.width());
             let (level, is_negative) = if modulus.is_power_of_two() && low < read.width() {
-                // The low bits are the symbol itself, and the rest only takes their borrow.
+                // The repaired low bits are the symbol itself. So they need no subtractor, and the
+                // high bits only lose the borrow.
                 let borrow = with_borrow(b, self.remainders[cell], symbol).1;
                 let (high, is_negative) =
                     with_borrow(b, b.slice(read, low, read.width() - low), borrow);
@@ -163,7 +172,8 @@ impl Decoder<'_> {
         }
     }
 
-    /// Takes `level` for the next cell. What was read must be within the magnitude of it.
+    /// Repairs the next cell, whose whole level the codes give. The word fails unless one error could
+    /// have turned that level into the one that was read.
     fn replace(&mut self, level: Net) {
         let (b, spec, cell) = (self.b, &self.code.spec, self.levels.len());
         let level = b.name(format!("level{cell}"), b.resize(level, spec.cell_bits()));
@@ -179,7 +189,10 @@ impl Decoder<'_> {
 
     fn unpack(&mut self, digits: &[Net]) -> Net {
         let (b, mut parts, mut rest) = (self.b, Vec::new(), digits);
-        b.stage("unpacking", "the digits as binary data. A number that is too large is no data.");
+        b.stage(
+            "unpacking",
+            "join the digits into binary data. A number too large for its bits is flagged.",
+        );
         for group in &self.code.groups {
             let (shift, radix, own) = (group.shift(), group.odd_radix(), &rest[..group.digits]);
             rest = &rest[group.digits..];
@@ -196,7 +209,7 @@ impl Decoder<'_> {
 }
 
 /// The low `width` bits of any function of a level.
-fn function(b: &Builder, level: Net, width: usize, value: impl Fn(u64) -> u64) -> Net {
+fn function_of(b: &Builder, level: Net, width: usize, value: impl Fn(u64) -> u64) -> Net {
     table(b, level, width, (0..=Number::of(level).max).map(|x| (x, value(x))))
 }
 

@@ -4,27 +4,30 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::{compose, from_gray, grouped_level, remainders, symbol_difference};
-use crate::codes::families::alm::code::{CellCode, Layout};
+use crate::codes::families::alm::code::{CellCode, CellFormat};
 use crate::codes::shared::integer::{Number, places, split_digits};
 use crate::hardware::netlist::{Builder, Net};
 
 pub fn encoder(code: &CellCode, b: &Builder, data: Net) -> Result<Net> {
     let (inner, k, width) = (&code.inner, code.inner.data_symbols(), code.spec.cell_bits());
-    b.stage("packing", "the data as digits; a radix that is no power of two takes long division.");
+    b.stage(
+        "packing",
+        "split the data into digits, by long division if the radix is no power of two.",
+    );
     let digits = digits(code, b, data);
     let data_cells = &digits[..code.data_cells()];
 
     b.stage("remainders", format!("the data cells' levels modulo {}.", inner.modulus));
-    let remainders = match code.layout {
-        Layout::Symmetric { .. } => data_cells.to_vec(),
+    let remainders = match code.format {
+        CellFormat::Symmetric { .. } => data_cells.to_vec(),
         _ => remainders(b, data_cells, inner.modulus),
     };
-    b.stage("inner code", "its check symbols.");
+    b.stage("inner code", "the check symbols of those remainders.");
     let symbols = inner.build_encoder(b, "inner", &remainders[..k])?;
 
     let mut cells = data_cells.to_vec();
-    match &code.layout {
-        Layout::Plain => {
+    match &code.format {
+        CellFormat::Plain => {
             b.stage("levels", "a check cell is a digit times the modulus, plus a check symbol.");
             let max = code.digit_runs()[1].0 - 1;
             let checks = digits.iter().zip(symbols).skip(k);
@@ -32,28 +35,29 @@ pub fn encoder(code: &CellCode, b: &Builder, data: Net) -> Result<Net> {
                 checks.map(|(&net, symbol)| compose(b, inner, Number { max, net }, symbol)),
             );
         }
-        Layout::Gray { bits } => {
+        CellFormat::Gray { bits } => {
             b.stage("levels", "a check cell's level has its check bits as its Gray code.");
             cells.extend(symbols[k..].chunks(*bits).map(|bits| from_gray(b, bits)));
         }
-        Layout::Grouped { digits: size } => {
+        CellFormat::Grouped { digits: size } => {
             b.stage(
                 "levels",
-                "each check symbol but a cell's first, less a data cell's remainder.",
+                "a check cell holds several check symbols as digits. From each but the lowest, the \
+                 remainder of one data cell is subtracted, which protects that cell too.",
             );
-            let mut sharers = remainders[k..].iter();
+            let mut partners = remainders[k..].iter();
             for group in symbols[k..].chunks(*size) {
-                let hidden = group[1..].iter().zip(&mut sharers);
-                let hidden =
-                    hidden.map(|(&symbol, &sharer)| symbol_difference(b, inner, symbol, sharer));
+                let high_digits = group[1..].iter().zip(&mut partners);
+                let high_digits = high_digits
+                    .map(|(&symbol, &partner)| symbol_difference(b, inner, symbol, partner));
                 cells.push(grouped_level(
                     b,
                     inner,
-                    &[group[0]].into_iter().chain(hidden).collect_vec(),
+                    &[group[0]].into_iter().chain(high_digits).collect_vec(),
                 ));
             }
         }
-        Layout::Symmetric { bits, upper } => {
+        CellFormat::Symmetric { bits, upper } => {
             b.stage("upper code", "a binary code on the Gray codes of the levels' upper parts.");
             let gray = upper.build_encoder(b, "upper", &digits[k..])?;
             b.stage("levels", "a cell is its upper part times the modulus, plus its symbol.");

@@ -1,4 +1,4 @@
-//! The wrapper's circuits, and the arithmetic on one cell that both use.
+//! The circuits around the inner code's, and the arithmetic on one cell that both of them use.
 
 mod decoder;
 mod encoder;
@@ -24,7 +24,8 @@ fn compose(b: &Builder, inner: &Inner, number: Number, symbol: Net) -> Net {
     weighted_sum(b, &[(symbol, 1), (number, inner.modulus)]).net
 }
 
-/// The level of a check cell of Construction 2.2. The doubling leaves room for the error.
+/// The level of a check cell of Construction 2.2. The high digits are worth double, so that an
+/// error, which is below the modulus, never carries into them from the lowest.
 fn grouped_level(b: &Builder, inner: &Inner, symbols: &[Net]) -> Net {
     let mut places = places(inner.modulus, symbols.len());
     places[1..].iter_mut().for_each(|place| *place *= 2);

@@ -6,8 +6,8 @@ use itertools::Itertools;
 use super::symbol_code::{Kind, SymbolCode};
 use crate::codes::shared::integer::symbol_errors::find_slots;
 use crate::codes::shared::integer::{
-    Number, PowerSumCode, Sums, difference_modulo, exceeds, is_value, modular_sums, select, sum,
-    table,
+    Number, PowerSumCode, WeightedSums, difference_modulo, exceeds, is_value, modular_sums, select,
+    sum, table,
 };
 use crate::codes::{Code, DecoderNets};
 use crate::hardware::netlist::{Builder, Net};
@@ -15,7 +15,7 @@ use crate::hardware::netlist::{Builder, Net};
 /// What was added to each symbol, all 0 on failure, and whether that explains the syndrome.
 type Errors = (Vec<Net>, Net);
 
-fn sums_of(code: &SymbolCode, b: &Builder, sums: &Sums, word: Net) -> Result<Vec<Net>> {
+fn sums_of(code: &SymbolCode, b: &Builder, sums: &WeightedSums, word: Net) -> Result<Vec<Net>> {
     let digits = b.split(word, code.digit_bits()).into_iter();
     modular_sums(b, sums, &digits.map(|net| Number { max: sums.modulus - 1, net }).collect_vec())
 }
@@ -35,10 +35,10 @@ pub fn decoder(code: &SymbolCode, b: &Builder, word: Net) -> Result<DecoderNets>
     let (errors, found) = match &code.kind {
         Kind::Hamming(_) => hamming(code, b, syndrome),
         Kind::Bch(inner) => bch(code, b, inner, &checks)?,
-        Kind::Repetition { reach } => repetition(code, b, *reach, &checks),
+        Kind::Repetition { magnitude } => repetition(code, b, *magnitude, &checks),
     };
 
-    b.stage("correction", "take each symbol's error off it.");
+    b.stage("correction", "subtract each symbol's error.");
     let symbols = b.split(word, code.symbol_bits()).into_iter().zip(errors);
     let repaired = symbols.map(|(symbol, error)| difference_modulo(b, symbol, error, modulus));
     let repaired = b.name("repaired", b.concat(&repaired.collect_vec()));
@@ -78,20 +78,20 @@ fn bch(code: &SymbolCode, b: &Builder, inner: &PowerSumCode, checks: &[Net]) -> 
     Ok(((0..inner.locators.len()).map(error_at).collect(), found))
 }
 
-fn repetition(code: &SymbolCode, b: &Builder, reach: u64, checks: &[Net]) -> Errors {
-    b.stage("vote", "try each error in symbol 0; it implies those in the others.");
+fn repetition(code: &SymbolCode, b: &Builder, magnitude: u64, checks: &[Net]) -> Errors {
+    b.stage("vote", "try each value of the error in symbol 0. With the syndrome it fixes all other errors, which must be few and small enough.");
     let (order, width) = (code.order, code.symbol_bits());
     let is_plausible = |first: u64| {
         let wrong = checks.iter().map(|&check| b.not(is_value(b, check, (order - first) % order)));
         let count = sum(b, &wrong.map(Number::of).collect_vec());
         let too_far = |&check: &Net| {
-            table(b, check, 1, (0..order).map(|x| (x, ((x + first) % order > reach).into())))
+            table(b, check, 1, (0..order).map(|x| (x, ((x + first) % order > magnitude).into())))
         };
         let too_many = exceeds(b, count.net, code.corrects as u64 - first.min(1));
         let faults = checks.iter().map(too_far).chain([too_many]);
         b.name(format!("first_gained{first}"), b.not(b.or_all(&faults.collect_vec())))
     };
-    let plausible = (0..=reach).map(is_plausible).collect_vec();
+    let plausible = (0..=magnitude).map(is_plausible).collect_vec();
     let found = b.name("found", b.or_all(&plausible));
     let negated = (0..).map(|first| b.number(width, (order - first) % order));
     let negated = b.name("first_lost", select(b, plausible.iter().copied().zip(negated)));

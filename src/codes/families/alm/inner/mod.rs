@@ -4,6 +4,7 @@ mod circuit;
 mod model;
 mod symbol_code;
 
+use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
 
@@ -28,7 +29,7 @@ use crate::support::error::describe;
 /// change the storage format.
 pub const FIELD_ORDERS: [usize; 9] = [2, 3, 4, 5, 7, 8, 11, 13, 16];
 
-/// A repetition decoder compares each symbol with each value.
+/// A repetition decoder compares each symbol with each value, so this bounds its size.
 const MAX_REPETITION_COMPARISONS: usize = 4096;
 const MAX_REPETITION_LENGTH: usize = 512;
 
@@ -53,8 +54,12 @@ impl InnerFamily {
     }
 
     /// The code with this many data symbols.
-    fn block_code(self, need: &Need, data_symbols: usize) -> Result<Box<dyn Code>, Misfit> {
-        let (&Need { modulus, corrects, .. }, flags) = (need, Flags::Strict);
+    fn block_code(
+        self,
+        request: &InnerRequest,
+        data_symbols: usize,
+    ) -> Result<Box<dyn Code>, Misfit> {
+        let (&InnerRequest { modulus, corrects, .. }, flags) = (request, Flags::Strict);
         let symbol_bits = bits_for(modulus as u64 - 1);
         let data_bits = data_symbols * symbol_bits;
         let limit = |reason: String| Err(Misfit::Limit(reason));
@@ -86,16 +91,18 @@ impl InnerFamily {
     }
 }
 
-pub struct Need {
+/// What an inner code must do, and the room that it has.
+pub struct InnerRequest {
     pub modulus: usize,
     /// An error adds 1 to this much to a symbol.
-    pub reach: usize,
+    pub magnitude: usize,
     pub corrects: usize,
     pub cells: usize,
     /// A cell holds one data symbol, or this many check symbols.
     pub per_check_cell: usize,
 }
 
+/// Why a family has no code for a request.
 pub enum Misfit {
     /// With the least number of cells that would do.
     TooFewCells(usize),
@@ -117,7 +124,8 @@ impl fmt::Display for Misfit {
     }
 }
 
-/// A code, and after it spare symbols that are always 0, where no code has the very length.
+/// An inner code, fitted to the cells. Not every length has a code, since one more data symbol can
+/// take one more check symbol. What is left over is filled with spare symbols, which are always 0.
 pub struct Inner {
     pub family: InnerFamily,
     pub code: Box<dyn Code>,
@@ -136,22 +144,22 @@ pub struct InnerNets {
 
 impl Inner {
     /// The code of this family with the most data symbols that the cells hold.
-    pub fn new(family: InnerFamily, need: &Need) -> Result<Self, Misfit> {
-        let length = |data: usize| data + (need.cells - data) * need.per_check_cell;
+    pub fn new(family: InnerFamily, request: &InnerRequest) -> Result<Self, Misfit> {
+        let length = |data: usize| data + (request.cells - data) * request.per_check_cell;
         let (code, data_symbols): (Box<dyn Code>, usize) = if family == InnerFamily::Repetition {
-            (Box::new(repetition(need, length(1))?), 1)
+            (Box::new(repetition(request, length(1))?), 1)
         } else {
             let check_cells = |code: &dyn Code| {
                 let shape = code.shape();
                 (shape.code_bits - shape.data_bits)
-                    .div_ceil(shape.symbol_bits * need.per_check_cell)
+                    .div_ceil(shape.symbol_bits * request.per_check_cell)
             };
-            let most_checks = check_cells(&*family.block_code(need, need.cells)?);
-            let mut best = Err(Misfit::TooFewCells(need.cells + 1));
-            for data in need.cells.saturating_sub(most_checks).max(1).. {
-                let code = family.block_code(need, data)?;
+            let most_checks = check_cells(&*family.block_code(request, request.cells)?);
+            let mut best = Err(Misfit::TooFewCells(request.cells + 1));
+            for data in request.cells.saturating_sub(most_checks).max(1).. {
+                let code = family.block_code(request, data)?;
                 let cells = data + check_cells(&*code);
-                if cells > need.cells {
+                if cells > request.cells {
                     best = best.or(Err(Misfit::TooFewCells(cells)));
                     break;
                 }
@@ -159,13 +167,15 @@ impl Inner {
             }
             best?
         };
-        Ok(Self { family, code, modulus: need.modulus as u64, length: length(data_symbols) })
+        Ok(Self { family, code, modulus: request.modulus as u64, length: length(data_symbols) })
     }
 
     /// The binary code of this length with the most data bits.
     pub fn best_binary(length: usize, corrects: usize) -> Result<Self, Misfit> {
-        let need = Need { modulus: 2, reach: 1, corrects, cells: length, per_check_cell: 1 };
-        let fits = InnerFamily::value_variants().iter().filter_map(|&f| Self::new(f, &need).ok());
+        let request =
+            InnerRequest { modulus: 2, magnitude: 1, corrects, cells: length, per_check_cell: 1 };
+        let fits =
+            InnerFamily::value_variants().iter().filter_map(|&f| Self::new(f, &request).ok());
         fits.min_by_key(|inner| length - inner.data_symbols()).ok_or_else(|| {
             Misfit::Limit(format!("no binary code corrects {corrects} of {length} upper bits"))
         })
@@ -211,41 +221,58 @@ impl Inner {
 
     /// All symbols, from an instance of the module `NAME_enc`.
     pub fn build_encoder(&self, b: &Builder, name: &str, data: &[Net]) -> Result<Vec<Net>> {
-        Ok(self.padded_nets(b, instantiate(b, name, encoder_unit(&*self.code), data)?[0]))
+        Ok(self.padded_nets(b, instantiate(b, name, encoder_unit(&*self.code), data)?["code_o"]))
     }
 
     /// An instance of the module `NAME_dec`.
     pub fn build_decoder(&self, b: &Builder, name: &str, symbols: &[Net]) -> Result<InnerNets> {
         let (used, spare) = symbols.split_at(self.used_symbols());
         let ports = instantiate(b, name, decoder_unit(&*self.code, true), used)?;
-        let changes = spare.iter().map(|&symbol| b.any(symbol)).chain([ports[2]]);
+        let changes = spare.iter().map(|&symbol| b.any(symbol)).chain([ports["corrected_o"]]);
         Ok(InnerNets {
-            symbols: self.padded_nets(b, ports[4]),
-            syndrome: ports[1],
+            symbols: self.padded_nets(b, ports["code_o"]),
+            syndrome: ports["syndrome_o"],
             changed: b.or_all(&changes.collect_vec()),
-            failed: ports[3],
+            failed: ports["uncorrectable_o"],
         })
     }
 }
 
-/// Errors that reach less than half way round show their direction, so T + 1 copies are enough.
-fn repetition(need: &Need, length: usize) -> Result<SymbolCode, Misfit> {
-    let copies = if 2 * need.reach < need.modulus { need.corrects } else { 2 * need.corrects };
-    let longest = MAX_REPETITION_LENGTH.min(MAX_REPETITION_COMPARISONS / need.modulus);
+/// A majority vote needs 2T + 1 copies. But if twice the magnitude is below the modulus, then of two
+/// copies that differ it is plain which has gained, and one right copy among T + 1 is enough.
+fn repetition(request: &InnerRequest, length: usize) -> Result<SymbolCode, Misfit> {
+    let copies = if 2 * request.magnitude < request.modulus {
+        request.corrects
+    } else {
+        2 * request.corrects
+    };
+    let longest = MAX_REPETITION_LENGTH.min(MAX_REPETITION_COMPARISONS / request.modulus);
     if length.max(copies + 1) > longest {
         return Err(Misfit::Limit(format!(
             "modulo {} it has at most {longest} symbols",
-            need.modulus
+            request.modulus
         )));
     }
     if length <= copies {
-        return Err(Misfit::TooFewCells(1 + copies.div_ceil(need.per_check_cell)));
+        return Err(Misfit::TooFewCells(1 + copies.div_ceil(request.per_check_cell)));
     }
-    Ok(SymbolCode::repetition(need.modulus as u64, length, need.corrects, need.reach as u64))
+    Ok(SymbolCode::repetition(
+        request.modulus as u64,
+        length,
+        request.corrects,
+        request.magnitude as u64,
+    ))
 }
 
-fn instantiate(b: &Builder, name: &str, mut unit: Unit, symbols: &[Net]) -> Result<Vec<Net>> {
+/// The outputs of an instance of `unit`, by their ports.
+fn instantiate(
+    b: &Builder,
+    name: &str,
+    mut unit: Unit,
+    symbols: &[Net],
+) -> Result<HashMap<&'static str, Net>> {
     unit.interface.suffix.insert_str(0, &format!("{name}_"));
     let word = b.name(format!("{name}_input"), b.concat(symbols));
-    Ok(b.instantiate(name, &Arc::new(unit.build(b.settings())?), &[word]))
+    let outputs = b.instantiate(name, &Arc::new(unit.build(b.settings())?), &[word]);
+    Ok(unit.interface.outputs.iter().map(|port| port.name).zip(outputs).collect())
 }

@@ -20,10 +20,10 @@ pub fn decode(code: &SymbolCode, word: &Bits) -> Decoded {
             Some(vec![(*positions.get(&column)?, error)])
         }),
         Kind::Bch(inner) => find_errors(inner, &symbols, &[], code.corrects),
-        Kind::Repetition { reach } => (0..order).find_map(|stored| {
+        Kind::Repetition { magnitude } => (0..order).find_map(|stored| {
             let gains = symbols.iter().map(|symbol| (symbol + order - stored) % order).enumerate();
             let errors = gains.filter(|&(_, gain)| gain > 0).collect_vec();
-            let is_near = errors.len() <= code.corrects && errors.iter().all(|e| e.1 <= *reach);
+            let is_near = errors.len() <= code.corrects && errors.iter().all(|e| e.1 <= *magnitude);
             is_near.then_some(errors)
         }),
     };

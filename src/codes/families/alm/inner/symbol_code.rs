@@ -1,5 +1,5 @@
 //! The inner codes that are no family of their own: Hamming codes over an odd prime, BCH codes
-//! over any small field, and repetition. Only a wrapper uses them, so each symbol is a remainder.
+//! over any small field, and repetition. Their symbols are remainders, so never out of range.
 
 use std::collections::HashMap;
 
@@ -7,7 +7,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::{circuit, model};
-use crate::codes::shared::integer::{PowerSumCode, Sums, System, bits_for};
+use crate::codes::shared::integer::{PowerSumCode, SystematicCode, WeightedSums, bits_for};
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::Bits;
@@ -18,8 +18,8 @@ pub struct SymbolCode {
     pub order: u64,
     pub corrects: usize,
     /// Both work on digits, which are bits for a binary field and else whole symbols.
-    pub encoder: Sums,
-    pub checks: Sums,
+    pub encoder: WeightedSums,
+    pub checks: WeightedSums,
     pub kind: Kind,
 }
 
@@ -27,14 +27,15 @@ pub enum Kind {
     /// The position that has each column of the checks. A column's first nonzero entry is 1.
     Hamming(HashMap<Vec<u64>, usize>),
     Bch(Box<PowerSumCode>),
-    /// Check j is symbol j + 1 less symbol 0. An error adds at most `reach`.
+    /// Check j is symbol j + 1 minus symbol 0. An error adds at most `magnitude`.
     Repetition {
-        reach: u64,
+        magnitude: u64,
     },
 }
 
 impl SymbolCode {
-    /// The data's columns are the lightest, and then the least with row 0 most significant.
+    /// The data takes the columns of least weight, and among those the numerically least, with row 0
+    /// as the most significant digit.
     pub fn hamming(prime: u32, data_symbols: usize) -> Self {
         let has_room =
             |&rows: &u32| (prime.pow(rows) - 1) / (prime - 1) >= data_symbols as u32 + rows;
@@ -44,8 +45,8 @@ impl SymbolCode {
         let leading_one = all.filter(|column| column.iter().find(|&&entry| entry > 0) == Some(&1));
         let mut columns = leading_one.sorted_by_key(weight).take(rows + data_symbols).collect_vec();
         columns[..rows].reverse();
-        let system =
-            System::new(prime, 1, &columns, data_symbols).expect("there are enough columns");
+        let system = SystematicCode::new(prime, 1, &columns, data_symbols)
+            .expect("there are enough columns");
         let column = |&pick: &usize| columns[pick].iter().copied().map(u64::from).collect();
         let kind = Kind::Hamming(system.picks.iter().map(column).zip(0..).collect());
         Self {
@@ -57,8 +58,9 @@ impl SymbolCode {
         }
     }
 
-    /// The exponents start at 0, which costs one check symbol. Only over GF(4), for two errors,
-    /// do they start at 1: the fourth power sum then follows from the first.
+    /// The exponents start at 0, since that power sum lies in the symbols' own field and costs only
+    /// one check symbol. Over GF(4), for two errors, they start at 1: the fourth power sum is then
+    /// the fourth power of the first, and costs none.
     pub fn bch(order: u32, data_symbols: usize, corrects: usize) -> Self {
         let first = usize::from(order == 4 && corrects == 2);
         let exponents = (first..first + 2 * corrects).collect_vec();
@@ -66,19 +68,19 @@ impl SymbolCode {
             x as usize >= first
         });
         let code = code.expect("the limit on the cells keeps the field small");
-        let System { encoder, checks, .. } = code.system.clone();
+        let SystematicCode { encoder, checks, .. } = code.system.clone();
         Self { order: order.into(), corrects, encoder, checks, kind: Kind::Bch(code.into()) }
     }
 
-    pub fn repetition(modulus: u64, length: usize, corrects: usize, reach: u64) -> Self {
+    pub fn repetition(modulus: u64, length: usize, corrects: usize, magnitude: u64) -> Self {
         let check = |copy: usize| {
             let mut row = vec![0; length];
             (row[0], row[copy]) = (modulus - 1, 1);
             row
         };
-        let encoder = Sums { modulus, rows: vec![vec![1]; length - 1] };
-        let checks = Sums { modulus, rows: (1..length).map(check).collect() };
-        Self { order: modulus, corrects, encoder, checks, kind: Kind::Repetition { reach } }
+        let encoder = WeightedSums { modulus, rows: vec![vec![1]; length - 1] };
+        let checks = WeightedSums { modulus, rows: (1..length).map(check).collect() };
+        Self { order: modulus, corrects, encoder, checks, kind: Kind::Repetition { magnitude } }
     }
 
     pub fn digit_bits(&self) -> usize {
@@ -92,15 +94,15 @@ impl SymbolCode {
 
 impl Code for SymbolCode {
     fn shape(&self) -> Shape {
-        let bits = |sums: &Sums| sums.input_count() * self.digit_bits();
+        let bits = |sums: &WeightedSums| sums.input_count() * self.digit_bits();
         Shape::new(bits(&self.encoder), bits(&self.checks), self.symbol_bits())
     }
 
     fn guarantee(&self) -> Guarantee {
         let Self { corrects, .. } = *self;
         let statement = match self.kind {
-            Kind::Repetition { reach } => {
-                format!("Corrects {} that gained 1 to {reach}.", counted(corrects, "symbol"))
+            Kind::Repetition { magnitude } => {
+                format!("Corrects {} that gained 1 to {magnitude}.", counted(corrects, "symbol"))
             }
             _ => format!("Corrects any {}.", counted(corrects, "symbol error")),
         };

@@ -60,7 +60,7 @@ fn example_2_4_stores_20_bits_in_five_cells_of_32_levels() {
 #[test]
 fn example_2_5_corrects_two_upward_errors_and_a_downward_one() {
     let mut code = spec(7, 12, 2, 2, "--symmetric 1").code().unwrap();
-    let Layout::Symmetric { upper, .. } = &mut code.layout else { panic!("the wrong layout") };
+    let CellFormat::Symmetric { upper, .. } = &mut code.format else { panic!("the wrong layout") };
     assert_eq!((code.inner.family, upper.data_symbols()), (InnerFamily::Repetition, 10));
 
     // The thesis does not give its Hamming code's columns. These make its array a codeword.

@@ -1,14 +1,15 @@
-//! The decoder of the Hamming metric. Each slot fetches its column, repairs it and puts it back,
-//! so that the columns need no arithmetic of their own.
+//! The decoder of the Hamming metric. It has a slot for each column that can be wrong or erased at
+//! once. A slot selects its column, subtracts its error and XORs the change back onto the column, so
+//! that there is a subtractor for each slot and not for each column.
 
 use anyhow::Result;
 
-use super::{Reading, Repair};
+use super::{DecoderInputs, Repair};
 use crate::codes::shared::integer::symbol_errors::{Slot, find_slots};
 use crate::codes::shared::integer::{PowerSumCode, difference_modulo, exceeds, select};
 use crate::hardware::netlist::Net;
 
-impl Reading<'_> {
+impl DecoderInputs<'_> {
     pub(super) fn hamming(&self, inner: &PowerSumCode, erased: Option<Net>) -> Result<Repair> {
         let (b, spec, scheme) = (self.b, &self.code.spec, &self.code.scheme);
         let erased = erased.map(|erased| {
@@ -23,7 +24,7 @@ impl Reading<'_> {
         let (slots, found) =
             find_slots(b, inner, &self.checks[0], erased.as_deref(), spec.correct)?;
 
-        b.stage("correction", "each slot takes its error off its column, if that holds data.");
+        b.stage("correction", "for each error in a data column: select the column, subtract the error, and XOR the change back.");
         let (data, width) = (&self.columns[..spec.data_columns], spec.sum_bits());
         let (mut flips, mut fits) = (Vec::new(), vec![found]);
         for (index, Slot { hits, error }) in slots.iter().enumerate() {
@@ -47,7 +48,7 @@ impl Reading<'_> {
         })
     }
 
-    /// `read` less an error that is known modulo `prime`. A negative result wraps above any sum.
+    /// `read` minus an error that is known modulo `prime`. A negative result wraps above any sum.
     fn less_error(&self, read: Net, error: Net, prime: u64) -> Net {
         let b = self.b;
         if prime > self.code.spec.full_scale() {

@@ -1,10 +1,14 @@
-//! The decoders of the L1 metric. Each finds a few roots: a column's locator for an error of +1
-//! there, its negative for -1, or 0 for no error.
+//! The decoders of the L1 metric.
+//!
+//! An error of e in a column counts as |e| unit errors. Each has a signed locator: the column's
+//! locator for +1, and its negative for -1. The checks are odd power sums of the signed locators, so
+//! a decoder finds these as the T roots of a polynomial, with a root of 0 for each error that did not
+//! happen. Each column then counts the roots that are its own.
 
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::{Reading, Repair};
+use super::{DecoderInputs, Repair};
 use crate::codes::families::dpe::roots::roots;
 use crate::codes::families::dpe::scheme::{Layer, Locators};
 use crate::codes::shared::integer::{
@@ -14,32 +18,41 @@ use crate::codes::shared::integer::{
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::Element;
 
-const LOCATE: &str = "the roots: a column's locator for each error of +1, its negative for -1.";
+const LOCATE: &str = "solve the checks for one root per error: the column's locator for +1, its negative for -1, and 0 for none.";
 
 /// The error in one column.
-struct Error {
+struct ColumnError {
     is_upward: Net,
     size: Number,
 }
 
-/// A term that takes the error in a column out of a check: the column, an amount, and whether
-/// the amount is to be added.
-type Amendment = (usize, Number, bool);
+/// A change of one column, by which the checks are brought up to date without summing them again:
+/// the column, an amount, and whether the amount is added.
+type CheckUpdate = (usize, Number, bool);
 
-impl Reading<'_> {
+impl DecoderInputs<'_> {
     pub(super) fn single(&self) -> Repair {
         let (b, sums, root) = (self.b, &self.code.scheme.checks[0], self.checks[0][0]);
-        b.stage("locate", "the first check is 0, or a column's constant, or its negative.");
+        b.stage(
+            "locate",
+            "after one error of +1 or -1, the first check is that column's weight or its negative.",
+        );
         let signed = sums.rows[0].iter().map(|&x| [x, sums.modulus - x]).collect_vec();
         let is_root = |x: u64| x == 0 || signed.as_flattened().contains(&x);
         let is_used = table(b, root, 1, (0..sums.modulus).map(|x| (x, is_root(x).into())));
-        let found = b.and(is_used, self.is_within_reach(count(b, &[root])));
+        let found = b.and(is_used, self.are_few_enough(count(b, &[root])));
         self.repair(&[root], found, &signed)
     }
 
+    /// The first block is the data with the digits of s1, and the second the digits of s3 with their
+    /// parity. An error in the second spoils s3. But it leaves at most one error for the first, and
+    /// s1 alone is then the root of that.
     pub(super) fn double(&self, locators: &Locators, doubled: bool) -> Repair {
         let (b, f) = (self.b, &FieldLogic::new(self.b, &locators.field));
-        b.stage("locate", format!("{LOCATE} If the second block is wrong, s1 alone gives them."));
+        b.stage(
+            "locate",
+            format!("{LOCATE} If the columns that store s3 have an error, s1 is the only root."),
+        );
         let checks = [self.checks[0][0], self.checks[1][0]];
         let max = self.code.scheme.checks[0].modulus - 1;
         let [s1, s3] = checks.map(|net| reduce(b, Number { max, net }, f.field.order().into()));
@@ -57,7 +70,7 @@ impl Reading<'_> {
         let two_in_second = Number::of(b.and(b.not(is_odd), b.not(fits)));
         let total = weighted_sum(b, &[(in_first, 1), (Number::of(is_odd), 1), (two_in_second, 2)]);
         let mut conditions =
-            vec![are_used(f, &roots, &locators.of_columns), self.is_within_reach(total)];
+            vec![are_used(f, &roots, &locators.of_columns), self.are_few_enough(total)];
         conditions.extend(doubled.then(|| b.equal(b.bit(in_first.net, 0), first_parity)));
         self.repair(&roots, b.and_all(&conditions), &signed(f, &locators.of_columns))
     }
@@ -66,37 +79,40 @@ impl Reading<'_> {
         let (b, f) = (self.b, &FieldLogic::new(self.b, &inner.field));
         b.stage("locate", LOCATE);
         let (roots, fits) = roots(f, &inner.expand(b, &self.checks[0])?, self.code.spec.correct);
-        let few = self.is_within_reach(count(b, &roots));
+        let few = self.are_few_enough(count(b, &roots));
         let found = b.and_all(&[fits, few, are_used(f, &roots, &inner.locators)]);
         Ok(self.repair(&roots, found, &signed(f, &inner.locators)))
     }
 
+    /// Works from the last layer back to the data. Once a layer is repaired, so are the stored checks
+    /// of the layer before it.
     pub(super) fn recursive(&self, layers: &[Layer]) -> Repair {
         let b = self.b;
-        let (mut amendments, mut found) = self.vote();
+        let (mut updates, mut found) = self.vote();
         for layer in layers[1..].iter().rev() {
-            let (roots, fits, signed) = self.locate_layer(layer, &amendments);
+            let (roots, fits, signed) = self.locate_layer(layer, &updates);
             found = b.and(found, fits);
-            amendments.clear();
+            updates.clear();
             for (column, pair) in (layer.first_column..).zip(signed) {
-                let Error { is_upward, size } = error_at(b, &roots, pair);
+                let ColumnError { is_upward, size } = error_at(b, &roots, pair);
                 let part = |enable| Number { net: b.gate(enable, size.net), ..size };
-                amendments.push((column, part(is_upward), false));
-                amendments.push((column, part(b.not(is_upward)), true));
+                updates.push((column, part(is_upward), false));
+                updates.push((column, part(b.not(is_upward)), true));
             }
         }
-        let (roots, fits, signed) = self.locate_layer(&layers[0], &amendments);
+        let (roots, fits, signed) = self.locate_layer(&layers[0], &updates);
         self.repair(&roots, b.and(found, fits), &signed)
     }
 
-    /// What turns the first copy into the majority, and whether few enough copies dissent.
-    fn vote(&self) -> (Vec<Amendment>, Net) {
+    /// The updates that replace the first copy by the majority, and whether few enough copies differ.
+    fn vote(&self) -> (Vec<CheckUpdate>, Net) {
         let (b, scheme, corrects) = (self.b, &self.code.scheme, self.code.spec.correct);
-        b.stage("vote", format!("each repeated column by its copies; {corrects} may dissent."));
-        let (mut amendments, mut disputes) = (Vec::new(), Vec::new());
+        b.stage("vote", format!("take the majority of each repeated column's copies, of which {corrects} may differ from it."));
+        let (mut updates, mut disputes) = (Vec::new(), Vec::new());
         for column in scheme.repeated.clone() {
             let copies = scheme.copies_of(column).map(|copy| self.columns[copy]).collect_vec();
-            // Word i has a 1 where more than i of the copies so far have.
+            // A bitwise majority of 2T + 1 copies: `above[i]` has a 1 wherever more than i of the
+            // copies so far have one.
             let mut above = vec![b.zeros(copies[0].width()); corrects + 1];
             for &copy in &copies[..=2 * corrects] {
                 for i in (1..=corrects).rev() {
@@ -107,39 +123,39 @@ impl Reading<'_> {
             let voted = b.name(format!("voted{column}"), above[corrects]);
             let differences = copies.iter().map(|&copy| b.xor(copy, voted)).collect_vec();
             disputes.push(exceeds(b, count(b, &differences).net, corrects as u64));
-            amendments.extend([
+            updates.extend([
                 (column, Number::of(voted), true),
                 (column, Number::of(copies[0]), false),
             ]);
         }
-        (amendments, b.name("copies_agree", b.not(b.or_all(&disputes))))
+        (updates, b.name("copies_agree", b.not(b.or_all(&disputes))))
     }
 
     /// A layer's roots, whether they explain its checks, and the roots of each of its columns.
     fn locate_layer(
         &self,
         layer: &Layer,
-        amendments: &[Amendment],
+        updates: &[CheckUpdate],
     ) -> (Vec<Net>, Net, Vec<[u64; 2]>) {
         let (b, f) = (self.b, &FieldLogic::new(self.b, &layer.locators.field));
         let first = layer.first_column;
         b.stage(
             "locate",
-            format!("for the layer from column {first}, once its checks are repaired, {LOCATE}"),
+            format!("the layer that starts at column {first}. Update its checks for the repairs so far, and {LOCATE}"),
         );
-        let amended = |index: usize| {
+        let updated = |index: usize| {
             let (sums, values) = (&self.code.scheme.checks[index], &self.checks[index]);
-            let amend = |(row, &net): (&Vec<u64>, &Net)| {
-                let terms = amendments.iter().filter_map(|&(column, amount, is_added)| {
+            let update = |(row, &net): (&Vec<u64>, &Net)| {
+                let terms = updates.iter().filter_map(|&(column, amount, is_added)| {
                     let constant = *row.get(column)?;
                     Some((amount, if is_added { constant } else { sums.modulus - constant }))
                 });
                 let value = (Number { max: sums.modulus - 1, net }, 1);
                 modular_sum(b, &terms.chain([value]).collect_vec(), sums.modulus)
             };
-            sums.rows.iter().zip(values).map(amend).collect_vec()
+            sums.rows.iter().zip(values).map(update).collect_vec()
         };
-        let checks = layer.checks.clone().map(amended).collect_vec();
+        let checks = layer.checks.clone().map(updated).collect_vec();
         let (roots, fits) = roots(f, &checks[0], self.code.spec.correct);
         let mut conditions = vec![fits, are_used(f, &roots, &layer.locators.of_columns)];
         conditions
@@ -147,8 +163,9 @@ impl Reading<'_> {
         (roots, b.and_all(&conditions), signed(f, &layer.locators.of_columns))
     }
 
-    /// Whether these errors, and one in the parity column if its check asks for it, are few enough.
-    fn is_within_reach(&self, mut errors: Number) -> Net {
+    /// Whether these errors are at most T. If their number disagrees with the overall parity check,
+    /// the parity column has one more.
+    fn are_few_enough(&self, mut errors: Number) -> Net {
         let b = self.b;
         if self.code.scheme.has_overall_parity {
             let parity = self.checks[self.checks.len() - 1][0];
@@ -165,12 +182,12 @@ impl Reading<'_> {
     fn repair(&self, roots: &[Net], found: Net, signed: &[[u64; 2]]) -> Repair {
         let (b, spec) = (self.b, &self.code.spec);
         let succeeded = b.name("found", found);
-        b.stage("correction", "each root moves its column by one. y - e is ~(~y + e).");
+        b.stage("correction", "each root moves its column by one. One adder serves both directions, since y - e = ~(~y + e).");
         let accept = |(index, &root)| b.name(format!("accepted{index}"), b.gate(succeeded, root));
         let roots = roots.iter().enumerate().map(accept).collect_vec();
         let width = bits_for(spec.full_scale() + 2 * spec.correct as u64);
         let correct = |(column, (&read, &pair))| {
-            let Error { is_upward, size } = error_at(b, &roots, pair);
+            let ColumnError { is_upward, size } = error_at(b, &roots, pair);
             let invert = b.repeat(b.name(format!("too_high{column}"), is_upward), width);
             let moved = b.add(b.xor(b.resize(read, width), invert), b.resize(size.net, width));
             b.name(format!("sum{column}"), b.xor(moved, invert))
@@ -199,8 +216,8 @@ fn are_used(f: &FieldLogic, roots: &[Net], locators: &[Element]) -> Net {
 }
 
 /// Roots that explain the checks never cancel, so those of one column have one sign.
-fn error_at(b: &Builder, roots: &[Net], [up, down]: [u64; 2]) -> Error {
+fn error_at(b: &Builder, roots: &[Net], [up, down]: [u64; 2]) -> ColumnError {
     let ups = roots.iter().map(|&root| is_value(b, root, up)).collect_vec();
     let hits = roots.iter().zip(&ups).map(|(&root, &up)| b.or(up, is_value(b, root, down)));
-    Error { is_upward: b.or_all(&ups), size: count(b, &hits.collect_vec()) }
+    ColumnError { is_upward: b.or_all(&ups), size: count(b, &hits.collect_vec()) }
 }

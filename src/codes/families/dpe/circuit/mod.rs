@@ -16,13 +16,16 @@ pub fn encoder(code: &DotProductCode, b: &Builder, data: Net) -> Result<Net> {
     let (spec, scheme) = (&code.spec, &code.scheme);
     let mut row = b.split(data, spec.entry_bits());
     for (index, Block { sums, places }) in scheme.blocks.iter().enumerate() {
-        let description = format!("sums of entry times constant, modulo {}.", sums.modulus);
+        let description = format!("weighted sums of the entries, modulo {}.", sums.modulus);
         b.stage("sums", description);
         let values = modular_sums(b, sums, &row.iter().copied().map(Number::of).collect_vec())?;
         let named = |(sum, &value)| b.name(format!("block{index}_sum{sum}"), value);
         let values = values.iter().enumerate().map(named).collect_vec();
 
-        b.stage("digits", format!("each sum in digits worth {}.", places.iter().join(", ")));
+        b.stage(
+            "digits",
+            format!("write each sum in digits of weight {}.", places.iter().join(", ")),
+        );
         let split = |&net: &Net| {
             split_digits(b, Number { max: sums.modulus - 1, net }, places, spec.levels as u64)
         };
@@ -35,8 +38,8 @@ pub fn encoder(code: &DotProductCode, b: &Builder, data: Net) -> Result<Net> {
     Ok(b.concat(&row))
 }
 
-/// What a decoder's own stages start from.
-struct Reading<'a> {
+/// What each scheme's own stages start from: the sums as read, and their syndrome.
+struct DecoderInputs<'a> {
     code: &'a DotProductCode,
     b: &'a Builder,
     columns: Vec<Net>,
@@ -44,9 +47,10 @@ struct Reading<'a> {
     checks: Vec<Vec<Net>>,
 }
 
-/// What they give.
+/// What those stages give.
 struct Repair {
-    /// The columns that the scheme repairs. They may be wider than a sum, and negative ones wrap.
+    /// The columns that the scheme repairs. They may be wider than a sum, so that one below 0
+    /// wraps round to a value above the range.
     columns: Vec<Net>,
     /// Whether the errors were found, and a repair fits its column.
     succeeded: Net,
@@ -59,7 +63,10 @@ pub fn decoder(
     erased: Option<Net>,
 ) -> Result<DecoderNets> {
     let (spec, scheme, width) = (&code.spec, &code.scheme, code.spec.sum_bits());
-    b.stage("syndrome", "sums of column times constant, each modulo a constant.");
+    b.stage(
+        "syndrome",
+        "weighted sums of the columns, each modulo a constant. All are 0 for a true product.",
+    );
     let mut columns = b.split(word, width);
     let numbers = columns.iter().copied().map(Number::of).collect_vec();
     let mut checks = Vec::new();
@@ -78,14 +85,14 @@ pub fn decoder(
     let syndrome = b.name("syndrome", b.concat(&parts));
     let has_error = b.name("has_error", b.any(syndrome));
 
-    let reading = Reading { code, b, columns: columns.clone(), checks };
+    let inputs = DecoderInputs { code, b, columns: columns.clone(), checks };
     let repair = match &scheme.decoder {
         Decoder::Detect => Repair { columns: Vec::new(), succeeded: b.not(has_error) },
-        Decoder::Single => reading.single(),
-        Decoder::Double { locators, doubled } => reading.double(locators, *doubled),
-        Decoder::LargeAlphabet(inner) => reading.large_alphabet(inner)?,
-        Decoder::Recursive(layers) => reading.recursive(layers),
-        Decoder::Hamming(inner) => reading.hamming(inner, erased)?,
+        Decoder::Single => inputs.single(),
+        Decoder::Double { locators, doubled } => inputs.double(locators, *doubled),
+        Decoder::LargeAlphabet(inner) => inputs.large_alphabet(inner)?,
+        Decoder::Recursive(layers) => inputs.recursive(layers),
+        Decoder::Hamming(inner) => inputs.hamming(inner, erased)?,
     };
 
     b.stage(

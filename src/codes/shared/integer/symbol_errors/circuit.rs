@@ -1,15 +1,19 @@
-//! The circuit: distinct locators for a few slots, then their values from a Vandermonde system.
-//! The locators are only guesses. The solution is accepted if it leaves nothing unexplained.
+//! The circuit has a slot for each error or erasure that it can repair at once.
+//!
+//! It gives each slot a locator, and solves a Vandermonde system for the error values there. Beyond
+//! the guarantee the locators can be nonsense, so the result counts only if it explains every power
+//! sum, and each nonzero value is a symbol at a real position. That check alone makes it sound.
 
 use anyhow::Result;
 use itertools::{Itertools, iproduct};
 
-use super::locate::{self, Guess};
+use super::locate::{self, Candidate};
 use crate::codes::shared::integer::{FieldLogic, PowerSumCode, bits_for, is_value, pack, select};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::Element;
 
-/// Above this order, a table of the whole field costs more than trying every position.
+/// Above this order, the tables of the quadratic formula, with an entry for each element, cost more
+/// than trying every position.
 const MAX_TABLE_PRIME: u64 = 4096;
 
 /// A position that may be wrong.
@@ -33,38 +37,43 @@ pub fn find_slots(
     b.stage("locators", "candidates for the wrong positions, from the power sums.");
     let sums = code.expand(b, syndrome)?;
     let searches = code.prime() > MAX_TABLE_PRIME;
-    let guess = |sums: &[Net], allowed: &[Net]| match searches {
+    let candidate = |sums: &[Net], allowed: &[Net]| match searches {
         true => locate::by_search(f, &code.locators, sums, allowed),
         false => locate::by_formula(f, sums, allowed),
     };
     let mut faults = Vec::new();
-    let guesses = match erased {
-        None => guess(&sums, &vec![b.number(1, 1); corrects]),
+    let candidates = match erased {
+        None => candidate(&sums, &vec![b.number(1, 1); corrects]),
         Some(erased) => {
-            let (guesses, too_many) = with_erasures(f, code, &sums, erased, corrects, guess);
+            let (candidates, too_many) = with_erasures(f, code, &sums, erased, corrects, candidate);
             faults.push(too_many);
-            guesses
+            candidates
         }
     };
 
-    // An idle slot takes a spare locator, just above the code's. Locators then differ by little.
+    // The system needs distinct locators, so an idle slot takes a spare one, just above the code's.
+    // All differences of locators are then small, and so is the table of their inverses.
     let has_spares = searches || erased.is_some();
-    let reach = (code.locators.len() + guesses.len()) as Element;
+    let locator_limit = (code.locators.len() + candidates.len()) as Element;
     let is_used = |locator| f.is_among(locator, code.locators.iter().copied());
-    let settle = |(slot, guess): (usize, &Guess)| {
+    let settle = |(slot, candidate): (usize, &Candidate)| {
         let spare = || f.constant((code.locators.len() + slot) as Element);
-        let is_real = b.and(guess.is_meant, is_used(guess.locator));
+        let is_real = b.and(candidate.is_active, is_used(candidate.locator));
         let locator =
-            if has_spares { b.mux(is_real, guess.locator, spare()) } else { guess.locator };
+            if has_spares { b.mux(is_real, candidate.locator, spare()) } else { candidate.locator };
         (b.name(format!("locator{slot}"), locator), b.name(format!("is_real{slot}"), is_real))
     };
-    let (locators, is_real): (Vec<Net>, Vec<Net>) = guesses.iter().enumerate().map(settle).unzip();
+    let (locators, is_real): (Vec<Net>, Vec<Net>) =
+        candidates.iter().enumerate().map(settle).unzip();
 
-    b.stage("values", "the error at each locator. Nothing may be left of the power sums.");
+    b.stage(
+        "values",
+        "solve for the error at each locator. Together they must explain every power sum.",
+    );
     let inverse = |x: Net| match has_spares {
         false => f.inverse(x),
         true => {
-            let keys = (0..reach).flat_map(|x| [x, code.field.sub(0, x)]);
+            let keys = (0..locator_limit).flat_map(|x| [x, code.field.sub(0, x)]);
             let entries = keys.map(|x| (x, code.field.inverse(x).unwrap_or(0)));
             f.look_up("gap_inverse", "1 / x, if x is the gap between two locators", x, entries)
         }
@@ -80,35 +89,37 @@ pub fn find_slots(
     Ok((slots, b.name("explained", b.not(b.or_all(&faults)))))
 }
 
-/// A guess for each power sum: erasures from the first up, errors from the last down. And
-/// whether there are more erasures than that.
+/// A slot for each power sum, and whether there are more erasures than slots. Erasures fill the slots
+/// from the first up and errors from the last down. They never meet, since 2e + f is at most that
+/// number.
 fn with_erasures(
     f: &FieldLogic,
     code: &PowerSumCode,
     sums: &[Net],
     erased: &[Net],
     corrects: usize,
-    guess: impl Fn(&[Net], &[Net]) -> Vec<Guess>,
-) -> (Vec<Guess>, Net) {
+    candidate: impl Fn(&[Net], &[Net]) -> Vec<Candidate>,
+) -> (Vec<Candidate>, Net) {
     let (b, count) = (f.b, sums.len());
-    let mut guesses = locate::first_hits(f, &code.locators, erased, count + 1);
-    let too_many = b.name("too_many_erasures", guesses.remove(count).is_meant);
+    let mut candidates = locate::first_hits(f, &code.locators, erased, count + 1);
+    let too_many = b.name("too_many_erasures", candidates.remove(count).is_active);
 
-    // Forney's syndromes: each erasure leaves the sums, and makes the last of them meaningless.
+    // Forney's syndromes: s[j + 1] - X s[j] has no share of the position with locator X. So each
+    // erasure is removed from the sums, at the price of the last of them.
     let mut rest = sums.to_vec();
-    for (erasure, done) in guesses.iter().zip(1..) {
+    for (erasure, done) in candidates.iter().zip(1..) {
         for j in 0..count - done {
             let without = f.sum(&[(1, &[rest[j + 1]]), (-1, &[erasure.locator, rest[j]])]);
-            rest[j] = b.mux(erasure.is_meant, without, rest[j]);
+            rest[j] = b.mux(erasure.is_active, without, rest[j]);
         }
     }
-    let allowed = (1..=corrects).map(|errors| b.not(guesses[count - 2 * errors].is_meant));
-    let errors = guess(&rest, &allowed.collect_vec());
-    for (slot, error) in guesses.iter_mut().rev().zip(errors) {
-        slot.locator = b.mux(slot.is_meant, slot.locator, error.locator);
-        slot.is_meant = b.or(slot.is_meant, error.is_meant);
+    let allowed = (1..=corrects).map(|errors| b.not(candidates[count - 2 * errors].is_active));
+    let errors = candidate(&rest, &allowed.collect_vec());
+    for (slot, error) in candidates.iter_mut().rev().zip(errors) {
+        slot.locator = b.mux(slot.is_active, slot.locator, error.locator);
+        slot.is_active = b.or(slot.is_active, error.is_active);
     }
-    (guesses, too_many)
+    (candidates, too_many)
 }
 
 /// The Y for which sum j is the sum of Y_i X_i^j, by Bjorck and Pereyra's elimination.

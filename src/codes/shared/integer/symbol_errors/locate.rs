@@ -8,10 +8,11 @@ use crate::codes::shared::integer::{FieldLogic, is_value, pack};
 use crate::hardware::netlist::Net;
 use crate::math::Element;
 
-pub struct Guess {
+/// A locator that may be that of an error or an erasure.
+pub struct Candidate {
     pub locator: Net,
     /// 0 if the slot is idle.
-    pub is_meant: Net,
+    pub is_active: Net,
 }
 
 /// The locators are the roots of `square x^2 - linear x + constant`.
@@ -42,8 +43,8 @@ fn equation(f: &FieldLogic, s: &[Net], allowed: &[Net]) -> Equation {
     }
 }
 
-/// A guess for each bit of `allowed`, by the quadratic formula. Idle ones are distinct too.
-pub fn by_formula(f: &FieldLogic, sums: &[Net], allowed: &[Net]) -> Vec<Guess> {
+/// A candidate for each bit of `allowed`, by the quadratic formula. Idle ones are distinct too.
+pub fn by_formula(f: &FieldLogic, sums: &[Net], allowed: &[Net]) -> Vec<Candidate> {
     if allowed.is_empty() {
         return Vec::new();
     }
@@ -54,7 +55,7 @@ pub fn by_formula(f: &FieldLogic, sums: &[Net], allowed: &[Net]) -> Vec<Guess> {
     // The product of two roots, or the only root.
     let product = b.name("product", f.mul(constant, scale));
     if allowed.len() == 1 {
-        return vec![Guess { locator: product, is_meant: has_roots[0] }];
+        return vec![Candidate { locator: product, is_active: has_roots[0] }];
     }
     let total = b.name("total", f.mul(linear, scale));
     let root = if f.field.characteristic() == 2 {
@@ -67,10 +68,15 @@ pub fn by_formula(f: &FieldLogic, sums: &[Net], allowed: &[Net]) -> Vec<Guess> {
     };
     let first = b.mux(two, root, product);
     let second = b.mux(two, f.sub(total, root), f.sum(&[(1, &[product]), (1, &[])]));
-    vec![Guess { locator: first, is_meant: has_roots[0] }, Guess { locator: second, is_meant: two }]
+    vec![
+        Candidate { locator: first, is_active: has_roots[0] },
+        Candidate { locator: second, is_active: two },
+    ]
 }
 
-/// A y with y^2 + y = `x` in a binary field, if there is one. The even solution is linear in `x`.
+/// A y with y^2 + y = `x` in a binary field, if there is one. The two solutions are y and y + 1, and
+/// the even one is linear in `x` on the half of the field that has any. Mapping one element of the
+/// other half to 0 extends that to a linear map of the whole field, which needs only XORs.
 fn half_trace(f: &FieldLogic, x: Net) -> Net {
     let field = f.field;
     let evens = (0..field.order()).step_by(2);
@@ -79,13 +85,13 @@ fn half_trace(f: &FieldLogic, x: Net) -> Net {
     f.linear(x, |x| *solutions.get(&x).unwrap_or_else(|| &solutions[&(x ^ unsolvable)]))
 }
 
-/// A guess for each bit of `allowed`, by trying every locator of a prime field.
+/// A candidate for each bit of `allowed`, by trying every locator of a prime field.
 pub fn by_search(
     f: &FieldLogic,
     locators: &[Element],
     sums: &[Net],
     allowed: &[Net],
-) -> Vec<Guess> {
+) -> Vec<Candidate> {
     if allowed.is_empty() {
         return Vec::new();
     }
@@ -101,14 +107,15 @@ pub fn by_search(
         b.equal(multiple(f, &mut of_linear, x), rest)
     };
     let roots = b.name("is_root", b.concat(&locators.iter().map(is_root).collect_vec()));
-    let mut guesses = first_hits(f, locators, &b.bits(roots), allowed.len());
-    for (guess, has_root) in guesses.iter_mut().zip(has_roots) {
-        guess.is_meant = b.and(guess.is_meant, has_root);
+    let mut candidates = first_hits(f, locators, &b.bits(roots), allowed.len());
+    for (candidate, has_root) in candidates.iter_mut().zip(has_roots) {
+        candidate.is_active = b.and(candidate.is_active, has_root);
     }
-    guesses
+    candidates
 }
 
-/// `factor` times `known[1]`, in one addition of two multiples that others need too.
+/// `factor` times `known[1]`. The factor's bits are split at a boundary that is aligned to a power of
+/// two, so that many factors have the same parts, and each costs about one new addition.
 fn multiple(f: &FieldLogic, known: &mut HashMap<u32, Net>, factor: u32) -> Net {
     if let Some(&net) = known.get(&factor) {
         return net;
@@ -126,25 +133,30 @@ fn multiple(f: &FieldLogic, known: &mut HashMap<u32, Net>, factor: u32) -> Net {
 }
 
 /// The locators of the first `count` positions whose bit of `hits` is 1.
-pub fn first_hits(f: &FieldLogic, locators: &[Element], hits: &[Net], count: usize) -> Vec<Guess> {
+pub fn first_hits(
+    f: &FieldLogic,
+    locators: &[Element],
+    hits: &[Net],
+    count: usize,
+) -> Vec<Candidate> {
     let (b, mut hits) = (f.b, hits.to_vec());
     let next = |_| {
-        let guess = first_hit(f, locators, &hits);
+        let candidate = first_hit(f, locators, &hits);
         for (hit, &x) in hits.iter_mut().zip(locators) {
-            *hit = b.and(*hit, b.not(is_value(b, guess.locator, pack(f.field, x))));
+            *hit = b.and(*hit, b.not(is_value(b, candidate.locator, pack(f.field, x))));
         }
-        guess
+        candidate
     };
     (0..count).map(next).collect()
 }
 
-fn first_hit(f: &FieldLogic, locators: &[Element], hits: &[Net]) -> Guess {
-    if let [is_meant] = *hits {
-        return Guess { locator: f.constant(locators[0]), is_meant };
+fn first_hit(f: &FieldLogic, locators: &[Element], hits: &[Net]) -> Candidate {
+    if let [is_active] = *hits {
+        return Candidate { locator: f.constant(locators[0]), is_active };
     }
     let half = hits.len().next_power_of_two() / 2;
     let low = first_hit(f, &locators[..half], &hits[..half]);
     let high = first_hit(f, &locators[half..], &hits[half..]);
-    let locator = f.b.mux(low.is_meant, low.locator, high.locator);
-    Guess { locator, is_meant: f.b.or(low.is_meant, high.is_meant) }
+    let locator = f.b.mux(low.is_active, low.locator, high.locator);
+    Candidate { locator, is_active: f.b.or(low.is_active, high.is_active) }
 }

@@ -15,7 +15,8 @@ pub fn find_errors(
     let (field, locators) = (&code.field, &code.locators);
     let sums = code.sums_of(symbols.iter().copied().enumerate());
     let radius = corrects.min(sums.len().checked_sub(erased.len())? / 2);
-    // Each step takes one position's share out of the sums, at the price of one sum.
+    // Forney's step: s[j + 1] - X s[j] has no share of the position with locator X. It leaves one
+    // sum fewer.
     let without = |sums: Vec<Element>, &position: &usize| {
         let next = |pair: &[Element]| field.sub(pair[1], field.mul(locators[position], pair[0]));
         sums.windows(2).map(next).collect_vec()

@@ -11,10 +11,10 @@ use crate::prove::graph::{Lit, Variable, Word};
 use crate::prove::query::{DecoderOutputs, Query};
 
 /// Numbers of erased positions, and of wrong ones beside them.
-pub type Class = (usize, usize);
+pub type ErrorCounts = (usize, usize);
 
 /// The decoder on any codeword XOR any error, with any positions erased.
-pub struct Reading {
+pub struct DamagedRead {
     pub query: Query,
     pub errors: Range<Variable>,
     pub erasures: Range<Variable>,
@@ -51,8 +51,10 @@ impl LinearCode<'_> {
         is_wrong.collect()
     }
 
-    /// Whether `corrected_o` is right for a success that changes the word by `difference`.
-    pub(super) fn reports(
+    /// Whether `corrected_o` is right for a success that changes the word by `difference`. A
+    /// decoder that ignores what erased positions hold cannot know if they changed, and reports any
+    /// erasure.
+    pub(super) fn corrected_is_right(
         &self,
         query: &mut Query,
         decoded: &DecoderOutputs,
@@ -73,36 +75,47 @@ impl LinearCode<'_> {
         query.and(has_pair, are_two)
     }
 
-    /// With a `suspect`, the data is not free, but such that the word has the suspect's data bits.
-    pub(super) fn reading(&self, has_erasures: bool, suspect: Option<&Bits>) -> Reading {
+    /// The decoder on any codeword XOR any error. The variables are the data, the error, and with
+    /// `has_erasures` the mask.
+    ///
+    /// A `suspect` is a word on which the decoder is thought to be wrong. The data is then not
+    /// free: it is set to whatever makes the data bits of the damaged word those of the suspect.
+    /// Trying all errors thus tries every way in which the suspect can arise, if it can.
+    pub(super) fn damaged_read(&self, has_erasures: bool, suspect: Option<&Bits>) -> DamagedRead {
         let mut query = Query::new();
         let mut data = query.fresh(self.shape.data_bits);
         let errors = data.len()..data.len() + self.shape.code_bits;
         let error = query.fresh(errors.len());
         if let Some(suspect) = suspect {
-            let (stated, checks) = (self.stated(), self.stated().check_bits());
+            let (model_encoder, checks) = (self.model_encoder(), self.model_encoder().check_bits());
             for bit in (0..error.len()).filter(|bit| checks.binary_search(bit).is_err()) {
-                data[stated.rows[bit][0]] =
-                    error[bit].inverted_if(suspect.get(bit) != stated.offset.get(bit));
+                data[model_encoder.rows[bit][0]] =
+                    error[bit].inverted_if(suspect.get(bit) != model_encoder.offset.get(bit));
             }
         }
-        let codeword = self.stated().apply(&mut query, &data);
+        let codeword = self.model_encoder().apply(&mut query, &data);
         let erased = query.fresh(if has_erasures { self.shape.erasure_bits } else { 0 });
         let erasures = errors.end..query.variable_count();
 
         let word = query.xor_words(&codeword, &error);
         let decoded = self.decode(&mut query, &word, &erased);
         let succeeds_with = decoded.succeeds_with(&mut query, &data, &codeword);
-        let reports = self.reports(&mut query, &decoded, &error, &erased);
-        let is_right = query.and(succeeds_with, reports);
+        let corrected_is_right = self.corrected_is_right(&mut query, &decoded, &error, &erased);
+        let is_right = query.and(succeeds_with, corrected_is_right);
         let wrong = self.wrong_positions(&mut query, &error, &erased);
-        Reading { query, errors, erasures, erased, wrong, decoded, is_right }
+        DamagedRead { query, errors, erasures, erased, wrong, decoded, is_right }
     }
 
-    /// The violation is that the errors are of one of the `classes`, and `holds` does not.
-    pub(super) fn sweep(&self, reading: Reading, classes: &[Class], holds: Lit) -> Sweep<'_> {
-        let Reading { mut query, errors, erasures, erased, wrong, .. } = reading;
-        let most = |count: fn(&Class) -> usize| classes.iter().map(count).max().unwrap_or(0);
+    /// The task of showing that `holds` is true whenever the numbers of erased and wrong positions
+    /// are one of `classes`. Errors in positions that are never read are left free, as the data is.
+    pub(super) fn sweep(
+        &self,
+        read: DamagedRead,
+        classes: &[ErrorCounts],
+        holds: Lit,
+    ) -> Sweep<'_> {
+        let DamagedRead { mut query, errors, erasures, erased, wrong, .. } = read;
+        let most = |count: fn(&ErrorCounts) -> usize| classes.iter().map(count).max().unwrap_or(0);
         let erased_counts = query.exactly(&erased, most(|class| class.0));
         let wrong_counts = query.exactly(&wrong, most(|class| class.1));
         let is_in = classes.iter().map(|&(f, e)| query.and(erased_counts[f], wrong_counts[e]));
@@ -120,16 +133,19 @@ impl LinearCode<'_> {
                 .iter()
                 .map(|&class| self.patterns(class, &errors, erasures.start))
                 .collect(),
-            // An erased value reaches the logic that masks it, so there the data does not cancel.
+            // The data in an erased position passes through the AND that masks it, so it cancels only
+            // once the mask is fixed. That is no sign of a fault, and no reason to try SAT.
             tries_whole: (!erasures.is_empty()).then_some(false),
             query,
             violation,
         }
     }
 
+    /// Each choice of so many erased and wrong positions. The bits of those positions are left
+    /// free, which covers every value of the errors.
     fn patterns(
         &self,
-        (erased, wrong): Class,
+        (erased, wrong): ErrorCounts,
         errors: &Range<Variable>,
         erasures: Variable,
     ) -> Patterns<'_> {
