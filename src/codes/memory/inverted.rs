@@ -33,7 +33,8 @@ impl Inverted {
         Self { code, mask, flags_stuck_words, has_blank_ones: false }
     }
 
-    /// `mask` makes the all-one word the codeword of all-one data. It is zero if it is that already.
+    /// `mask` makes the all-one word the codeword of all-one data. It is zero if it is that
+    /// already.
     pub(super) fn with_blank_ones(code: Box<dyn Code>, mask: Bits) -> Self {
         Self { code, mask, flags_stuck_words: false, has_blank_ones: true }
     }

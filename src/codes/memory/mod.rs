@@ -14,7 +14,7 @@ pub use inverted::Inverted;
 
 use self::interleaved::Interleaved;
 use super::units::flagged_vector;
-use super::{Code, Guarantee, Shape, decoder_unit, encoder_unit};
+use super::{Code, Guarantee, Shape, data_bit_at_each_position, decoder_unit, encoder_unit};
 use crate::codes::shared::secded::{Flags, SingleErrorCode};
 use crate::hardware::top_module::Unit;
 use crate::math::{BitMatrix, Bits};
@@ -152,7 +152,8 @@ fn with_blank_ones(code: Box<dyn Code>, options: &MemoryOptions) -> Result<Box<d
     if options.invert {
         return Err(refusal(
             "--blank-ones makes the all-one word a codeword, and --invert makes it uncorrectable",
-            "keep --blank-ones for flash that is read while erased, or --invert to flag a dead memory",
+            "keep --blank-ones for flash that is read while erased, or --invert to flag a dead \
+             memory",
         ));
     }
     if options.address_bits > Some(0) {
@@ -200,6 +201,12 @@ fn with_room_for_an_address(code: Box<dyn Code>) -> Result<Box<dyn Code>> {
     if matrix.reduced(shape.data_bits..length).1.len() < rows {
         return Ok(code);
     }
+    // The new code has its data in the low bits. That is no place for data that a generator matrix
+    // mixes or reorders.
+    let places = data_bit_at_each_position(&*code);
+    if !places.iter().flatten().copied().eq(0..shape.data_bits) {
+        return Ok(code);
+    }
     let extended = BitMatrix::from_fn(rows + 1, length + 1, |row, column| {
         row == rows || column < length && matrix.get(row, column)
     });
@@ -209,5 +216,8 @@ fn with_room_for_an_address(code: Box<dyn Code>) -> Result<Box<dyn Code>> {
         SingleErrorCode::new(format!("{}_p", datasheet.name), title, extended, Flags::Strict)?;
     code.notes
         .push("a check bit was added, since no syndrome was free to flag a wrong address".into());
+    if places[..shape.data_bits].contains(&None) {
+        code.notes.push("with that check bit, the data moves to the low bits of the word".into());
+    }
     Ok(Box::new(code))
 }

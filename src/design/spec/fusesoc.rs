@@ -140,7 +140,8 @@ impl<'de> Visitor<'de> for Reader<'_> {
         f.write_str("a value with no tag")
     }
 
-    visit_numbers!(visit_u64: u64, visit_i64: i64, visit_u128: u128, visit_i128: i128, visit_f64: f64);
+    visit_numbers!(visit_u64: u64, visit_i64: i64, visit_f64: f64);
+    visit_numbers!(visit_u128: u128, visit_i128: i128);
 
     fn visit_unit<E>(self) -> Result<Node, E> {
         Ok(Node::Null)

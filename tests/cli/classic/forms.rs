@@ -112,6 +112,7 @@ fn what_gives_no_code_in_its_form_is_refused() {
     let sandbox = sandbox(DATA_HIGH);
     sandbox.write("dependent.txt", "11010\n01101\n10111\n");
     sandbox.write("unchecked.txt", "1000\n0111\n");
+    sandbox.write("shifts.txt", SHIFTS);
     sandbox.write("gap.txt", "1101\n0101\n");
     sandbox.write("not.v", "c[0] = ~d[0];\nc[1] = d[0];\nc[2] = d[0];");
     let commands = [
@@ -124,6 +125,7 @@ fn what_gives_no_code_in_its_form_is_refused() {
         "gen custom --matrix not.v --form generator --invert-mask 1",
         "gen custom --matrix not.v --form check",
         "gen custom --matrix not.v --form check --transpose",
+        "gen custom --matrix shifts.txt --form generator --address-bits 2",
         "xor not.v",
     ];
     insta::assert_snapshot!(refusals(&sandbox, &commands));
