@@ -21,7 +21,8 @@ pub trait Parameters: Args + Serialize + DeserializeOwned {
     /// The arguments of a typical, small design. Tests generate and verify it.
     const EXAMPLE: &'static str;
 
-    /// The parameters as the manifest keeps them, where one design can be asked for in several ways.
+    /// The parameters as the manifest keeps them, where one design can be asked for in several
+    /// ways.
     fn resolved(self) -> Result<Self> {
         Ok(self)
     }

@@ -17,8 +17,8 @@ pub struct Generator {
 }
 
 impl Generator {
-    /// `None` for a code over levels. With more than one of `lanes`, the matrix is that of the first:
-    /// it has every `lanes`-th bit of the data and of the word.
+    /// `None` for a code over levels. With more than one of `lanes`, the matrix is that of the
+    /// first: it has every `lanes`-th bit of the data and of the word.
     pub fn of(code: &dyn Code, lanes: usize) -> Option<Self> {
         let shape = code.shape();
         let encode = |bit: Option<usize>| code.encode(&Bits::from_ones(shape.data_bits, bit));

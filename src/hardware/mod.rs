@@ -1,5 +1,6 @@
 //! Circuits: the netlist with its simulator, and the top-level modules that designs are made of.
 
+pub mod circuits;
 pub mod identifier;
 pub mod netlist;
 pub mod top_module;

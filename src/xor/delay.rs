@@ -5,11 +5,11 @@
 use super::network::{Signal, XorNetwork};
 use super::timing::Timing;
 
-const GATE: u32 = 100;
+pub const GATE: u32 = 100;
 /// What each reader adds to a gate, included once in `GATE`.
-const GATE_READER: u32 = 42;
+pub const GATE_READER: u32 = 42;
 /// What each reader adds to an input, whose driver is taken to be stronger.
-const INPUT_READER: u32 = 24;
+pub const INPUT_READER: u32 = 24;
 const OUTPUT_LOAD: u32 = 16;
 /// Synthesis puts buffers behind a signal with more readers than this.
 const MOST_READERS: usize = 12;

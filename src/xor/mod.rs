@@ -2,6 +2,7 @@
 
 mod anneal;
 mod budget;
+mod columns;
 mod cover;
 mod delay;
 mod distance;
@@ -14,12 +15,14 @@ mod share;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod ticks;
 mod timing;
 mod transpose;
 
 use anyhow::{Context, Result, ensure};
 use rustc_hash::FxHashMap;
 
+pub use columns::{CheckMatrixProblem, is_tight};
 pub use network::XorNetwork;
 pub use settings::{Goal, Settings, Target};
 

@@ -18,7 +18,7 @@ use crate::math::BitMatrix;
 use crate::support::progress::Progress;
 
 /// First temperatures of the chains, in turn. Small networks do best hot, and large ones cold.
-const HEATS: [i64; 4] = [450, 120, 550, 280];
+const TEMPERATURES: [i64; 4] = [450, 120, 550, 280];
 /// So many spare levels bind nothing that a search without a bound finds in practice.
 const LOOSE_LEVELS: u32 = 32;
 /// With fewer levels, one more would have to save more than annealing does.
@@ -215,8 +215,8 @@ impl Search<'_> {
         }
         let progress = Progress::new("Rewriting XORs", count as u64 * work);
         self.run(pass, count, |at, rng| {
-            let heat = HEATS[at % HEATS.len()] / cooling;
-            let chain = Chain { timing, bound, heat, work, weighs_delay };
+            let temperature = TEMPERATURES[at % TEMPERATURES.len()] / cooling;
+            let chain = Chain { timing, bound, temperature, work, weighs_delay };
             Some(chain.run(&starts[at % starts.len()].network.flattened(), rng, &progress))
         })
     }

@@ -75,11 +75,30 @@ impl Timing {
     }
 
     pub fn cell_count(&self, network: &XorNetwork) -> usize {
-        network.gates.iter().map(|gate| (gate.len() - 1).div_ceil(self.fan_in - 1)).sum()
+        network.gates.iter().map(|gate| tree_cells(self.fan_in, gate.len())).sum()
     }
 }
 
+/// The levels of cells that reduce `operands` signals, all ready at once, to one.
+#[inline]
+pub fn tree_depth(fan_in: usize, operands: u64) -> u32 {
+    match (operands, fan_in) {
+        (0 | 1, _) => 0,
+        // The same, without the divisions.
+        (_, 2) => (operands - 1).ilog2() + 1,
+        _ => (operands - 1).ilog(fan_in as u64) + 1,
+    }
+}
+
+/// The cells that do so: each takes `fan_in` signals and gives one back.
+#[inline]
+pub fn tree_cells(fan_in: usize, operands: usize) -> usize {
+    operands.saturating_sub(1).div_ceil(fan_in - 1)
+}
+
 /// The terms of Kraft's inequality under one depth bound, as integers.
+///
+/// The right side, k^D, is the room that an output has. An operand takes k^d of it.
 pub struct Room {
     /// The room taken by a signal that is ready so many levels before the bound.
     taken: Vec<i64>,

@@ -1,5 +1,6 @@
 //! Models and circuits that several families are built from.
 
 pub mod algebraic;
+pub mod binary;
 pub mod integer;
 pub mod secded;

@@ -1,13 +1,17 @@
 //! A network of sums that is edited in place, with a log by which to take edits back.
+//!
+//! A *sum* is the XOR of any number of operands; it becomes a tree of cells only after the search.
+//! An *edit* is one rewrite, and `end_edit` keeps or undoes it. A step of the annealer is several
+//! edits, which `commit` or `roll_back` settle together.
 
 use fastrand::Rng;
 
 use crate::xor::network::XorNetwork;
-use crate::xor::timing::{Room, Timing};
+use crate::xor::timing::{Room, Timing, tree_cells};
 
 pub type Id = u32;
 
-/// The energy of one full cell.
+/// The energy of one full cell. A tenth of it divides evenly among the 1, 3 or 5 XORs of a cell.
 pub const CELL: i64 = 300;
 
 #[derive(Clone, Default)]
@@ -15,16 +19,20 @@ pub struct Node {
     /// Empty for an input and for a free slot.
     pub operands: Vec<Id>,
     pub readers: Vec<Id>,
-    /// The node's value on 64 random input vectors, which stands for its linear form.
+    /// The node's value on 64 random input vectors, which stands for its linear form. Two different
+    /// forms get the same value once in 2^64 times.
     pub value: u64,
-    /// Greater than every operand's. Under a depth bound, the room that the node takes.
+    /// Greater than every operand's, so it orders the nodes. Under a depth bound, it is the node's
+    /// term in Kraft's inequality; see [`Room`].
     pub height: i64,
     pub is_output: bool,
     is_listed_free: bool,
+    /// The number of the last traversal that met it, which saves clearing marks.
     visited: u64,
 }
 
 enum Change {
+    /// An operand was toggled in a sum. The others hold the old height or value.
     Edge(Id, Id),
     Height(Id, i64),
     Value(Id, u64),
@@ -61,10 +69,11 @@ impl std::ops::Index<Id> for Graph {
     }
 }
 
-/// A cell that is not full is a little cheaper, which leads the search towards emptying it.
+/// Nine tenths of the price go by the cells, and one tenth by the XORs in them. So a LUT that is
+/// not full is a little cheaper, which leads the search towards emptying it.
 fn price(operands: usize, fan_in: usize) -> i64 {
     let (joins, per_cell) = (operands.saturating_sub(1), fan_in - 1);
-    (9 * CELL * joins.div_ceil(per_cell) as i64 + CELL * joins as i64 / per_cell as i64) / 10
+    (9 * CELL * tree_cells(fan_in, operands) as i64 + CELL * joins as i64 / per_cell as i64) / 10
 }
 
 impl Graph {
@@ -106,7 +115,7 @@ impl Graph {
             graph.nodes[signal].height = graph.least_height(signal as Id)?;
             graph.energy += graph.prices[gate.len()];
         }
-        (0..size as Id).for_each(|id| graph.enter(id));
+        (0..size as Id).for_each(|id| graph.index_value(id));
         Some(graph)
     }
 
@@ -139,7 +148,7 @@ impl Graph {
 
     /// Makes `id` the node that `find` returns for its value.
     #[inline]
-    pub fn enter(&mut self, id: Id) {
+    pub fn index_value(&mut self, id: Id) {
         let slot = self[id].value as usize & (self.index.len() - 1);
         self.index[slot] = id;
     }
@@ -184,6 +193,7 @@ impl Graph {
 
     /// Whether `node` is the sum `source` or is computed from it.
     pub fn depends(&mut self, node: Id, source: Id) -> bool {
+        // Heights fall along every path towards the inputs, so none leads back up to `source`.
         let floor = self[source].height;
         if self[node].height <= floor {
             return node == source;
@@ -230,7 +240,7 @@ impl Graph {
     pub fn set_value(&mut self, id: Id, value: u64) {
         let old = std::mem::replace(&mut self.nodes[id as usize].value, value);
         self.log.push(Change::Value(id, old));
-        self.enter(id);
+        self.index_value(id);
     }
 
     /// Adds `operand` to `sum`, or cancels it there.
@@ -257,6 +267,7 @@ impl Graph {
     /// Ends an edit. It stays if the energy is at most `limit` and the depth bound holds, and
     /// then the sums that it changed are added to `changed`.
     pub fn end_edit(&mut self, limit: i64, changed: &mut Vec<Id>) -> bool {
+        // Simplifying adds to the log, and those changes are looked at in their turn.
         let mut next = self.edit_start;
         while let Some(change) = self.log.get(next) {
             if let Change::Edge(sum, operand) = *change {
@@ -309,7 +320,7 @@ impl Graph {
                 Change::Value(id, old) => {
                     self.nodes[id as usize].value = old;
                     if self.find(old).is_none() {
-                        self.enter(id);
+                        self.index_value(id);
                     }
                 }
             }
@@ -363,6 +374,7 @@ impl Graph {
         }
     }
 
+    /// Carries the current edit's changes of height downstream. `None` if one breaks the bound.
     fn update_heights(&mut self) -> Option<()> {
         self.visit += 1;
         self.pending.clear();

@@ -1,17 +1,20 @@
-//! The rewrites of the local search: kicks that may cost gates, and repairs that do not.
+//! The annealer's rewrites: random ones that may cost cells, and a greedy descent that may not.
 //!
-//! No move changes the value of an output. Operands cancel freely, so the search reaches networks
-//! that no sharing of common terms can.
+//! Below, + is XOR. Each rewrite adds something that is zero to a sum, such as g + a + b for a node
+//! g = a + b, so no output changes its value. Operands may cancel, so the search reaches networks
+//! that sharing common terms alone cannot.
 
 use fastrand::Rng;
 
 use super::graph::{CELL, Graph, Id};
 
-/// The most cells that one rewrite of a kick may cost, drawn for each kick.
-const DEAREST_IN_GATES: [i64; 4] = [2, 2, 4, 16];
-const DEAREST_IN_LUTS: [i64; 4] = [1, 1, 1, 2];
-/// How many sums one repair looks at. Some repairs gain nothing and could go round for ever.
-const REPAIR_STEPS: usize = 30;
+/// The most cells that one random rewrite may cost. Each step draws one of these, so that most
+/// steps are small and a few go far.
+const MOST_COST_IN_GATES: [i64; 4] = [2, 2, 4, 16];
+const MOST_COST_IN_LUTS: [i64; 4] = [1, 1, 1, 2];
+/// How many sums one descent looks at. It also takes rewrites that gain nothing, and so could go
+/// round for ever.
+const DESCENT_STEPS: usize = 30;
 /// How many of the sums that overlap it a sum is tried against.
 const OVERLAPS_TRIED: usize = 4;
 /// How many shifts are tried to save a LUT.
@@ -19,7 +22,7 @@ const SHIFTS_TRIED: usize = 12;
 /// Longer sums have too many pairs to look up.
 const LONGEST_LOOKED_UP: usize = 6;
 
-pub struct Mover {
+pub struct Rewriter {
     pub graph: Graph,
     pub rng: Rng,
     fan_in: usize,
@@ -46,26 +49,27 @@ fn take_any(list: &mut Vec<Id>, rng: &mut Rng) -> Option<Id> {
     (!list.is_empty()).then(|| list.swap_remove(index_below(list.len(), rng)))
 }
 
-impl Mover {
+impl Rewriter {
     pub fn new(graph: Graph, fan_in: usize, rng: Rng) -> Self {
         Self { graph, rng, fan_in, changed: vec![], overlapping: vec![], common: vec![] }
     }
 
-    /// Makes a few random rewrites in one place. False if none took.
-    pub fn kick(&mut self) -> bool {
+    /// Makes random rewrites, three on average, each at a sum that an earlier one changed. False if
+    /// the first is too costly or breaks the depth bound.
+    pub fn perturb(&mut self) -> bool {
         self.changed.clear();
-        let limits = if self.fan_in == 2 { DEAREST_IN_GATES } else { DEAREST_IN_LUTS };
-        let dearest = CELL * limits[index_below(limits.len(), &mut self.rng)];
+        let limits = if self.fan_in == 2 { MOST_COST_IN_GATES } else { MOST_COST_IN_LUTS };
+        let most_cost = CELL * limits[index_below(limits.len(), &mut self.rng)];
         let mut sum = self.rng.u32(self.graph.slots());
         loop {
             self.graph.work += 4;
             if self.graph[sum].operands.len() > 1 {
                 if self.rng.bool() {
-                    self.substitute_neighbour(sum, dearest);
+                    self.substitute_neighbour(sum, most_cost);
                 } else {
                     let holder = self.any_sum_at(sum);
                     let shifted = self.any_operand(holder);
-                    self.shift(sum, shifted, dearest);
+                    self.shift(sum, shifted, most_cost);
                 }
             }
             if self.changed.is_empty() || index_below(3, &mut self.rng) == 0 {
@@ -75,12 +79,12 @@ impl Mover {
         }
     }
 
-    /// Takes the gains to be had around the last kick, in random order.
-    pub fn repair(&mut self) {
-        for _ in 0..REPAIR_STEPS {
+    /// Takes the gains to be had around the last [`Self::perturb`], in random order.
+    pub fn descend(&mut self) {
+        for _ in 0..DESCENT_STEPS {
             let Some(sum) = take_any(&mut self.changed, &mut self.rng) else { return };
             if self.graph[sum].operands.len() > 1
-                && !self.shed(sum)
+                && !self.save_a_lut(sum)
                 && !self.reuse_known_values(sum)
             {
                 self.share_with_neighbour(sum);
@@ -101,7 +105,7 @@ impl Mover {
     }
 
     /// With g = a + b, turns s = a + c into g + b + c, or s = g + c into a + b + c.
-    fn substitute_neighbour(&mut self, sum: Id, dearest: i64) {
+    fn substitute_neighbour(&mut self, sum: Id, most_cost: i64) {
         let operand = self.any_operand(sum);
         let source = self.any_sum_at(operand);
         let graph = &mut self.graph;
@@ -109,18 +113,19 @@ impl Mover {
         let growth = members.map(|&member| if graph.reads(sum, member) { -1 } else { 1 }).sum();
         graph.work += 4 + graph[source].operands.len() as u64;
         if source != sum
-            && graph.price_of_growth(sum, growth) <= dearest
+            && graph.price_of_growth(sum, growth) <= most_cost
             && !graph.depends(source, sum)
         {
-            let limit = graph.energy + dearest;
+            let limit = graph.energy + most_cost;
             graph.substitute(sum, source);
             graph.end_edit(limit, &mut self.changed);
         }
     }
 
-    /// Adds a node to an inner sum and to each of its readers, where the two cancel. This is
-    /// `substitute_neighbour` as the transposed network sees it.
-    fn shift(&mut self, sum: Id, shifted: Id, dearest: i64) -> bool {
+    /// Adds a node x to a sum s that is no output, and to each reader of s, where the two cancel:
+    /// r = s + c becomes (s + x) + x + c. If x was an operand of s, this moves it up into the
+    /// readers, and if it was one of all the readers, down into s.
+    fn shift(&mut self, sum: Id, shifted: Id, most_cost: i64) -> bool {
         let graph = &mut self.graph;
         graph.work += 2;
         if graph[sum].is_output || graph[sum].operands.is_empty() {
@@ -129,10 +134,10 @@ impl Mover {
         let price = |&id: &Id| graph.price_of_growth(id, 1 - 2 * graph.reads(id, shifted) as isize);
         let price: i64 = graph[sum].readers.iter().chain([&sum]).map(price).sum();
         graph.work += 4 + 2 * graph[sum].readers.len() as u64;
-        if price > dearest || graph.depends(shifted, sum) {
+        if price > most_cost || graph.depends(shifted, sum) {
             return false;
         }
-        let limit = graph.energy + dearest;
+        let limit = graph.energy + most_cost;
         graph.set_value(sum, graph[sum].value ^ graph[shifted].value);
         graph.toggle(sum, shifted);
         for at in 0..graph[sum].readers.len() {
@@ -141,8 +146,9 @@ impl Mover {
         graph.end_edit(limit, &mut self.changed)
     }
 
-    /// Saves the LUT that `sum` needs for just one operand, by moving an operand to LUTs with room.
-    fn shed(&mut self, sum: Id) -> bool {
+    /// If `sum` needs its last LUT for just one operand, tries to shift an operand into LUTs that
+    /// have a free input. A cost limit of -1 allows only shifts that gain.
+    fn save_a_lut(&mut self, sum: Id) -> bool {
         let count = self.graph[sum].operands.len();
         let spills = self.fan_in > 2 && count > 2 && (count - 1) % (self.fan_in - 1) == 1;
         spills
@@ -163,7 +169,7 @@ impl Mover {
         {
             return true;
         }
-        self.graph.enter(sum);
+        self.graph.index_value(sum);
         if !(3..=LONGEST_LOOKED_UP).contains(&count) {
             return false;
         }
@@ -190,7 +196,7 @@ impl Mover {
     }
 
     /// A node with `value`, unless it is just a pair of `sum`'s operands. That case is left to
-    /// `share_with_neighbour`, since taking it first would favour undoing the kick.
+    /// `share_with_neighbour`, since taking it first would favour undoing the perturbation.
     #[inline]
     fn find_indirect(&self, value: u64, sum: Id) -> Option<Id> {
         let graph = &self.graph;
@@ -229,6 +235,8 @@ impl Mover {
             common.extend(graph[sum].operands.iter().filter(|&&id| graph.reads(other, id)));
             graph.work += 4 + 2 * graph[sum].operands.len() as u64;
             let (upper, lower) = if graph.reads(sum, other) { (sum, other) } else { (other, sum) };
+            // Opening `lower` inside `upper` cancels what they have in common, and brings in the
+            // rest of its operands. Under this condition, that does not lengthen `upper`.
             if graph.reads(upper, lower) && graph[lower].operands.len() <= 2 * common.len() + 1 {
                 graph.substitute(upper, lower);
             } else if common.len() > 1 {

@@ -5,8 +5,9 @@ use itertools::Itertools;
 
 use super::{BchCode, double, many};
 use crate::codes::DecoderNets;
-use crate::codes::families::classic::binary;
-use crate::codes::shared::algebraic::{Arithmetic, Predecoded};
+use crate::codes::shared::algebraic::Arithmetic;
+use crate::codes::shared::binary;
+use crate::hardware::circuits::OneHotHalves;
 use crate::hardware::netlist::{Builder, Net};
 
 /// What a search makes of the power sums. It does not see the overall parity bit.
@@ -67,7 +68,7 @@ pub fn decoder(code: &BchCode, b: &Builder, word: Net) -> Result<DecoderNets> {
 
 fn single(code: &BchCode, b: &Builder, s1: Net) -> Located {
     b.stage("match", "a bit is in error when S1 equals its locator.");
-    let (s1, locators) = (Predecoded::new(b, s1), code.locator_set());
+    let (s1, locators) = (OneHotHalves::new(b, s1), code.locator_set());
     Located {
         errors: code.locators.iter().map(|&locator| s1.equals(locator)).collect(),
         complete: s1.satisfies(|value| locators.get(value as usize)),

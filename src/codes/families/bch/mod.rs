@@ -13,8 +13,8 @@ use clap::Args;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use crate::codes::families::classic::binary;
 use crate::codes::shared::algebraic::{exponent, model::with_roots};
+use crate::codes::shared::binary;
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, Family, Guarantee, Parameters, Shape};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::{BitMatrix, Bits, Element, Field};

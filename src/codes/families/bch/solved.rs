@@ -6,7 +6,8 @@ use anyhow::Result;
 
 use super::BchCode;
 use super::circuit::Located;
-use crate::codes::shared::algebraic::{Arithmetic, Predecoded};
+use crate::codes::shared::algebraic::Arithmetic;
+use crate::hardware::circuits::OneHotHalves;
 use crate::hardware::netlist::Net;
 use crate::math::{Element, Field};
 use crate::xor::Goal;
@@ -36,7 +37,7 @@ pub fn locate(code: &BchCode, gf: Arithmetic, s1: Net, s3: Net) -> Result<Locate
     let second = b.name("second_root", b.xor(first, s1));
 
     b.stage("match", "a bit is in error when one of the roots equals its locator.");
-    let [first, second] = [first, second].map(|root| Predecoded::new(b, root).only_if(solvable));
+    let [first, second] = [first, second].map(|root| OneHotHalves::new(b, root).only_if(solvable));
     let errors = code.locators.iter().map(|&x| b.or(first.equals(x), second.equals(x))).collect();
 
     b.stage("flags", "both roots must lie in the word, except that the first may be 0.");

@@ -1,11 +1,9 @@
 //! Parity, Hamming and SEC-DAEC codes, and the code of a user's own check matrix.
 
-pub mod binary;
 mod bounded;
 mod custom;
 mod daec;
 mod hamming;
-mod matcher;
 mod parity;
 mod symbol;
 mod systematic;

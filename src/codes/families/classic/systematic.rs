@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::binary;
+use crate::codes::shared::binary;
 use crate::codes::{Datasheet, Decoded, Shape, Status};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::{BitMatrix, Bits};

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::base::BaseCode;
 use super::distance::{Bound, Regeneration, distance};
-use super::layout::Layout;
+use super::layout::SymbolMatrices;
 use super::locator::{Locator, certain_extra_blocks, least_blocks};
 use super::{Gtb, circuit, classes, estimate, model};
 use crate::codes::claims::{Claims, LinearClaims};
@@ -15,7 +15,7 @@ use crate::support::table::Table;
 use crate::support::text::counted;
 
 pub struct GtbCode {
-    pub layout: Layout,
+    pub layout: SymbolMatrices,
     /// `None` for the Hamming construction.
     pub base: Option<BaseCode>,
     pub symbol_bits: usize,
@@ -36,12 +36,12 @@ impl GtbCode {
         let base = parameters.base();
         let (layout, locator, distance, regeneration);
         if let Some(base) = &base {
-            layout = Layout::superimposed(base, data_symbols);
+            layout = SymbolMatrices::superimposed(base, data_symbols);
             locator = Locator::for_base(base, errors);
             distance = self::distance(&layout.checks, base);
             regeneration = erasures.then(|| Regeneration::of(&layout.checks, base, distance.size));
         } else {
-            layout = Layout::hamming(data_symbols);
+            layout = SymbolMatrices::hamming(data_symbols);
             locator = Locator::ExactMatch;
             // The first data symbol is in two checks.
             distance = Bound { size: 3, is_exact: true };

@@ -6,7 +6,7 @@ use super::base::BaseCode;
 use super::checks::Checks;
 use crate::math::{BitMatrix, Bits};
 
-pub struct Layout {
+pub struct SymbolMatrices {
     /// The data symbols' columns, then the check symbols'. Rows may depend on each other.
     pub checks: Checks,
     /// Row i lists the data symbols whose XOR is check symbol i.
@@ -32,7 +32,7 @@ pub fn hamming_rows(data_symbols: usize) -> usize {
     (2..).find(|&rows| data_symbols + rows < 1 << rows).expect("the search is unbounded")
 }
 
-impl Layout {
+impl SymbolMatrices {
     /// The pivots of the row canonical form are the check symbols, and the first other columns
     /// the data. A check symbol that no data symbol reaches is always zero, and is dropped.
     pub fn superimposed(base: &BaseCode, data_symbols: usize) -> Self {

@@ -5,8 +5,8 @@ use itertools::Itertools;
 
 use super::LatinSquareCode;
 use crate::codes::DecoderNets;
-use crate::codes::families::classic::binary;
 use crate::codes::families::gtb::no_single_error_in_grid;
+use crate::codes::shared::binary;
 use crate::hardware::netlist::{Builder, Net};
 
 pub fn encoder(code: &LatinSquareCode, b: &Builder, data: Net) -> Result<Net> {

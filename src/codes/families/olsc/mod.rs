@@ -7,8 +7,8 @@ use anyhow::Result;
 use clap::Args;
 use serde::{Deserialize, Serialize};
 
-use crate::codes::families::classic::binary;
 use crate::codes::families::gtb::{BaseCode, Checks};
+use crate::codes::shared::binary;
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, Family, Guarantee, Parameters, Shape};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::{BitMatrix, Bits};

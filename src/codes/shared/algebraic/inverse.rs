@@ -3,7 +3,8 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::{Arithmetic, Predecoded};
+use super::Arithmetic;
+use crate::hardware::circuits::OneHotHalves;
 use crate::hardware::netlist::Net;
 use crate::math::{Element, Field};
 
@@ -22,7 +23,7 @@ impl Arithmetic<'_> {
 
     /// Any function of `x`, as two-level logic.
     pub fn table(self, x: Net, function: impl Fn(Element) -> Element) -> Net {
-        let x = Predecoded::new(self.b, x);
+        let x = OneHotHalves::new(self.b, x);
         let bit = |bit| x.satisfies(|x| function(x) >> bit & 1 == 1);
         self.b.concat(&(0..self.field.degree()).map(bit).collect_vec())
     }

@@ -8,14 +8,12 @@ mod evaluate;
 mod inverse;
 mod key_equation;
 pub mod model;
-mod predecode;
 #[cfg(test)]
 pub mod tests;
 
 pub use arithmetic::Arithmetic;
 
 pub use key_equation::{KeyEquation, Locator};
-pub use predecode::Predecoded;
 
 use crate::math::{BitMatrix, Element, Field};
 

@@ -3,28 +3,37 @@
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::predecode::Predecoder;
-use super::sums::{Sums, is_tight};
+use super::predecode::SyndromeTests;
 use super::{Flags, Match, SingleErrorCode};
 use crate::codes::DecoderNets;
+use crate::codes::shared::binary;
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::{BitMatrix, Bits};
-use crate::xor::{Goal, Target};
+use crate::xor::{CheckMatrixProblem, Goal, Target, is_tight};
 
 pub fn encoder(code: &SingleErrorCode, b: &Builder, data: Net) -> Result<Net> {
     b.stage("parity", "check bit i is the XOR of the data bits in row i of the check matrix.");
-    let sums = Sums { matrix: &code.check_equations, is_syndrome: false, ends_in_parity: false };
-    let check = b.name("check", b.concat(&sums.build(b, data)?));
-    Ok(b.concat(&[data, check]))
+    let matrix = &code.check_equations;
+    let problem = CheckMatrixProblem { matrix, is_syndrome: false, ends_in_parity: false };
+    Ok(binary::codeword(b, data, b.concat(&row_sums(b, &problem, data)?)))
+}
+
+/// A net for each row.
+fn row_sums(b: &Builder, problem: &CheckMatrixProblem, word: Net) -> Result<Vec<Net>> {
+    let inputs = b.bits(word);
+    match problem.optimize(&b.settings())? {
+        Some(network) => Ok(b.xor_network(&network, &inputs)),
+        None => b.linear(problem.matrix, &inputs),
+    }
 }
 
 pub fn decoder(code: &SingleErrorCode, b: &Builder, word: Net) -> Result<DecoderNets> {
     let (syndrome, parity) = syndrome(code, b, word)?;
     let (columns, k) = (code.matrix.columns(), code.data_bits());
     let all_rows = (0..syndrome.len()).collect_vec();
-    let whole = Predecoder::new(b, &syndrome, &all_rows);
+    let whole = SyndromeTests::new(b, &syndrome, &all_rows);
     let rows = code.rows_but_spare();
-    let partial = Predecoder::new(b, &syndrome, &rows);
+    let partial = SyndromeTests::new(b, &syndrome, &rows);
 
     b.stage("match", format!("a data bit is in error when the syndrome {}.", code.matching.rule()));
     let matches = |column| match code.matching {
@@ -84,7 +93,8 @@ fn syndrome(code: &SingleErrorCode, b: &Builder, word: Net) -> Result<(Vec<Net>,
     }
     rows.extend(ends_in_parity.then(|| Bits::all_ones(word.width())));
     let matrix = &BitMatrix::from_rows(word.width(), rows);
-    let mut bits = Sums { matrix, is_syndrome: true, ends_in_parity }.build(b, word)?;
+    let problem = CheckMatrixProblem { matrix, is_syndrome: true, ends_in_parity };
+    let mut bits = row_sums(b, &problem, word)?;
 
     let parity = bits.pop_if(|_| ends_in_parity).map(|net| b.name("odd", net));
     if let (Some(spare), Some(parity), Some(rows)) = (derived_row, parity, &code.parity_rows) {

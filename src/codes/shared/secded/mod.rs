@@ -4,7 +4,6 @@ mod circuit;
 mod matching;
 mod model;
 mod predecode;
-mod sums;
 
 use std::collections::HashMap;
 
@@ -14,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::codes::Status;
 use crate::codes::claims::{Claims, LinearClaims};
-use crate::codes::families::classic::binary;
+use crate::codes::shared::binary;
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::{BitMatrix, Bits};

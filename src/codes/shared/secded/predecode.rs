@@ -1,22 +1,21 @@
-//! Tests on the syndrome, built from halves so that they share their gates.
+//! Tests on the syndrome, in groups of rows that suit the target.
 
 use itertools::Itertools;
 
+use crate::hardware::circuits::Predecoder;
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::Bits;
 use crate::xor::Target;
 
-/// A row of the syndrome, and the value that it must have.
-type Literal = (usize, bool);
-
-pub struct Predecoder<'a> {
+pub struct SyndromeTests<'a> {
     b: &'a Builder,
     syndrome: &'a [Net],
+    predecoder: Predecoder<'a>,
     /// The rows that the tests read, in groups that are each decoded once.
     groups: Vec<Vec<usize>>,
 }
 
-impl<'a> Predecoder<'a> {
+impl<'a> SyndromeTests<'a> {
     pub fn new(b: &'a Builder, syndrome: &'a [Net], rows: &[usize]) -> Self {
         let ends = match b.settings().target {
             Target::Asic => vec![0, syndrome.len() / 2, rows.len()],
@@ -24,7 +23,8 @@ impl<'a> Predecoder<'a> {
             Target::Lut4 | Target::Lut6 => (0..=3).map(|i| (i * rows.len()).div_ceil(3)).collect(),
         };
         let groups = ends.into_iter().tuple_windows().map(|(from, to)| rows[from..to].to_vec());
-        Self { b, syndrome, groups: groups.collect() }
+        let predecoder = Predecoder::of_bits(b, syndrome).naming_up_to(usize::MAX);
+        Self { b, syndrome, predecoder, groups: groups.collect() }
     }
 
     /// Whether the syndrome equals `column`.
@@ -49,24 +49,9 @@ impl<'a> Predecoder<'a> {
             return self.b.equal(tested, self.b.constant(Bits::from_fn(rows.len(), |i| values[i])));
         }
         // The two largest groups go first: their AND is too wide to become a LUT of its own.
-        groups
-            .fold(self.b.constant(true.into()), |all, group| self.b.and(all, self.all_hold(&group)))
-    }
-
-    /// The AND of some ascending literals, named like `s5_3_is_1x0`.
-    fn all_hold(&self, literals: &[Literal]) -> Net {
-        if let [(row, value)] = *literals {
-            return if value { self.syndrome[row] } else { self.b.not(self.syndrome[row]) };
-        }
-        let (low, high) = literals.split_at(literals.len() / 2);
-        let (first, last) = (low[0].0, high[high.len() - 1].0);
-        let digit = |row| match literals.iter().find(|literal| literal.0 == row) {
-            Some(&(_, value)) => char::from(b'0' + u8::from(value)),
-            None => 'x',
-        };
-        let pattern: String = (first..=last).rev().map(digit).collect();
-        let both = self.b.and(self.all_hold(low), self.all_hold(high));
-        self.b.name(format!("s{last}_{first}_is_{pattern}"), both)
+        groups.fold(self.b.constant(true.into()), |all, group| {
+            self.b.and(all, self.predecoder.all_hold(&group))
+        })
     }
 
     /// Whether the syndrome equals any of `columns`.
@@ -94,7 +79,7 @@ impl<'a> Predecoder<'a> {
                 Ok(Some(only)) if !rows.is_empty() => {
                     let literal = |(bit, &row): (usize, &usize)| (row, only >> bit & 1 == 1);
                     let literals = rows.iter().enumerate().map(literal).collect_vec();
-                    return restore(self.all_hold(&literals));
+                    return restore(self.predecoder.all_hold(&literals));
                 }
                 _ => {}
             }

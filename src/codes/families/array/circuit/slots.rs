@@ -5,6 +5,7 @@
 
 use itertools::Itertools;
 
+use crate::hardware::circuits::PrefixOr;
 use crate::hardware::netlist::{Builder, Net};
 
 /// What a slot may take.
@@ -29,19 +30,6 @@ pub struct Slots {
     overflow: Net,
 }
 
-/// The lowest 1 of `bits`. On loose bits this takes fewer gates than [`Builder::lowest_one`].
-fn first(b: &Builder, bits: &[Net]) -> Vec<Net> {
-    // A Sklansky prefix network: entry i becomes the OR of the bits up to i.
-    let mut seen = bits.to_vec();
-    for span in (0..).map(|level| 1 << level).take_while(|&span| span < bits.len()) {
-        for index in (0..bits.len()).filter(|index| index & span != 0) {
-            seen[index] = b.or(seen[index], seen[(index & !(span - 1)) - 1]);
-        }
-    }
-    let earlier = std::iter::once(b.zeros(1)).chain(seen);
-    bits.iter().zip(earlier).map(|(&bit, earlier)| b.and(bit, b.not(earlier))).collect()
-}
-
 impl Slots {
     /// Slots are filled two at a time. Two that compete for columns must list them in opposite
     /// orders, so that they clash only over the last one left.
@@ -53,8 +41,8 @@ impl Slots {
             let mut is_free = vec![b.number(1, 1); waiting.len()];
             for Demand { name, columns, owner } in pair {
                 let is_owned = owner.map_or(b.zeros(1), |column| b.bit(erased, column));
-                let firsts =
-                    first(b, &columns.iter().map(|&column| at_start[column]).collect_vec());
+                let firsts = PrefixOr::Sklansky
+                    .lowest_one(b, &columns.iter().map(|&column| at_start[column]).collect_vec());
                 let take = |(&column, first): (&usize, Net)| {
                     let pick = b.and(first, b.and(b.not(is_owned), is_free[column]));
                     b.name(format!("{name}_holds{column}"), pick);
@@ -126,7 +114,10 @@ impl Slot {
     /// The picks, and for a spare slot the first column of `pool` that is not erased.
     pub fn picks_or_survivor(&self, b: &Builder, erased: Net, pool: &[usize]) -> Vec<(usize, Net)> {
         let survives = pool.iter().map(|&column| b.not(b.bit(erased, column))).collect_vec();
-        let stand_ins = first(b, &survives).into_iter().map(|bit| b.and(self.is_spare, bit));
+        let stand_ins = PrefixOr::Sklansky
+            .lowest_one(b, &survives)
+            .into_iter()
+            .map(|bit| b.and(self.is_spare, bit));
         self.picks.iter().copied().chain(pool.iter().copied().zip(stand_ins)).collect()
     }
 }

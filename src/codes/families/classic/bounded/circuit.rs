@@ -9,8 +9,8 @@ use itertools::Itertools;
 
 use super::BoundedDistance;
 use crate::codes::DecoderNets;
-use crate::codes::families::classic::matcher::Matcher;
 use crate::codes::families::classic::systematic::Systematic;
+use crate::hardware::circuits::Predecoder;
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::Bits;
 
@@ -33,7 +33,7 @@ pub fn corrector(decoder: &BoundedDistance, b: &Builder, word: Net) -> Result<De
     let columns = code.matrix.columns();
     let mut table = Table {
         b,
-        matcher: Matcher::new(b, syndrome),
+        predecoder: Predecoder::new(b, syndrome),
         columns: &columns[..code.data_bits()],
         terms: vec![Vec::new(); code.data_bits()],
     };
@@ -60,7 +60,7 @@ pub fn corrector(decoder: &BoundedDistance, b: &Builder, word: Net) -> Result<De
 /// under a node that adds it, which takes two ORs for each set whatever its size.
 struct Table<'a> {
     b: &'a Builder,
-    matcher: Matcher<'a>,
+    predecoder: Predecoder<'a>,
     columns: &'a [Bits],
     /// For each data bit, the nodes that add it.
     terms: Vec<Vec<Net>>,
@@ -68,11 +68,11 @@ struct Table<'a> {
 
 impl Table<'_> {
     /// Whether the set with this `sum` of columns matches, alone or with bits from `first` on.
-    fn add_sets(&mut self, sum: &Bits, first: usize, slack: usize) -> Net {
-        let mut matches = vec![self.matcher.within(sum, slack)];
-        if let Some(slack) = slack.checked_sub(1) {
+    fn add_sets(&mut self, sum: &Bits, first: usize, radius: usize) -> Net {
+        let mut matches = vec![self.predecoder.is_within(sum, radius)];
+        if let Some(radius) = radius.checked_sub(1) {
             for bit in first..self.columns.len() {
-                let child = self.add_sets(&(sum ^ &self.columns[bit]), bit + 1, slack);
+                let child = self.add_sets(&(sum ^ &self.columns[bit]), bit + 1, radius);
                 self.terms[bit].push(child);
                 matches.push(child);
             }

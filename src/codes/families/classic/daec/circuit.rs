@@ -4,8 +4,8 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use crate::codes::DecoderNets;
-use crate::codes::families::classic::matcher::Matcher;
 use crate::codes::families::classic::systematic::Systematic;
+use crate::hardware::circuits::Predecoder;
 use crate::hardware::netlist::{Builder, Net};
 
 pub fn decoder(code: &Systematic, b: &Builder, word: Net) -> Result<DecoderNets> {
@@ -13,9 +13,10 @@ pub fn decoder(code: &Systematic, b: &Builder, word: Net) -> Result<DecoderNets>
     let syndrome = code.build_syndrome(b, word)?;
 
     b.stage("match", "single[j]: bit j alone is wrong. pair[j]: bits j and j + 1 are.");
-    let (columns, mut matcher) = (code.matrix.columns(), Matcher::new(b, syndrome));
-    let singles = columns.iter().map(|column| matcher.within(column, 0)).collect_vec();
-    let pairs = columns.iter().tuple_windows().map(|(low, high)| matcher.within(&(low ^ high), 0));
+    let (columns, predecoder) = (code.matrix.columns(), Predecoder::new(b, syndrome));
+    let singles = columns.iter().map(|column| predecoder.is_within(column, 0)).collect_vec();
+    let pairs =
+        columns.iter().tuple_windows().map(|(low, high)| predecoder.is_within(&(low ^ high), 0));
     let pair = b.name("pair", b.concat(&pairs.collect_vec()));
     let single = b.name("single", b.concat(&singles));
     let start = b.name("error_starts", b.or(single, b.resize(pair, n)));

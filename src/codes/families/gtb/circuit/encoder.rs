@@ -6,12 +6,11 @@ use itertools::Itertools;
 use super::numbered;
 use crate::codes::families::gtb::code::GtbCode;
 use crate::hardware::netlist::{Builder, Net};
-use crate::math::BitMatrix;
 use crate::xor::{Problem, Settings, XorNetwork, optimize};
 
 pub fn encoder(code: &GtbCode, b: &Builder, data: Net) -> Result<Net> {
     let description =
-        "check symbol i is the XOR of the data symbols in row i of the row canonical form.";
+        "each check symbol is an XOR of data symbols, such that every check sums to 0.";
     b.stage("parity", description);
     let settings = b.settings();
     let mut problem = Problem::new(&code.layout.equations);
@@ -23,14 +22,13 @@ pub fn encoder(code: &GtbCode, b: &Builder, data: Net) -> Result<Net> {
     Ok(b.concat(&[data, b.concat(&check)]))
 }
 
-/// The canonical form is dense and the checks are sparse. This network sums the data in each
-/// check, and then solves for the check symbols that cancel those sums.
+/// A starting point for the optimiser. With H = [A | B], the check symbols are B^-1 A times the
+/// data. That product is dense, but A is sparse and B is small, so this network applies one after
+/// the other.
 fn through_checks(code: &GtbCode, settings: &Settings) -> Result<XorNetwork> {
     let (h, k) = (&code.full_rank, code.layout.data_symbols());
     let r = h.row_count();
-    let beside_identity =
-        BitMatrix::from_fn(r, 2 * r, |i, j| if j < r { h.get(i, k + j) } else { j - r == i });
-    let inverse = beside_identity.reduced(0..r).0.select_columns(&(r..2 * r).collect_vec());
+    let inverse = h.select_columns(&(k..k + r).collect_vec()).inverse();
 
     let mut network = XorNetwork::textbook(&h.select_columns(&(0..k).collect_vec()));
     let sums = std::mem::take(&mut network.outputs);

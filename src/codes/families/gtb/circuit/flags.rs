@@ -1,7 +1,9 @@
 //! The failure flag: 1 unless at most m symbols are located and the corrected word is a codeword.
 //!
-//! The textbook circuit tests just that. For one and two errors the same answer follows from the
-//! support and a few symbols, since the syndromes of every block have the same XOR.
+//! The textbook circuit tests just that. It needs a second syndrome network behind the correction,
+//! which is large and late. For m = 1 and 2 the same answer follows from the support and a few
+//! syndromes, by this fact: each symbol is in one check of each block, so in every block the
+//! syndromes XOR to the same value, which is the XOR of all errors.
 
 use anyhow::Result;
 use itertools::Itertools;
@@ -14,9 +16,11 @@ impl Decoder<'_> {
     pub(super) fn uncorrectable(&self, located: Net, errors: &[Net]) -> Result<Net> {
         match self.code.locator {
             _ if self.b.settings().is_textbook() => self.by_definition(located, errors),
-            Locator::ExactMatch => Ok(self.no_match_of_one_value(located)),
-            Locator::Votes(blocks) if self.code.errors == 1 => Ok(self.no_single(located, blocks)),
-            Locator::MaskedPair => Ok(self.no_single_or_pair(located)),
+            Locator::ExactMatch => Ok(self.no_exact_match(located)),
+            Locator::Votes(blocks) if self.code.errors == 1 => {
+                Ok(self.no_single_error(located, blocks))
+            }
+            Locator::MaskedPair => Ok(self.no_one_or_two_errors(located)),
             Locator::Votes(_) => self.by_definition(located, errors),
         }
     }
@@ -24,11 +28,12 @@ impl Decoder<'_> {
     fn by_definition(&self, located: Net, errors: &[Net]) -> Result<Net> {
         let (b, m) = (self.b, self.code.errors);
         let description = format!(
-            "the word is uncorrectable if the errors found leave a syndrome, or are more than {m}."
+            "the word is uncorrectable if its syndrome after correction is not 0, or if more than \
+             {m} symbols were located."
         );
         b.stage("flags", description);
-        let left = self.syndromes_left(errors, "left")?;
-        let unexplained = b.name("unexplained", b.any(b.or_all(&left)));
+        let residual = self.residual_syndromes(errors, "residual")?;
+        let unexplained = b.name("unexplained", b.any(b.or_all(&residual)));
         Ok(b.or(unexplained, b.name("too_many", b.weight_at_least(m + 1, located))))
     }
 
@@ -37,9 +42,13 @@ impl Decoder<'_> {
         b.name("nothing_located", b.and(b.any(self.support), b.not(b.any(located))))
     }
 
-    fn no_match_of_one_value(&self, located: Net) -> Net {
+    fn no_exact_match(&self, located: Net) -> Net {
         let b = self.b;
-        b.stage("flags", "one error fails just its symbol's checks, all with the same syndrome.");
+        b.stage(
+            "flags",
+            "one error fails just its symbol's checks, all with the same syndrome. The \
+             syndromes are unequal if some bit is 0 in one failed check and 1 in another.",
+        );
         if self.code.symbol_bits == 1 {
             return self.nothing_located(located);
         }
@@ -51,12 +60,12 @@ impl Decoder<'_> {
         b.or(unequal, self.nothing_located(located))
     }
 
-    fn no_single(&self, located: Net, blocks: usize) -> Net {
+    fn no_single_error(&self, located: Net, blocks: usize) -> Net {
         let b = self.b;
         b.stage(
             "flags",
-            "one error fails one check in each block. Their syndromes are then equal, since every \
-             block sums the whole word.",
+            "one error fails one check in each block, and these meet in its symbol. Their \
+             syndromes need no comparing: in every block they XOR to that of the whole word.",
         );
         if blocks == 2 {
             return no_single_error_in_grid(b, self.checks, self.support);
@@ -65,17 +74,21 @@ impl Decoder<'_> {
         b.or_all(&faults.chain([self.nothing_located(located)]).collect_vec())
     }
 
-    fn no_single_or_pair(&self, located: Net) -> Net {
+    /// For three blocks. Once the failed checks are those of one or two located symbols, it remains
+    /// to see that the syndromes fit errors in those symbols.
+    fn no_one_or_two_errors(&self, located: Net) -> Net {
         let b = self.b;
         b.stage(
             "flags",
-            "one or two errors fail at most two checks in a block, each with a located symbol. \
-             Every block sums the whole word, so two errors fit all checks if each block that \
-             parts them has the same first syndrome, or the sum's other part if it swaps them.",
+            "one or two errors fail at most two checks of a block, and each failed check holds a \
+             located symbol. A block with two failed checks has the two errors as their syndromes, \
+             and all such blocks must agree on which symbol has which error.",
         );
         let three = |block| b.weight_at_least(3, self.block_support(block));
         let mut faults = numbered(b, "three_fail_in_block", (0..3).map(three).collect());
-        // Two checks a block leave room for three located symbols, but not for four.
+        // With two failed checks in each block, located symbols lie on a 2 x 2 grid. All four
+        // cannot have their third vote in a code of odd order. So an odd count is three, or else it
+        // is one and leaves a failed check unexplained. A parity is cheaper than counting to three.
         faults.push(b.name("three_located", b.and(self.two_fail(0), b.parity(located))));
         let covered = b.name("has_located", self.any_in_check(0..self.checks.rows.len(), located));
         faults.push(b.name("unexplained", b.any(b.and(self.support, b.not(covered)))));
@@ -85,8 +98,16 @@ impl Decoder<'_> {
         b.or_all(&faults)
     }
 
-    /// Whether two blocks that part a pair of errors disagree on their values. It does not wait
-    /// for the masked case: the values are then equal, and their order does not matter.
+    /// Whether two blocks, each with two failed checks, disagree on the values of the two errors.
+    ///
+    /// In every block the two syndromes XOR to `sum`, so the first one determines the second, and
+    /// only the first ones are compared. If the first failed checks of blocks s and t hold the same
+    /// wrong symbol, their syndromes must be equal. Otherwise they must differ by `sum`.
+    ///
+    /// They hold the same wrong symbol if they meet in a symbol whose check in the third block
+    /// fails too. Where that check is masked, this test says no. That does no harm: the errors are
+    /// then equal, `sum` is 0, and both comparisons are the same. So the test need not wait for the
+    /// location stage.
     fn values_differ(&self) -> Net {
         let b = self.b;
         let first_failed = [0, 1, 2].map(|block| {
@@ -100,16 +121,19 @@ impl Decoder<'_> {
         let sum = b.name("error_sum", b.xor_all(syndromes(0)));
 
         let differ = |(s, t, third): (usize, usize, usize)| {
-            let in_first = b.name(format!("in_first{t}"), self.by_symbol(t, first_failed[t]));
-            let vote = self.by_symbol(third, self.block_support(third));
-            let leading = b.name(format!("leads{t}_with_vote{third}"), b.and(in_first, vote));
-            let meets = self.any_in_check(self.checks.block(s), leading);
-            let meets = b.name(format!("meets{s}{t}"), meets);
-            let in_order = b.name(format!("in_order{s}{t}"), b.any(b.and(first_failed[s], meets)));
-            let gap = b.name(format!("gap{s}{t}"), b.xor(firsts[s], firsts[t]));
-            let differs = b.mux(in_order, b.any(gap), b.any(b.xor(gap, sum)));
+            let in_first = self.spread_to_symbols(t, first_failed[t]);
+            let in_first = b.name(format!("in_first_failed{t}"), in_first);
+            let vote = self.spread_to_symbols(third, self.block_support(third));
+            let candidates =
+                b.name(format!("candidate{t}_with_vote{third}"), b.and(in_first, vote));
+            let has_candidate = self.any_in_check(self.checks.block(s), candidates);
+            let has_candidate = b.name(format!("check{s}_has_candidate{t}"), has_candidate);
+            let is_same = b.any(b.and(first_failed[s], has_candidate));
+            let is_same = b.name(format!("same_first_symbol{s}{t}"), is_same);
+            let difference = b.name(format!("difference{s}{t}"), b.xor(firsts[s], firsts[t]));
+            let differs = b.mux(is_same, b.any(difference), b.any(b.xor(difference, sum)));
             b.name(
-                format!("differ{s}{t}"),
+                format!("blocks_disagree{s}{t}"),
                 b.and_all(&[self.two_fail(s), self.two_fail(t), differs]),
             )
         };

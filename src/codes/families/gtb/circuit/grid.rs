@@ -7,6 +7,10 @@ use crate::hardware::netlist::{Builder, Net};
 
 /// Whether two rows fail, or two columns, or a row and a column that meet in no symbol. Block 0
 /// of `checks` is the rows, and block 1 the columns.
+///
+/// One error fails one row and one column. All rows have the same XOR as all columns, so a row
+/// cannot fail alone, and the two syndromes are equal. In a shortened code, some crossings hold no
+/// symbol.
 pub fn no_single_error_in_grid(b: &Builder, checks: &Checks, failed: Net) -> Net {
     let two_fail = |block: usize, name: &str| {
         let lines = checks.block(block);

@@ -1,11 +1,10 @@
 //! Stage 3: a bit for each symbol, 1 if it is wrong.
 
-use std::ops::Range;
-
 use itertools::Itertools;
 
 use super::{Decoder, STAGES, numbered};
 use crate::codes::families::gtb::locator::Locator;
+use crate::hardware::circuits::Predecoder;
 use crate::hardware::netlist::Net;
 
 impl Decoder<'_> {
@@ -14,8 +13,11 @@ impl Decoder<'_> {
         match self.code.locator {
             Locator::ExactMatch => {
                 b.stage(STAGES[2], "a symbol is wrong if its checks fail and no others do.");
-                let all = 0..self.checks.rows.len();
-                let exactly = |rows: &Vec<usize>| self.fail_exactly(rows, all.clone());
+                let predecoder = Predecoder::new(b, self.support).naming_up_to(0);
+                let exactly = |own: &Vec<usize>| {
+                    let all = 0..self.checks.rows.len();
+                    predecoder.all_hold(&all.map(|row| (row, own.contains(&row))).collect_vec())
+                };
                 b.concat(&self.checks.columns.iter().map(exactly).collect_vec())
             }
             Locator::Votes(needed) => {
@@ -31,9 +33,10 @@ impl Decoder<'_> {
                 b.stage(
                     STAGES[2],
                     "bit j of vote t is 1 if symbol j's check in block t fails, and a symbol with \
-                     all 3 votes is wrong. Two equal errors cancel in a check that they share, \
-                     and its block is then silent: that masked check is the one with two \
-                     suspects, whose other checks both fail.",
+                     all 3 votes is wrong. Two equal errors cancel in a check that they share, and \
+                     no check of its block fails: the block is silent. A suspect is a symbol with \
+                     the votes of both other blocks. In a silent block, the check with two \
+                     suspects is the masked one, and counts as failed.",
                 );
                 self.plain_or_masked()
             }
@@ -41,21 +44,15 @@ impl Decoder<'_> {
     }
 
     fn votes(&self, blocks: usize) -> Vec<Net> {
-        let vote = |block| self.by_symbol(block, self.block_support(block));
+        let vote = |block| self.spread_to_symbols(block, self.block_support(block));
         numbered(self.b, "vote", (0..blocks).map(vote).collect())
     }
 
-    /// Whether, of `rows`, just those in `own` fail. Symbols that agree in a half share its gates.
-    fn fail_exactly(&self, own: &[usize], rows: Range<usize>) -> Net {
-        let b = self.b;
-        if rows.len() == 1 {
-            let fails = b.bit(self.support, rows.start);
-            return if own.contains(&rows.start) { fails } else { b.not(fails) };
-        }
-        let middle = rows.start.midpoint(rows.end);
-        b.and(self.fail_exactly(own, rows.start..middle), self.fail_exactly(own, middle..rows.end))
-    }
-
+    /// Two wrong symbols share at most one check. If their errors are equal, they cancel there, and
+    /// no check of that block fails. Each of them then has its other two votes. So do two right
+    /// symbols, where a failed check of the one crosses a failed check of the other, but in a code
+    /// of odd order those two share no check. So the masked check is the only one with two
+    /// suspects.
     fn plain_or_masked(&self) -> Net {
         let (b, votes) = (self.b, self.votes(3));
         let with_masked = |block: usize| {
@@ -67,7 +64,7 @@ impl Decoder<'_> {
             let silent = b.name(format!("silent{block}"), b.not(b.any(support)));
             let masked = b.name(format!("masked{block}"), b.gate(silent, two));
             let involved = b.name(format!("failed_or_masked{block}"), b.or(support, masked));
-            self.by_symbol(block, involved)
+            self.spread_to_symbols(block, involved)
         };
         b.and_all(&numbered(b, "unmasked_vote", (0..3).map(with_masked).collect()))
     }

@@ -6,7 +6,8 @@ use crate::hardware::netlist::Net;
 
 impl Decoder<'_> {
     /// For each check that the correction reads, its syndrome, or 0 if that may mix two errors.
-    /// One check more than the other errors can share is enough.
+    /// The other errors share at most `shared` of a wrong symbol's checks, so one of its checks in
+    /// blocks 0 to `shared` holds its error alone, and later blocks are not needed.
     pub(super) fn magnitudes(&self, located: Net) -> Vec<Net> {
         let (b, shared) = (self.b, self.code.most_shared_checks());
         let rows = 0..self.checks.block(shared).end;
@@ -19,8 +20,9 @@ impl Decoder<'_> {
             Locator::MaskedPair => {
                 b.stage(
                     STAGES[3],
-                    "if two checks of block 0 fail, each holds one error. If not, no two errors \
-                     share a check of block 1.",
+                    "if two checks of block 0 fail, each holds one error, which is its syndrome. \
+                     Otherwise all errors lie in one check of block 0, so they lie in different \
+                     checks of block 1, and those give the magnitudes.",
                 );
                 let apart = self.two_fail(0);
                 let of_block = |block, bit| vec![bit; self.checks.block(block).len()];

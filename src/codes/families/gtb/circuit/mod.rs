@@ -1,5 +1,11 @@
 //! The encoder, and the decoder in the paper's five stages with its flags.
 //!
+//! A *check* is the XOR of some symbols, and *fails* if that syndrome is not zero. The *support*
+//! has a bit for each check that fails. The checks come in *blocks*, and each symbol is in exactly
+//! one check of each block. Two symbols share few checks, so a wrong symbol makes most of its own
+//! checks fail, and few of any other symbol's. A check that holds just one wrong symbol has that
+//! symbol's error as its syndrome, which is called the *magnitude*.
+//!
 //! Logic on one bit of each symbol or check works on whole vectors, which keeps the Verilog short.
 
 mod encoder;
@@ -55,7 +61,11 @@ pub fn decoder(code: &GtbCode, b: &Builder, word: Net, erased: Option<Net>) -> R
     let magnitudes = decoder.magnitudes(located);
     let regenerated = erased.map(|erased| decoder.regenerate(erased)).transpose()?;
 
-    b.stage(STAGES[4], "XOR its checks' magnitudes into each located symbol.");
+    b.stage(
+        STAGES[4],
+        "a located symbol's error is the magnitude of its checks; those that hold another located \
+         symbol give 0. XOR the error into the symbol.",
+    );
     let errors = decoder.errors(located, &magnitudes, code.most_shared_checks() + 1);
     let errors = numbered(b, "error", errors);
     let repair = |(j, &symbol): (usize, &Net)| match &regenerated {
@@ -110,7 +120,7 @@ impl Decoder<'_> {
     }
 
     /// From a bit for each check of a block, a bit for each symbol: that of its check.
-    fn by_symbol(&self, block: usize, by_check: Net) -> Net {
+    fn spread_to_symbols(&self, block: usize, by_check: Net) -> Net {
         let first = self.checks.block(block).start;
         let bit = |rows: &Vec<usize>| self.b.bit(by_check, rows[block] - first);
         self.b.concat(&self.checks.columns.iter().map(bit).collect_vec())
@@ -133,20 +143,22 @@ impl Decoder<'_> {
         b.at_least(2, &numbered(b, stem, (0..longest).map(members).collect()))
     }
 
-    /// What `errors` leave of the independent checks' syndromes: zeros if they make a codeword.
-    fn syndromes_left(&self, errors: &[Net], stem: &str) -> Result<Vec<Net>> {
+    /// The syndromes after `errors` are corrected: zeros if that gives a codeword. The other checks
+    /// are sums of the independent ones, so only those are computed.
+    fn residual_syndromes(&self, errors: &[Net], stem: &str) -> Result<Vec<Net>> {
         let (b, explained) = (self.b, self.b.linear(&self.code.full_rank, errors)?);
-        let left = |(&row, explained): (&usize, Net)| {
+        let residual = |(&row, explained): (&usize, Net)| {
             b.name(format!("{stem}{row}"), b.xor(self.syndromes[row], explained))
         };
-        Ok(self.code.independent_rows.iter().zip(explained).map(left).collect())
+        Ok(self.code.independent_rows.iter().zip(explained).map(residual).collect())
     }
 
-    /// For each marked symbol, the OR of the `magnitudes` of its first `offers` checks.
-    fn errors(&self, marked: Net, magnitudes: &[Net], offers: usize) -> Vec<Net> {
+    /// For each marked symbol, the OR of the `magnitudes` of its first `checks_read` checks. Each
+    /// of those is the symbol's error or 0, so the OR selects it.
+    fn errors(&self, marked: Net, magnitudes: &[Net], checks_read: usize) -> Vec<Net> {
         let error = |(j, rows): (usize, &Vec<usize>)| {
-            let offered = rows.iter().take(offers).map(|&row| magnitudes[row]).collect_vec();
-            self.b.gate(self.b.bit(marked, j), self.b.or_all(&offered))
+            let own = rows.iter().take(checks_read).map(|&row| magnitudes[row]).collect_vec();
+            self.b.gate(self.b.bit(marked, j), self.b.or_all(&own))
         };
         self.checks.columns.iter().enumerate().map(error).collect()
     }

@@ -4,11 +4,11 @@ use itertools::{Itertools, iproduct};
 
 use crate::codes::families::gtb::Checks;
 use crate::codes::families::gtb::distance::{Regeneration, distance};
-use crate::codes::families::gtb::layout::{Layout, base_for};
+use crate::codes::families::gtb::layout::{SymbolMatrices, base_for};
 use crate::math::Bits;
 
 /// Walks through all codewords in the order of a Gray code.
-fn least_weight(layout: &Layout) -> usize {
+fn least_weight(layout: &SymbolMatrices) -> usize {
     let checks = layout.equations.columns();
     let mut check = Bits::zeros(layout.equations.row_count());
     let weight = |index: u32| {
@@ -24,14 +24,14 @@ fn the_distance_is_never_overstated_and_exact_where_it_says_so() {
     let mut exact = 0;
     for ((dimension, blocks), k) in iproduct!(shapes, [1, 2, 3, 6, 11, 17]) {
         let base = base_for(k, dimension, blocks);
-        let layout = Layout::superimposed(&base, k);
+        let layout = SymbolMatrices::superimposed(&base, k);
         let (bound, truth) = (distance(&layout.checks, &base), least_weight(&layout));
         let holds = if bound.is_exact { bound.size == truth } else { bound.size <= truth };
         assert!(holds, "{k} of {base:?}: {bound:?}, but {truth}");
         exact += usize::from(bound.is_exact);
     }
     assert!(exact >= 45, "only {exact} distances are exact");
-    assert!((1..=17).all(|k| least_weight(&Layout::hamming(k)) == 3));
+    assert!((1..=17).all(|k| least_weight(&SymbolMatrices::hamming(k)) == 3));
 }
 
 /// The rounds that the worst set of `count` erasures takes; `None` if one gets stuck.
@@ -53,18 +53,18 @@ fn rounds_needed(checks: &Checks, count: usize) -> Option<usize> {
 fn the_rounds_are_enough_for_every_set_of_erasures() {
     for (k, dimension, blocks) in [(9, 2, 2), (20, 3, 3), (2, 2, 3), (30, 2, 3), (8, 2, 4)] {
         let base = base_for(k, dimension, blocks);
-        let checks = Layout::superimposed(&base, k).checks;
+        let checks = SymbolMatrices::superimposed(&base, k).checks;
         let plan = Regeneration::of(&checks, &base, distance(&checks, &base).size);
         assert!(rounds_needed(&checks, plan.erasures).unwrap() <= plan.rounds.unwrap());
         assert_eq!(rounds_needed(&checks, plan.erasures + 1), None);
     }
-    assert_eq!(rounds_needed(&Layout::hamming(26).checks, 2), Regeneration::HAMMING.rounds);
+    assert_eq!(rounds_needed(&SymbolMatrices::hamming(26).checks, 2), Regeneration::HAMMING.rounds);
 }
 
 #[test]
 fn rounds_are_not_used_where_they_can_get_stuck() {
     let base = base_for(12, 3, 5);
-    let checks = Layout::superimposed(&base, 12).checks;
+    let checks = SymbolMatrices::superimposed(&base, 12).checks;
     let plan = Regeneration::of(&checks, &base, distance(&checks, &base).size);
     assert_eq!(plan, Regeneration { erasures: 7, rounds: None });
     assert_eq!(rounds_needed(&checks, 7), None);

@@ -7,7 +7,7 @@ use itertools::{Itertools, iproduct};
 use sha2::{Digest, Sha256};
 
 use super::code::GtbCode;
-use super::layout::{Layout, base_for};
+use super::layout::{SymbolMatrices, base_for};
 use super::{BaseCode, Construction, Gtb};
 use crate::codes::Code;
 use crate::math::Bits;
@@ -29,14 +29,14 @@ fn code(parameters: Gtb) -> GtbCode {
 }
 
 /// Short and long, full and shortened, prime and prime-power codes of every kind.
-fn assorted_layouts() -> impl Iterator<Item = (String, Layout)> {
+fn assorted_layouts() -> impl Iterator<Item = (String, SymbolMatrices)> {
     let lengths = [1, 2, 3, 5, 8, 12, 16, 32, 56, 64, 128, 360];
     let shapes = [(2, 2), (2, 3), (2, 4), (2, 6), (2, 11), (3, 3), (3, 6), (3, 7), (4, 10)];
     let superimposed = iproduct!(shapes, lengths).map(|((dimension, blocks), k)| {
         let base = base_for(k, dimension, blocks);
-        (format!("{k} of {base:?}"), Layout::superimposed(&base, k))
+        (format!("{k} of {base:?}"), SymbolMatrices::superimposed(&base, k))
     });
-    superimposed.chain(lengths.map(|k| (format!("{k} of Hamming"), Layout::hamming(k))))
+    superimposed.chain(lengths.map(|k| (format!("{k} of Hamming"), SymbolMatrices::hamming(k))))
 }
 
 #[test]

@@ -1,4 +1,7 @@
-//! Tests of a short word's value, from one-hot codes of its two halves.
+//! Any function of a short word, from one-hot codes of its two halves.
+//!
+//! Where [`super::Predecoder`] builds the tests for the constants that it is asked about, this
+//! decodes every value of each half in advance.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +10,7 @@ use itertools::Itertools;
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::Element;
 
-pub struct Predecoded<'a> {
+pub struct OneHotHalves<'a> {
     b: &'a Builder,
     low: Vec<Net>,
     high: Vec<Net>,
@@ -15,7 +18,7 @@ pub struct Predecoded<'a> {
     enable: Net,
 }
 
-impl<'a> Predecoded<'a> {
+impl<'a> OneHotHalves<'a> {
     pub fn new(b: &'a Builder, word: Net) -> Self {
         let bits = b.bits(word);
         let (low, high) = bits.split_at(bits.len() / 2);
@@ -33,7 +36,8 @@ impl<'a> Predecoded<'a> {
         self.b.and(self.low[value % lows], self.high[value / lows])
     }
 
-    /// Whether the word's value has `property`.
+    /// Whether the word's value has `property`. Upper halves with the same set of fitting lower
+    /// halves share one AND.
     pub fn satisfies(&self, property: impl Fn(Element) -> bool) -> Net {
         let (b, lows) = (self.b, self.low.len());
         let mut groups: BTreeMap<Vec<bool>, Vec<Net>> = BTreeMap::new();

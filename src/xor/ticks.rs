@@ -1,18 +1,27 @@
-//! Time in ticks, which are fine enough to count a gate's readers as well as its level.
+//! The delay model of `delay.rs`, rounded to five ticks a gate.
+//!
+//! In whole ticks, the time at which a tree of XORs ends follows from a few running sums over its
+//! operands, with no need to build the tree. The search in `columns/` asks for it at every step.
+//!
+//! The sums are those of Kraft's inequality (see `timing.rs`), which counts in levels. So a time is
+//! taken apart as `phase + levels * level`. To end in a given phase, a tree can use an operand only
+//! from the next tick of that phase on, so each phase has a Kraft sum of its own.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::xor::{Target, XorNetwork};
+use super::delay::{GATE, GATE_READER, INPUT_READER};
+use super::timing::tree_depth;
+use super::{Target, XorNetwork};
 
-/// The most ticks in a level.
+/// The ticks in a gate's delay. Five are enough to tell the load of a gate from that of an input.
 pub const PHASES: usize = 5;
 
-/// A signal of a network, after the tick at which it is ready.
+/// The tick at which a signal of a network is ready, and the signal.
 pub type Timed = (u32, usize);
 
 #[derive(Clone, Copy)]
-pub struct Clock {
+pub struct Ticks {
     pub fan_in: usize,
     /// The delay of a cell with one reader.
     pub level: u32,
@@ -22,11 +31,16 @@ pub struct Clock {
     input_load: u32,
 }
 
-impl Clock {
+impl Ticks {
     pub fn new(target: Target) -> Self {
+        let ticks = |delay: u32| (delay * PHASES as u32 + GATE / 2) / GATE;
         match target {
-            // In a 180 nm library an XOR takes 157 ps, and a second reader adds 58 ps to that.
-            Target::Asic => Self { fan_in: 2, level: PHASES as u32, cell_load: 2, input_load: 1 },
+            Target::Asic => Self {
+                fan_in: 2,
+                level: ticks(GATE),
+                cell_load: ticks(GATE_READER),
+                input_load: ticks(INPUT_READER),
+            },
             Target::Lut4 | Target::Lut6 => Self::levels(target.fan_in()),
         }
     }
@@ -36,7 +50,8 @@ impl Clock {
         Self { fan_in, level: 1, cell_load: 0, input_load: 0 }
     }
 
-    /// The delay that its readers add to a signal. Two are free at an input: none has fewer.
+    /// The delay that its readers add to a signal. Two readers are free at an input: a data bit
+    /// lies in at least two checks, so that much load delays every network alike.
     pub fn load(&self, is_input: bool, readers: u32) -> u32 {
         if is_input {
             self.input_load * readers.saturating_sub(2)
@@ -47,29 +62,19 @@ impl Clock {
 
     /// The levels of cells that reduce `operands` signals to one.
     pub fn depth(&self, operands: u64) -> u32 {
-        match (operands, self.fan_in) {
-            (0 | 1, _) => 0,
-            (_, 2) => (operands - 1).ilog2() + 1,
-            (_, fan_in) => (operands - 1).ilog(fan_in as u64) + 1,
-        }
+        tree_depth(self.fan_in, operands)
     }
 
-    /// The cells that do so.
-    pub fn cells(&self, operands: usize) -> usize {
-        operands.saturating_sub(1).div_ceil(self.fan_in - 1)
-    }
-
-    /// The room that an operand ready at `tick` takes in a tree, for each phase within a level.
-    /// The tree can end at `phase + depth * level` exactly when its operands' room in that phase
-    /// sums to at most `fan_in^depth` (Kraft's inequality).
-    pub fn room(&self, tick: u32) -> [u64; PHASES] {
+    /// What an operand that is ready at `tick` adds to the Kraft sum of each phase. A tree can end
+    /// at `phase + depth * level` exactly when that phase's sum is at most `fan_in^depth`.
+    pub fn kraft_terms(&self, tick: u32) -> [u64; PHASES] {
         let levels = |phase: usize| tick.saturating_sub(phase as u32).div_ceil(self.level);
         std::array::from_fn(|phase| (self.fan_in as u64).saturating_pow(levels(phase)))
     }
 
-    /// The end of the fastest tree over operands that take `room` in all.
-    pub fn end(&self, room: &[u64; PHASES]) -> u32 {
-        let end = |phase: u32| phase + self.level * self.depth(room[phase as usize]);
+    /// The end of the fastest tree over operands with these Kraft sums.
+    pub fn end(&self, kraft_sums: &[u64; PHASES]) -> u32 {
+        let end = |phase: u32| phase + self.level * self.depth(kraft_sums[phase as usize]);
         (0..self.level).map(end).min().unwrap_or(0)
     }
 

@@ -31,5 +31,9 @@ pub fn strict_guarantee(corrects: usize, detects: usize) -> Guarantee {
 /// Row i of `equations` lists the data bits of check bit i. `how` is the stage's comment.
 pub fn encoder(b: &Builder, how: &str, equations: &BitMatrix, data: Net) -> Result<Net> {
     b.stage("parity", how);
-    Ok(b.concat(&[data, b.name("check", b.linear_word(equations, data)?)]))
+    Ok(codeword(b, data, b.linear_word(equations, data)?))
+}
+
+pub fn codeword(b: &Builder, data: Net, check: Net) -> Net {
+    b.concat(&[data, b.name("check", check)])
 }
