@@ -17,13 +17,19 @@ const DESIGNS: [&str; 4] = [
 ];
 
 /// Each may read what an earlier one wrote.
-const COMMANDS: [&str; 6] = [
+const COMMANDS: [&str; 12] = [
     "encode --file data.bin -o code.hex",
     "encode --file data.bin -o code.bin",
     "decode --file code.hex",
     "decode --file code.hex -o back.bin",
     "decode --file code.bin -o back.bin",
     "decode --file stuck.bin -o back.bin",
+    "encode --file data.bin -o code.ihex",
+    "decode --file code.ihex -o back.bin",
+    "encode --file data.bin -o code.mif",
+    "decode --file code.mif -o back.bin",
+    "encode --file data.bin -o code.coe",
+    "decode --file code.coe -o back.bin",
 ];
 
 pub fn run(bench: &Workbench) -> Result<()> {

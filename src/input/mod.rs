@@ -1,8 +1,11 @@
 //! Readers for the files that users bring. docs/files.md describes the formats.
 
 mod hex;
+pub mod image;
 mod matrix;
+mod numbers;
 mod reliabilities;
+mod scanner;
 mod text;
 mod words;
 

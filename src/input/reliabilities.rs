@@ -6,10 +6,12 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use itertools::Itertools;
 
-use super::matrix::require_no_spreadsheet_error;
+use super::scanner::{Comments, holds_setting, lines, title_note};
 use super::words::shown;
 use super::{parse_word, read_text};
 use crate::support::error::{refusal, tell};
+
+static COMMENTS: Comments = Comments { line: &["#", "//"], block: None, cell: "a number" };
 
 const COLUMNS: [&str; 3] = ["symbol", "value", "probability"];
 const ROW_FORM: &str = "write a symbol's position, a hex value and a probability, as `3 1a 0.6`";
@@ -25,7 +27,7 @@ pub struct Reliability {
 }
 
 /// Where a row has its three fields, and the number of its cells.
-struct Layout {
+struct RowFormat {
     places: [usize; 3],
     cells: usize,
 }
@@ -48,24 +50,21 @@ impl Reliability {
         notes: &mut Vec<String>,
     ) -> Result<Vec<Self>> {
         let (mut rows, mut seen, mut sums) = (Vec::new(), HashSet::new(), vec![0.0; symbols]);
-        let mut layout = Layout { places: [0, 1, 2], cells: 3 };
+        let mut row_format = RowFormat { places: [0, 1, 2], cells: 3 };
         let mut read_line = |number: usize, line: &str| {
-            let start = ["#", "//"].iter().filter_map(|mark| line.find(mark)).min();
-            let (code, comment) = line.split_at(start.unwrap_or(line.len()));
-            require_no_spreadsheet_error(comment, "a number")?;
-            let cells = cells(code);
+            let cells = cells(line);
             if cells.is_empty() {
                 return Ok(());
             }
-            if let Some(header) = Layout::of_header(&cells)? {
-                layout = header;
+            if let Some(header) = RowFormat::of_header(&cells)? {
+                row_format = header;
                 return Ok(());
             }
-            if rows.is_empty() && is_title(&cells) {
-                notes.push(format!("line {number} was taken for a title"));
+            if rows.is_empty() && is_title(&cells) && !holds_setting(line) {
+                notes.push(title_note(number));
                 return Ok(());
             }
-            let row = layout.read(&cells, symbols, symbol_bits)?;
+            let row = row_format.read(&cells, symbols, symbol_bits)?;
             sums[row.symbol] += row.probability;
             if !seen.insert((row.symbol, row.value)) {
                 let cause = format!("symbol {} has the value {:x} twice", row.symbol, row.value);
@@ -80,8 +79,9 @@ impl Reliability {
             rows.push(row);
             Ok(())
         };
-        for (number, line) in (1..).zip(text.lines()) {
-            read_line(number, line).with_context(|| format!("line {number}"))?;
+        for line in lines(text, &COMMENTS) {
+            let (number, line) = line?;
+            read_line(number, &line).with_context(|| format!("line {number}"))?;
         }
         match rows.is_empty() {
             true => Err(refusal("there are no reliabilities", ROW_FORM)),
@@ -124,7 +124,7 @@ fn probability(cell: &str) -> Option<f64> {
     (0.0..=1.0).contains(&value).then_some(value)
 }
 
-impl Layout {
+impl RowFormat {
     fn of_header(cells: &[&str]) -> Result<Option<Self>> {
         let place = |name: &str| cells.iter().position(|cell| cell.eq_ignore_ascii_case(name));
         let places = COLUMNS.map(place);

@@ -65,3 +65,8 @@ pub fn read_text(path: &Path) -> Result<String> {
 pub fn unreadable(path: &Path, error: &io::Error) -> anyhow::Error {
     refusal(format!("cannot read {}: {error}", path.display()), "check the path")
 }
+
+/// For a source that is open already, and that the caller names.
+pub(super) fn read_failure(error: io::Error) -> anyhow::Error {
+    refusal(error.to_string(), "check that it is a readable file")
+}

@@ -4,8 +4,12 @@ use anyhow::Result;
 
 use crate::math::Bits;
 use crate::support::error::refusal;
+use crate::support::text::counted;
 
 const SHOWN_CHARACTERS: usize = 40;
+
+pub(super) const UNKNOWN_DIGITS: &str =
+    "x and z are no values; initialise the memory, or dump only the words that were written";
 
 /// Above every digit, also after it is shifted into the high half of a byte.
 const NO_DIGIT: u16 = 0x100;
@@ -106,21 +110,30 @@ pub(super) fn shown(text: &[u8]) -> String {
     String::from_utf8_lossy(text).chars().take(SHOWN_CHARACTERS).collect()
 }
 
+/// The note for an image whose longest word has at most half of the `full` digits.
+pub(super) fn narrow_words_note(most_digits: usize, full: usize) -> Option<String> {
+    (1..=full / 2).contains(&most_digits).then(|| {
+        format!(
+            "no word has more than {} of the design's {full}; each was extended with zeros, not \
+             joined to the next",
+            counted(most_digits, "digit")
+        )
+    })
+}
+
 fn no_word(text: &[u8]) -> anyhow::Error {
     let all_hex = |rest: &[u8]| rest.len() >= 8 && rest.iter().all(u8::is_ascii_hexdigit);
     let is_unknown = |digit: &u8| b"xXzZ".contains(digit);
     let digits = without_prefix(text).1;
     let remedy = match text {
-        [b':', rest @ ..] if all_hex(rest) => {
-            "this is Intel HEX; make a raw image of it with `objcopy -I ihex -O binary`"
-        }
-        [b'S', rest @ ..] if all_hex(rest) => {
-            "this is an S-record; make a raw image of it with `objcopy -I srec -O binary`"
-        }
+        [b':', rest @ ..] if all_hex(rest) => "this is Intel HEX; see --input-format ihex",
+        [b'S', rest @ ..] if all_hex(rest) => "this is an S-record; see --input-format srec",
+        [b'*'] => "od and hexdump write * for repeated lines; give them -v",
+        [.., b':'] => "this is the offset of a dump; write an address as @1f, counted in words",
         _ if digits.iter().any(is_unknown)
             && digits.iter().all(|digit| is_unknown(digit) || digit.is_ascii_hexdigit()) =>
         {
-            "x and z are no values; initialise the memory, or dump only the words that were written"
+            UNKNOWN_DIGITS
         }
         _ => "use the digits 0-9 and a-f, and `_` at will",
     };

@@ -1,5 +1,9 @@
 //! `encode --file` and `decode --file`.
 
+mod formats;
+mod misreading;
+mod toolchains;
+
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};

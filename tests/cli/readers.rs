@@ -150,6 +150,7 @@ fn the_fuzzers_seeds_pass_their_checks() {
     };
     replay("matrix", readers::matrix);
     replay("hex", readers::hex);
+    replay("image", readers::image);
     replay("reliabilities", readers::reliabilities);
     replay("manifest", readers::manifest);
 }

@@ -15,7 +15,7 @@ use crate::cli::output::{Document, Format};
 use crate::codes::Code;
 use crate::design::Stored;
 use crate::math::Bits;
-use crate::software::image::{Decoder, ImageFormat, Sink, Summary};
+use crate::software::image::{Decoder, OutputFormat, Sink, Summary};
 use crate::support::error::{refusal, tell, warn};
 
 const EXAMPLES: &str = "\
@@ -49,9 +49,9 @@ pub struct Decode {
     #[arg(short, long, value_name = "FILE", conflicts_with = "list", help_heading = IMAGES)]
     output: Option<PathBuf>,
 
-    /// What to write [default: raw for a file named .bin, .img or .raw, otherwise hex]
+    /// What to write [default: what the file's name says, otherwise hex]
     #[arg(long, value_name = "FORMAT", requires = "output", help_heading = IMAGES)]
-    output_format: Option<ImageFormat>,
+    output_format: Option<OutputFormat>,
 
     /// Write the file even if words are lost, with the decoder's data_o in their places
     #[arg(long, requires = "output", help_heading = IMAGES)]
@@ -69,8 +69,8 @@ impl Decode {
             return self.list.run(&design, words, &self.erased, self.format.unwrap_or_default());
         }
         let erased = self.erasure_mask(&*codec.code, &design.manifest.spec["erased"])?;
-        let mut source = words.source(codec, codec.code.shape().read_bits, None)?;
-        let (order, first) = (words.byte_order.unwrap_or_default(), words.first_address(codec)?);
+        let mut source = words.dump(codec, codec.code.shape().read_bits)?;
+        let (order, first) = (source.byte_order(), words.first_address(codec)?);
         let mut sink = Sink::new(self.output.as_deref(), self.output_format, order, first)?;
         words.check_byte_order(&source, Some(&sink))?;
 

@@ -132,7 +132,7 @@ impl ListOptions {
 fn read_words(words: &Words, codec: &Codec, decoder: &ListDecoder) -> Result<Vec<Read>> {
     let (width, addresses) = (codec.code.shape().code_bits, Addresses::new(codec));
     let inversion = codec.code.inversion().unwrap_or(Bits::zeros(width));
-    let (mut source, mut all) = (words.source(codec, width, None)?, Vec::new());
+    let (mut source, mut all) = (words.dump(codec, width)?, Vec::new());
     words.check_byte_order(&source, None)?;
     source.for_each(|block| {
         if all.len() + block.word_count() > MAX_WORDS {

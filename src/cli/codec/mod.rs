@@ -13,8 +13,9 @@ pub use decode::Decode;
 pub use encode::Encode;
 
 use crate::codes::Codec;
+use crate::input::image::{ByteOrder, InputFormat, Reading, Source};
 use crate::input::parse_word;
-use crate::software::image::{ByteOrder, ImageFormat, Reading, Sink, Source};
+use crate::software::image::Sink;
 use crate::support::error::refusal;
 
 const IMAGES: &str = "Images";
@@ -32,15 +33,19 @@ struct Words {
     #[arg(long, value_name = "HEX")]
     address: Option<String>,
 
-    /// Take the words from a memory image: a $readmemh file, or raw bytes
+    /// Take the words from a memory image: hex, raw, ELF, Intel HEX, S-records, COE or MIF
     #[arg(long, conflicts_with = "hex", help_heading = IMAGES)]
     file: Option<PathBuf>,
 
-    /// What the input is [default: raw for a file named .bin, .img or .raw, otherwise hex]
+    /// What the input is [default: raw for a file named .bin, .img or .raw, otherwise by its contents]
     #[arg(long, value_name = "FORMAT", conflicts_with = "hex", help_heading = IMAGES)]
-    input_format: Option<ImageFormat>,
+    input_format: Option<InputFormat>,
 
-    /// The order of a word's bytes in raw images, read or written [default: little]
+    /// The input's address that becomes word 0, in its own unit [default: for bytes, the lowest]
+    #[arg(long, value_name = "HEX", conflicts_with = "hex", help_heading = IMAGES)]
+    base: Option<String>,
+
+    /// The order of a word's bytes in images of bytes, read or written [default: little, or an ELF's own]
     #[arg(long, value_name = "ORDER", help_heading = IMAGES)]
     byte_order: Option<ByteOrder>,
 }
@@ -57,11 +62,21 @@ impl Words {
         }
     }
 
-    /// `pad` completes a partial last word of a raw image. Without it, such a word is refused.
-    fn source(&self, codec: &Codec, width: usize, pad: Option<u8>) -> Result<Source> {
-        let (first_address, order) =
-            (self.first_address(codec)?, self.byte_order.unwrap_or_default());
-        let reading = Reading { width, first_address, format: self.input_format, order, pad };
+    /// The source of codewords of `width` bits, of which none may be partial.
+    fn dump(&self, codec: &Codec, width: usize) -> Result<Source> {
+        self.source(codec, Reading { pad: None, ..Reading::new(width) })
+    }
+
+    /// `reading` has what these options do not cover.
+    fn source(&self, codec: &Codec, reading: Reading) -> Result<Source> {
+        let base = self.base.as_ref().map(|text| parse_word(text, 64).context("--base"));
+        let reading = Reading {
+            format: self.input_format,
+            base: base.transpose()?.map(|base| base.field(0, 64)),
+            first_address: self.first_address(codec)?,
+            order: self.byte_order,
+            ..reading
+        };
         match &self.file {
             Some(path) => Source::of_file(path, &reading),
             None if self.hex.is_empty() => Source::of_standard_input(&reading),
@@ -71,10 +86,11 @@ impl Words {
 
     /// Refuses a `--byte-order` that would be passed over.
     fn check_byte_order(&self, source: &Source, sink: Option<&Sink>) -> Result<()> {
-        match self.byte_order.is_none() || source.is_raw() || sink.is_some_and(Sink::is_raw) {
+        let writes_bytes = sink.is_some_and(|sink| sink.format().holds_bytes());
+        match self.byte_order.is_none() || source.format().holds_bytes() || writes_bytes {
             true => Ok(()),
             false => Err(refusal(
-                "--byte-order is for raw images, and these words are hex",
+                "--byte-order is for images of bytes, and these hold whole words",
                 "drop it, or add --input-format raw or --output-format raw",
             )),
         }

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use itertools::Itertools;
 
+use crate::input::scanner::holds_setting;
 use crate::input::words::{parse_word, shown};
 use crate::support::error::refusal;
 
@@ -39,20 +40,45 @@ fn is_column_name(token: &str) -> bool {
     COLUMN_NAMES.iter().any(|name| name.eq_ignore_ascii_case(token))
 }
 
+/// Whether a token of a title could be one of the image's words, which have `full` digits. A small
+/// number, a year, and a short word of prose such as "add" are not.
+fn is_data(token: &str, full: usize) -> bool {
+    let number = token.strip_prefix('@').unwrap_or(token);
+    let has_prefix = token.contains(['@', 'x', 'X', '\'']);
+    let is_year = token.len() == 4 && token.parse().is_ok_and(|year| (1970..2100).contains(&year));
+    let is_number = token.len() >= 3 && token.contains(|c: char| c.is_ascii_digit()) && !is_year;
+    parse_word(number, 4 * token.len()).is_ok()
+        && (has_prefix || is_number || token.len() >= full.min(8))
+}
+
 impl Titles {
-    /// `text` is a line from its first token on, after so many empty cells.
-    pub fn add(&mut self, text: &[u8], line: usize, empty_cells: usize) -> Result<()> {
-        let whole = String::from_utf8_lossy(text);
-        let prose = whole.split("//").next().unwrap_or_default();
+    /// `text` is a line from its first token on, after so many empty cells. A word has `full` digits.
+    pub fn add(&mut self, text: &[u8], line: usize, empty_cells: usize, full: usize) -> Result<()> {
+        let prose = String::from_utf8_lossy(text);
+        if holds_setting(&prose) {
+            return Err(refusal(
+                format!("{:?} has a keyword or `=`, so it is no title", shown(text)),
+                "start comments with //; for a COE file or a MIF, add --input-format coe or mif",
+            ));
+        }
         let tokens =
             prose.split([' ', '\t', ',', ';', '"']).filter(|t| !t.is_empty()).collect_vec();
         let is_word = |token: &&&str| parse_word(token, 4 * token.len()).is_ok();
         let (wordy, words) =
             (tokens.iter().filter(|t| is_wordy(t)).count(), tokens.iter().filter(is_word).count());
         let is_too_late = self.has_header || self.lines.len() == MAX_TITLES;
-        if wordy < words.max(1) || prose.contains("/*") || is_too_late {
+        let mut parts = prose.split(|c: char| c.is_whitespace() || ",;\":(){}[]".contains(c));
+        // Such as `first: 1f`.
+        let is_labelled = prose.split_once(':').is_some_and(|(_, rest)| {
+            let mut values = rest.split_whitespace().peekable();
+            values.peek().is_some() && values.all(|value| is_word(&&value))
+        });
+        let has_data = is_labelled || parts.any(|part| is_data(part, full));
+        if wordy < words.max(1) || has_data || is_too_late {
             let first = tokens.first().copied().unwrap_or_default();
-            parse_word(first, 4 * first.len())?;
+            if !has_data || wordy < words {
+                parse_word(first, 4 * first.len())?;
+            }
             let cause = format!("{:?} is neither a title nor hex words", shown(text));
             return Err(refusal(cause, "start comments with //"));
         }

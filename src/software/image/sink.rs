@@ -1,37 +1,32 @@
 //! Where words go: standard output, or a file that is replaced only when all is well.
 
 use std::fs::{self, File};
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use tempfile::TempDir;
+use tempfile::{SpooledTempFile, TempDir};
 
-use super::{Block, ByteOrder, ImageFormat};
+use super::formats::{Formatter, OutputFormat, write_hex};
 use crate::codes::Status;
+use crate::input::image::{Block, ByteOrder, temporary_file_failure};
 use crate::support::error::refusal;
 use crate::support::tool::Temporary;
 
 /// Room for a space, the longest status and a line end.
 const STATUS_BYTES: usize = 16;
 
-static HEX_PAIRS: [[u8; 2]; 256] = {
-    let (mut pairs, mut byte, digits) = ([[0; 2]; 256], 0, b"0123456789abcdef");
-    while byte < 256 {
-        pairs[byte] = [digits[byte / 16], digits[byte % 16]];
-        byte += 1;
-    }
-    pairs
-};
+/// A MIF up to this size needs no temporary file.
+const HELD_IN_MEMORY: usize = 1 << 20;
 
 pub struct Sink {
     out: Box<dyn Write>,
     /// As the user gave it.
     path: Option<PathBuf>,
     staging: Option<Staging>,
-    format: ImageFormat,
-    order: ByteOrder,
-    next_address: u128,
+    formatter: Formatter,
+    /// The words of a MIF wait here, since its header counts them.
+    held: Option<SpooledTempFile>,
     buffer: Vec<u8>,
 }
 
@@ -45,55 +40,42 @@ impl Sink {
     /// Without a `format`, the name decides. Without a `path`, words go to standard output.
     pub fn new(
         path: Option<&Path>,
-        format: Option<ImageFormat>,
+        format: Option<OutputFormat>,
         order: ByteOrder,
         first_address: u64,
     ) -> Result<Self> {
-        let format = format.or(path.map(ImageFormat::of_name)).unwrap_or(ImageFormat::Hex);
+        let format = match (format, path) {
+            (Some(format), _) => format,
+            (None, Some(path)) => OutputFormat::of_name(path)?,
+            (None, None) => OutputFormat::Hex,
+        };
         let (out, staging): (Box<dyn Write>, _) = match path {
             Some(path) => {
                 let (file, staging) = create(path).map_err(|error| unwritable(path, error))?;
                 (Box::new(file), staging)
             }
-            None if format == ImageFormat::Raw && io::stdout().is_terminal() => {
+            None if format == OutputFormat::Raw && io::stdout().is_terminal() => {
                 return Err(refusal("raw bytes would garble the terminal", "name a file with -o"));
             }
             None => (Box::new(io::stdout().lock()), None),
         };
-        let (path, next_address) = (path.map(Path::to_owned), first_address.into());
-        Ok(Self { out, path, staging, format, order, next_address, buffer: Vec::new() })
+        let formatter = Formatter::new(format, order, first_address);
+        let held = (format == OutputFormat::Mif).then(|| SpooledTempFile::new(HELD_IN_MEMORY));
+        let path = path.map(Path::to_owned);
+        Ok(Self { out, path, staging, formatter, held, buffer: Vec::new() })
     }
 
-    pub fn is_raw(&self) -> bool {
-        self.format == ImageFormat::Raw
+    pub fn format(&self) -> OutputFormat {
+        self.formatter.format
     }
 
     pub fn write(&mut self, block: &Block) -> Result<()> {
         self.buffer.clear();
-        if self.is_raw() {
-            if block.address != self.next_address {
-                return Err(refusal(
-                    format!(
-                        "the words jump from @{:x} to @{:x}, and a raw image has no addresses",
-                        self.next_address, block.address
-                    ),
-                    "write hex instead; `encode --depth` fills the gaps",
-                ));
-            }
-            self.next_address = block.end();
-            self.buffer.extend_from_slice(&block.bytes);
-            self.order.convert(&mut self.buffer, block.word_bytes());
-            return self.send();
+        self.formatter.write(block, &mut self.buffer)?;
+        match &mut self.held {
+            Some(held) => held.write_all(&self.buffer).map_err(temporary_file_failure),
+            None => self.send(),
         }
-        if block.is_placed {
-            writeln!(self.buffer, "@{:x}", block.address)?;
-        }
-        let (start, digits) = (self.buffer.len(), block.width.div_ceil(4));
-        self.buffer.resize(start + block.word_count() * (digits + 1), b'\n');
-        for (line, word) in self.buffer[start..].chunks_exact_mut(digits + 1).zip(block.words()) {
-            write_hex(word, &mut line[..digits]);
-        }
-        self.send()
     }
 
     /// A line for each word: its data in hex, and its status.
@@ -121,12 +103,24 @@ impl Sink {
     /// At once, since a program at the other end of a pipe may wait for this answer.
     fn send(&mut self) -> Result<()> {
         let sent = self.out.write_all(&self.buffer).and_then(|()| self.out.flush());
-        let path = self.path.as_deref().unwrap_or("standard output".as_ref());
-        sent.map_err(|error| unwritable(path, error))
+        sent.map_err(|error| self.unwritable(error))
     }
 
-    /// Puts the file in its place. A sink that is dropped instead leaves no trace.
-    pub fn commit(self) -> Result<()> {
+    fn unwritable(&self, error: io::Error) -> anyhow::Error {
+        unwritable(self.path.as_deref().unwrap_or("standard output".as_ref()), error)
+    }
+
+    /// Ends the file and puts it in its place. A sink that is dropped instead leaves no trace.
+    pub fn commit(mut self) -> Result<()> {
+        if let Some(mut held) = self.held.take() {
+            self.buffer = self.formatter.mif_header().into();
+            self.send()?;
+            held.rewind().map_err(temporary_file_failure)?;
+            io::copy(&mut held, &mut self.out).map_err(|error| self.unwritable(error))?;
+        }
+        self.buffer.clear();
+        self.formatter.finish(&mut self.buffer);
+        self.send()?;
         drop(self.out);
         let (Some(staging), Some(path)) = (&self.staging, &self.path) else { return Ok(()) };
         fs::rename(staging.file(), &staging.target).map_err(|error| unwritable(path, error))
@@ -167,17 +161,5 @@ fn unwritable(path: &Path, error: io::Error) -> anyhow::Error {
             format!("cannot write to {}: {kind}", path.display()),
             "name a file in a folder that exists and that you can write to, or make room on the disk",
         ),
-    }
-}
-
-fn write_hex(word: &[u8], digits: &mut [u8]) {
-    let (odd, pairs) = digits.as_rchunks_mut::<2>();
-    let mut left = pairs.len();
-    if let [digit] = odd {
-        *digit = HEX_PAIRS[usize::from(word[left])][1];
-    }
-    for pair in pairs {
-        left -= 1;
-        *pair = HEX_PAIRS[usize::from(word[left])];
     }
 }

@@ -6,6 +6,7 @@ use anyhow::Result;
 use clap::ValueEnum;
 
 use super::{BLOCK_BYTES, Block};
+use crate::input::text::read_failure;
 use crate::support::error::refusal;
 use crate::support::text::counted;
 
@@ -20,14 +21,14 @@ pub enum ByteOrder {
 
 impl ByteOrder {
     /// From this order to that of a [`Block`], or back.
-    pub(super) fn convert(self, words: &mut [u8], word_bytes: usize) {
+    pub fn convert(self, words: &mut [u8], word_bytes: usize) {
         if self == ByteOrder::Big {
             words.chunks_exact_mut(word_bytes).for_each(<[u8]>::reverse);
         }
     }
 
     /// The bits of a word's bytes that belong to it, in this order.
-    fn mask(self, width: usize) -> Vec<u8> {
+    pub(super) fn mask(self, width: usize) -> Vec<u8> {
         let mut mask = filled_word(width, u8::MAX);
         self.convert(&mut mask, width.div_ceil(8));
         mask
@@ -41,21 +42,32 @@ pub fn filled_word(width: usize, byte: u8) -> Vec<u8> {
 }
 
 pub struct RawWords {
-    pub source: Box<dyn Read>,
-    pub order: ByteOrder,
+    source: Box<dyn Read>,
+    order: ByteOrder,
     /// What completes a partial last word. Without it, such a word is refused.
-    pub pad: Option<u8>,
+    pad: Option<u8>,
     /// The bytes that were added so.
-    pub padded: usize,
+    padded: usize,
 }
 
 impl RawWords {
+    pub fn new(source: Box<dyn Read>, order: ByteOrder, pad: Option<u8>) -> Self {
+        Self { source, order, pad, padded: 0 }
+    }
+
+    /// After the end.
+    pub fn padding_note(&self) -> Option<String> {
+        let pad = self.pad.filter(|_| self.padded > 0)?;
+        let added = counted(self.padded, "byte");
+        Some(format!("the last word was completed with {added} of {pad:02x}"))
+    }
+
     /// Fills the empty `block`. Returns whether there may be more.
     pub fn read(&mut self, block: &mut Block) -> Result<bool> {
         let size = block.word_bytes();
         let wanted = BLOCK_BYTES.next_multiple_of(size);
         let read = (self.source.by_ref().take(wanted as u64).read_to_end(&mut block.bytes))
-            .map_err(|error| refusal(error.to_string(), "check that it is a readable file"))?;
+            .map_err(read_failure)?;
         match (read % size, self.pad) {
             (0, _) => {}
             (part, Some(pad)) => {
@@ -75,7 +87,7 @@ impl RawWords {
     }
 }
 
-fn require_width(block: &Block) -> Result<()> {
+pub fn require_width(block: &Block) -> Result<()> {
     let (width, size) = (block.width, block.word_bytes());
     let is_wider = |word: &[u8]| word[size - 1] >> (width % 8) != 0;
     match (width % 8 != 0).then(|| block.words().position(is_wider)).flatten() {
