@@ -47,7 +47,7 @@ pub fn parse(lines: &[Line]) -> Result<Vec<Bits>> {
 
 struct Numbers<I>(I);
 
-impl<'a, I: Iterator<Item = (&'a Line<'a>, &'a str)>> Numbers<I> {
+impl<'a, I: Iterator<Item = (&'a Line, &'a str)>> Numbers<I> {
     fn next(&mut self, least: usize, most: usize) -> Result<usize> {
         let (line, token) = self.0.next().ok_or_else(|| refusal("the alist ends early", REMEDY))?;
         let number = token.parse().ok().filter(|number| (least..=most).contains(number));

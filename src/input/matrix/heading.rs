@@ -5,6 +5,7 @@ use anyhow::Result;
 use super::digits;
 use super::labels::{Columns, cells_after_a_blank, without_row_labels};
 use super::lines::Line;
+use crate::input::scanner::title_note;
 use crate::math::Bits;
 use crate::support::error::refusal;
 
@@ -19,7 +20,7 @@ pub struct Heading {
 }
 
 /// The heading, and the lines below it.
-pub fn split<'a>(lines: &'a [Line<'a>], notes: &mut Vec<String>) -> (Heading, &'a [Line<'a>]) {
+pub fn split<'a>(lines: &'a [Line], notes: &mut Vec<String>) -> (Heading, &'a [Line]) {
     let (mut heading, mut rest) = (Heading::default(), lines);
     while let [line, below @ ..] = rest {
         let has_other_digits = || line.text.contains(|c| ('2'..='9').contains(&c));
@@ -31,17 +32,13 @@ pub fn split<'a>(lines: &'a [Line<'a>], notes: &mut Vec<String>) -> (Heading, &'
             heading.columns = Some((line.number, columns));
         } else if is_title(line, below.first()) {
             heading.cells_after_a_blank = cells_after_a_blank(line);
-            note_title(line, notes);
+            notes.push(title_note(line.number));
         } else {
             break;
         }
         rest = below;
     }
     (heading, rest)
-}
-
-pub fn note_title(line: &Line, notes: &mut Vec<String>) {
-    notes.push(format!("line {} was taken for a title", line.number));
 }
 
 /// Mostly words. A row with a slip in it is not a title but an error, and so is a bare hex mask.

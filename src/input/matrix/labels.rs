@@ -76,9 +76,9 @@ fn places(labels: &[Label]) -> Option<Vec<usize>> {
 
 /// The rows without a first column that counts them. pandas and R write bare numbers there, which
 /// only a header of `width` columns tells from entries.
-pub fn without_row_labels<'a>(lines: &'a [Line], width: Option<usize>) -> Option<Vec<Line<'a>>> {
+pub fn without_row_labels(lines: &[Line], width: Option<usize>) -> Option<Vec<Line>> {
     let (name, first) = label(lines.first()?.tokens().next()?).filter(|&(_, first)| first <= 1)?;
-    let shortened = |(count, line): (usize, &'a Line)| {
+    let shortened = |(count, line): (usize, &Line)| {
         let (start, rest) = line.text.trim_start_matches(is_separator).split_once(is_separator)?;
         let rest = Line { number: line.number, text: rest.into() };
         let is_clear = match name.is_empty() {

@@ -4,9 +4,10 @@
 use anyhow::{Context, Result};
 use itertools::Itertools;
 
-use super::heading::{is_title, note_title};
+use super::heading::is_title;
 use super::lines::{Line, is_separator, shown};
 use super::{digits, require_size};
+use crate::input::scanner::title_note;
 use crate::math::Bits;
 use crate::support::error::refusal;
 
@@ -124,7 +125,7 @@ pub fn parse(lines: &[Line], notes: &mut Vec<String>) -> Result<Vec<Bits>> {
 #[derive(Default)]
 struct Reader<'a> {
     declared: Option<usize>,
-    masks: Vec<(&'a Line<'a>, Mask<'a>)>,
+    masks: Vec<(&'a Line, Mask<'a>)>,
     /// A plain `{` was seen, which opens an array in C and a concatenation in Verilog.
     in_braces: bool,
     /// The index that the last line assigned to.
@@ -142,7 +143,7 @@ impl<'a> Reader<'a> {
         let masks = words(value).filter_map(literal).take(super::MAX_SIDE + 1).collect_vec();
         if masks.is_empty() && self.masks.is_empty() && !value.contains('{') && is_title(line, None)
         {
-            note_title(line, notes);
+            notes.push(title_note(line.number));
             return Ok(());
         }
 

@@ -18,8 +18,8 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
 pub use self::form::Form;
-pub(super) use self::lines::require_no_spreadsheet_error;
 use super::read_text;
+use super::scanner::title_note;
 use crate::math::{BitMatrix, Bits};
 use crate::support::error::{describe, refusal, tell};
 
@@ -148,7 +148,7 @@ fn parse(text: &str, notes: &mut Vec<String>) -> Result<MatrixSource> {
     } else if is_alist {
         // The format is made for the sparse checks of LDPC codes.
         named_form.get_or_insert(Form::Check);
-        lines[..titles].iter().for_each(|line| heading::note_title(line, notes));
+        lines[..titles].iter().for_each(|line| notes.push(title_note(line.number)));
         alist::parse(&lines[titles..])?
     } else if masks::has_masks(&lines) {
         masks::parse(&lines, notes)?

@@ -9,6 +9,7 @@ use itertools::Itertools;
 
 use super::expression::{Expressions, IndexRange, Signal, Sum, require_equal_widths};
 use super::tokens::{Cursor, Token, is_word_part};
+use crate::input::scanner::title_note;
 use crate::support::error::refusal;
 
 /// Words that open a declaration in Verilog or C, beside C's `uint8_t` and its like.
@@ -115,7 +116,7 @@ impl<'a> Parser<'a> {
                 self.vhdl_declaration()?;
             }
             _ if self.is_title() => {
-                notes.push(format!("line {} was taken for a title", self.source.cursor.line()));
+                notes.push(title_note(self.source.cursor.line()));
                 self.source.cursor.rest_of_line().for_each(|_| _ = self.source.cursor.take());
             }
             _ if is_type_word(word) => self.declaration()?,

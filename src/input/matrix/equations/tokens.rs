@@ -4,8 +4,13 @@ use std::cell::Cell;
 
 use anyhow::Result;
 
-use crate::input::matrix::lines::{code_of, shown};
+use crate::input::matrix::lines::shown;
+use crate::input::scanner::{Comments, lines};
 use crate::support::error::refusal;
+
+/// Those of any matrix file, and VHDL's.
+static COMMENTS: Comments =
+    Comments { line: &["#", "//", "%", "```", "--"], block: Some(("/*", "*/")), cell: "0 or 1" };
 
 /// It bounds the memory that a wrong file takes.
 const MAX_TOKENS: usize = 1 << 24;
@@ -24,14 +29,11 @@ pub fn is_word_part(c: char) -> bool {
 }
 
 pub fn tokens(text: &str) -> Result<Vec<Token>> {
-    let (mut tokens, mut in_comment) = (Vec::new(), false);
-    for (line, whole) in (1..).zip(text.lines()) {
-        let code = code_of(whole, &mut in_comment);
-        let (code, comment) = match code.split_once("--") {
-            Some((before, _)) => (before, ""),
-            None => (&*code, whole.strip_prefix(&*code).unwrap_or_default()),
-        };
-        if is_code_behind_a_hash(code, comment) {
+    let (mut tokens, mut as_written) = (Vec::new(), text.lines());
+    for line in lines(text, &COMMENTS) {
+        let (line, code) = line?;
+        let comment = as_written.next().and_then(|whole| whole.strip_prefix(&code)).unwrap_or("");
+        if is_code_behind_a_hash(&code, comment) {
             let cause = format!("{} may change what the equations mean", shown(comment));
             let remedy = "keep only the equations, with no macros, parameters or delays";
             return Err(refusal(cause, remedy).context(format!("line {line}")));
