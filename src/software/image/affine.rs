@@ -17,25 +17,6 @@ pub struct Affine {
     limbs: Vec<Vec<Table>>,
 }
 
-/// The encoder of a linear code, as the model gives it.
-pub struct Generator {
-    /// The codeword of zero, which is not zero if the code is stored inverted.
-    pub offset: Bits,
-    /// What each data bit adds to that.
-    pub rows: Vec<Bits>,
-}
-
-impl Generator {
-    pub fn of(code: &dyn Code) -> Option<Self> {
-        let width = code.shape().data_bits;
-        code.is_linear().then(|| {
-            let offset = code.encode(&Bits::zeros(width));
-            let row = |bit| &code.encode(&Bits::from_ones(width, [bit])) ^ &offset;
-            Self { rows: (0..width).map(row).collect(), offset }
-        })
-    }
-}
-
 impl Affine {
     /// `None` if the tables would be too large.
     pub fn new(columns: &[Bits], offset: &Bits) -> Option<Self> {

@@ -8,9 +8,9 @@ use anyhow::Result;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::affine::{Affine, Deferred, Generator};
+use super::affine::{Affine, Deferred};
 use super::{Addresses, Block, Summary, xor_into};
-use crate::codes::{Code, Codec, Status};
+use crate::codes::{Code, Codec, Generator, Status};
 use crate::input::{bytes_of, word_of_bytes};
 use crate::math::Bits;
 
@@ -121,7 +121,8 @@ impl Model<'_> {
 impl Tables {
     /// `None` unless the code is linear and systematic, and its codewords pass with these erasures.
     pub(super) fn new(code: &dyn Code, erased: &Bits) -> Option<Self> {
-        let Generator { offset, rows } = Generator::of(code)?;
+        let Generator { offset, matrix } = Generator::of(code, 1)?;
+        let rows = matrix.rows();
         if code.decode(&offset, erased).status != Status::Ok {
             return None;
         }

@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 
-use super::affine::{Affine, Deferred, Generator};
+use super::affine::{Affine, Deferred};
 use super::{Addresses, Block};
-use crate::codes::{Code, Codec};
+use crate::codes::{Code, Codec, Generator};
 use crate::input::{bytes_of, word_of_bytes};
 
 pub struct Encoder<'a> {
@@ -42,6 +42,6 @@ impl<'a> Encoder<'a> {
 }
 
 pub(super) fn tables(code: &dyn Code) -> Option<Affine> {
-    let generator = Generator::of(code)?;
-    Affine::new(&generator.rows, &generator.offset)
+    let generator = Generator::of(code, 1)?;
+    Affine::new(generator.matrix.rows(), &generator.offset)
 }
