@@ -51,6 +51,13 @@ fn is_data(token: &str, full: usize) -> bool {
         && (has_prefix || is_number || token.len() >= full.min(8))
 }
 
+/// Whether a title ends as `first 1f`, `reset vector: 4` or `data 5` do. `bank 1` does not.
+fn ends_with_a_word(tokens: &[&str]) -> bool {
+    let [.., label, last] = tokens else { return false };
+    let is_labelled = label.ends_with(':') || is_column_name(label);
+    parse_word(last, 4 * last.len()).is_ok() && (is_labelled || last.len() == 2)
+}
+
 impl Titles {
     /// `text` is a line from its first token on, after so many empty cells. A word has `full` digits.
     pub fn add(&mut self, text: &[u8], line: usize, empty_cells: usize, full: usize) -> Result<()> {
@@ -68,12 +75,7 @@ impl Titles {
             (tokens.iter().filter(|t| is_wordy(t)).count(), tokens.iter().filter(is_word).count());
         let is_too_late = self.has_header || self.lines.len() == MAX_TITLES;
         let mut parts = prose.split(|c: char| c.is_whitespace() || ",;\":(){}[]".contains(c));
-        // Such as `first: 1f`.
-        let is_labelled = prose.split_once(':').is_some_and(|(_, rest)| {
-            let mut values = rest.split_whitespace().peekable();
-            values.peek().is_some() && values.all(|value| is_word(&&value))
-        });
-        let has_data = is_labelled || parts.any(|part| is_data(part, full));
+        let has_data = ends_with_a_word(&tokens) || parts.any(|part| is_data(part, full));
         if wordy < words.max(1) || has_data || is_too_late {
             let first = tokens.first().copied().unwrap_or_default();
             if !has_data || wordy < words {

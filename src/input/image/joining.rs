@@ -90,7 +90,7 @@ impl JoinedWords {
                 let byte = start + missing.start as u128;
                 return Err(refusal(
                     format!("a word of {} bytes lacks the one at {byte:x}", self.word_bytes),
-                    "check that the dump is whole, that it holds this design's codewords, and --base",
+                    "check --base, and that the dump is whole and holds this design's codewords",
                 ));
             }
         }

@@ -61,6 +61,7 @@ fn bad_input_names_its_line_and_leaves_the_output_alone() {
             "line 1: \"The first word 11111111\" is neither",
         ),
         ("reset vector: 80\n22222222".into(), "line 1: \"reset vector: 80\" is neither"),
+        ("first 1f\n22222222".into(), "line 1: \"first 1f\" is neither"),
         ("Boot ROM at @100\n22222222".into(), "line 1: \"Boot ROM at @100\" is neither"),
         ("000000 11223344 deadbeef\n000008\n".into(), "line 1: this is a dump"),
         ("00000000 11223344\n00000004 deadbeef\n".into(), "line 1: this is a dump"),
