@@ -29,7 +29,7 @@ fn label(cell: &str) -> Option<Label> {
 }
 
 /// Where nothing else parts the cells, spaces do.
-fn cells<'a>(line: &'a Line) -> impl Iterator<Item = &'a str> {
+fn cells(line: &Line) -> impl Iterator<Item = &str> {
     let has_cells = line.text.trim_matches(is_separator).contains(CELL_SEPARATORS);
     let parts_cells = move |c: char| CELL_SEPARATORS.contains(&c) || !has_cells && is_separator(c);
     let cells = line.text.split(parts_cells).map(|cell| cell.trim_matches(is_separator));
