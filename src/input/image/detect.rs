@@ -9,7 +9,7 @@ use clap::ValueEnum;
 use super::{InputFormat, coe, dumps, elf, mif, records};
 use crate::input::hex::{self, looks_like_hex};
 use crate::input::scanner::{Tokens, lines};
-use crate::input::whole_text;
+use crate::input::{parse_word, whole_text};
 use crate::support::error::refusal;
 
 /// Enough for a licence in a comment, and then some content.
@@ -26,10 +26,10 @@ pub fn has_raw_name(path: &Path) -> bool {
 }
 
 /// The first bytes of `source`. A program at the other end of a pipe may wait for the answer to its
-/// first word, so if `may_wait`, the sample ends as soon as it is hex words.
+/// first word, so if `may_wait`, the sample ends as soon as that may have come.
 pub fn sample(source: &mut impl Read, may_wait: bool) -> io::Result<Vec<u8>> {
     let (mut start, mut length) = (vec![0; SAMPLE_BYTES], 0);
-    while length < SAMPLE_BYTES && !(may_wait && starts_with_word(&start[..length])) {
+    while length < SAMPLE_BYTES && !(may_wait && may_await_answer(&start[..length])) {
         match source.read(&mut start[length..]) {
             Ok(0) => break,
             Ok(count) => length += count,
@@ -41,14 +41,18 @@ pub fn sample(source: &mut impl Read, may_wait: bool) -> io::Result<Vec<u8>> {
     Ok(start)
 }
 
-fn starts_with_word(start: &[u8]) -> bool {
+/// Whether a word or a line of content is complete, and the text opens with no comment of COE or MIF.
+fn may_await_answer(start: &[u8]) -> bool {
     let text = whole_text(start).unwrap_or_default();
-    // The last token may not be complete.
     let complete = text.trim_end_matches(|c: char| !c.is_whitespace() && !",;".contains(c));
-    let is_word = |token: &str| crate::input::parse_word(token, 4 * token.len()).is_ok();
-    let mut lines = lines(complete, &hex::COMMENTS).map_while(Result::ok);
+    let line_ends = complete.matches('\n').count();
+    let is_word = |token: &str| parse_word(token, 4 * token.len()).is_ok();
+    let is_enough = |(number, line): (usize, String)| {
+        number <= line_ends && !line.trim().is_empty()
+            || line.split([' ', '\t', ',', ';', '"']).any(is_word)
+    };
     !complete.trim_start().starts_with(['-', '%', ';'])
-        && lines.any(|(_, line)| line.split([' ', '\t', ',', ';', '"']).any(is_word))
+        && lines(complete, &hex::COMMENTS).map_while(Result::ok).any(is_enough)
 }
 
 /// The format of a file or stream that starts so. `Hex` includes `$readmemb`, which only the reader
