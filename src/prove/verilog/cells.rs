@@ -1,44 +1,20 @@
-//! A module as Yosys's cells, checked against the ports that the manifest gives it.
+//! A module as gates and registers, checked against the ports that the spec gives it.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use anyhow::Result;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
-use serde_json::Value;
 
+use super::json::{JsonModule, JsonPort, JsonWire};
+use super::lowering::Lowering;
+use super::text::{Admitted, STALE};
+use super::unknowns::Unknowns;
 use crate::hardware::netlist::{Interface, Port};
 use crate::support::error::refusal;
+use crate::support::tool::Deadline;
 
 pub(super) const MEND: &str = "mend the Verilog, or generate the design again";
-
-#[derive(Deserialize)]
-pub(super) struct JsonModule {
-    ports: BTreeMap<String, JsonPort>,
-    #[serde(default)]
-    cells: BTreeMap<String, JsonCell>,
-    #[serde(default)]
-    netnames: BTreeMap<String, JsonWire>,
-}
-
-#[derive(Deserialize)]
-struct JsonPort {
-    direction: String,
-    bits: Vec<Net>,
-}
-
-#[derive(Deserialize)]
-struct JsonWire {
-    hide_name: u8,
-    bits: Vec<Net>,
-}
-
-#[derive(Deserialize)]
-struct JsonCell {
-    #[serde(rename = "type")]
-    kind: String,
-    parameters: HashMap<String, Value>,
-    connections: HashMap<String, Vec<Net>>,
-}
 
 /// A wire's number, or one of the constants `0`, `1`, `x` and `z`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
@@ -50,6 +26,7 @@ pub enum Net {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
+    Buffer,
     Not,
     And,
     Or,
@@ -70,18 +47,30 @@ pub struct Cell {
     pub outputs: Vec<Net>,
 }
 
+/// No net has two drivers, and there is no loop. One with no driver has been shown not to matter.
 #[derive(Clone)]
 pub struct Cells {
     /// In the order of [`Interface::with_control_ports`].
     pub inputs: Vec<Vec<Net>>,
     pub outputs: Vec<Vec<Net>>,
     pub cells: Vec<Cell>,
-    /// Some name in the Verilog for each wire that has one.
-    names: HashMap<Net, String>,
+}
+
+/// The names and lines of a module's nets, for messages.
+pub(super) struct Signals<'a> {
+    module: &'a str,
+    text: &'a Admitted,
+    wires: BTreeMap<String, JsonWire>,
 }
 
 impl Cells {
-    pub(super) fn new(mut module: JsonModule, interface: &Interface) -> Result<Self> {
+    pub(super) fn new(
+        mut module: JsonModule,
+        name: &str,
+        interface: &Interface,
+        text: &Admitted,
+        deadline: Deadline,
+    ) -> Result<Self> {
         let all = interface.with_all_ports();
         let mut take = |ports: &[Port], direction: &str| -> Result<Vec<Vec<Net>>> {
             ports
@@ -93,19 +82,133 @@ impl Cells {
         if let Some(name) = module.ports.keys().next() {
             return Err(refusal(format!("the port {name} is not in the manifest's design"), MEND));
         }
-        let clock = interface.pipeline.map(|_| inputs.remove(0));
-        let cells = module.cells.into_values().map(|cell| cell.read(clock.as_deref()));
+        let clock = interface.pipeline.map(|_| inputs.remove(0)[0]);
 
-        let mut names = HashMap::new();
-        for (name, wire) in module.netnames.iter().filter(|(_, wire)| wire.hide_name == 0) {
-            names.extend(wire.bits.iter().map(|&net| (net, name.clone())));
-        }
-        Ok(Self { inputs, outputs, cells: cells.collect::<Result<_>>()?, names })
+        let signals = Signals { module: name, text, wires: module.netnames };
+        let mut lowering = Lowering::new(&signals, clock);
+        module.cells.into_values().try_for_each(|cell| lowering.add(cell))?;
+        let Lowering { cells, latched, resets, .. } = lowering;
+        let cells = Self { inputs, outputs, cells };
+        let order = cells.in_order(&signals)?;
+        cells.check_resets(&order, &resets, &signals)?;
+        Unknowns { cells: &cells, order: &order, signals: &signals, latched: &latched, clock }
+            .check(deadline)?;
+        Ok(cells)
     }
 
-    /// A phrase for messages.
-    pub(super) fn describe(&self, net: Net) -> String {
-        self.names.get(&net).map_or("a wire".into(), |name| format!("a bit of {name}"))
+    pub(super) fn registers(&self) -> impl Iterator<Item = &Cell> {
+        self.cells.iter().filter(|cell| cell.kind == Kind::Register)
+    }
+
+    /// The gates, each after those that drive it. A loop is refused even if no output depends on
+    /// it, since it can hang a simulator.
+    fn in_order(&self, signals: &Signals) -> Result<Vec<&Cell>> {
+        // The gate that drives each net. Inputs and registers have none.
+        let mut drivers: FxHashMap<Net, Option<usize>> =
+            self.inputs.iter().flatten().map(|&net| (net, None)).collect();
+        for (index, cell) in self.cells.iter().enumerate() {
+            let driver = (cell.kind != Kind::Register).then_some(index);
+            for &net in &cell.outputs {
+                if drivers.insert(net, driver).is_some() || matches!(net, Net::Constant(_)) {
+                    return Err(signals.fault(&[net], "has two drivers"));
+                }
+            }
+        }
+        let driver = |net: &Net| drivers.get(net).copied().flatten();
+
+        // A search in depth, without recursion since logic can be very deep.
+        let [mut is_seen, mut is_done] = [(); 2].map(|()| vec![false; self.cells.len()]);
+        let mut order = Vec::new();
+        for root in self.cells.iter().flat_map(|cell| &cell.outputs) {
+            let mut path = vec![*root];
+            while let Some(index) = path.last().and_then(driver).filter(|&index| !is_done[index]) {
+                is_seen[index] = true;
+                let is_waiting = |net: &&Net| driver(net).is_some_and(|input| !is_done[input]);
+                match self.cells[index].inputs.iter().find(is_waiting) {
+                    Some(net) if driver(net).is_some_and(|input| is_seen[input]) => {
+                        let start = path.iter().position(|earlier| driver(earlier) == driver(net));
+                        let cycle = &path[start.unwrap_or(0)..];
+                        return Err(signals.fault(cycle, "is in a combinational loop"));
+                    }
+                    Some(&net) => path.push(net),
+                    None => {
+                        is_done[index] = true;
+                        order.push(&self.cells[index]);
+                        path.pop();
+                    }
+                }
+            }
+        }
+        Ok(order)
+    }
+
+    /// A proof looks at each cycle once it has settled, and would miss a reset that glitches.
+    fn check_resets(
+        &self,
+        order: &[&Cell],
+        resets: &[(Net, Net)],
+        signals: &Signals,
+    ) -> Result<()> {
+        let Some(port) = self.inputs.first().filter(|_| !resets.is_empty()) else { return Ok(()) };
+        let mut from_port: FxHashSet<Net> = ['0', '1'].map(Net::Constant).into_iter().collect();
+        from_port.extend(port);
+        for cell in order {
+            if cell.inputs.iter().all(|net| from_port.contains(net)) {
+                from_port.extend(&cell.outputs);
+            }
+        }
+        match resets.iter().find(|(reset, _)| !from_port.contains(reset)) {
+            Some(&(_, register)) => Err(signals
+                .unsupported(Some(register), "an asynchronous reset that is not the reset port")),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Signals<'_> {
+    pub fn first_free_wire(&self) -> u32 {
+        let numbers = self.wires.values().flat_map(|wire| &wire.bits).map(|net| match net {
+            Net::Wire(number) => number + 1,
+            Net::Constant(_) => 0,
+        });
+        numbers.max().unwrap_or(0)
+    }
+
+    /// What feeds arithmetic or a shift.
+    pub fn operands(&self) -> impl Iterator<Item = Net> {
+        let marked = self.wires.values().filter(|wire| wire.attributes.operand.is_some());
+        marked.flat_map(|wire| wire.bits.iter().copied())
+    }
+
+    /// The Verilog's name for the first of `nets` that has one. Among several, a stand-in for an
+    /// old value says most, and then a name inside the module rather than a port's.
+    pub fn name(&self, nets: &[Net]) -> Option<&str> {
+        let named = self.wires.iter().filter(|(_, wire)| wire.hide_name == 0);
+        let rank =
+            |name: &&str| (name.ends_with(STALE), !name.contains('$'), !name.ends_with("_o"));
+        nets.iter().filter(|net| matches!(net, Net::Wire(_))).find_map(|net| {
+            let names = named.clone().filter(|(_, wire)| wire.bits.contains(net));
+            names.map(|(name, _)| name.as_str()).max_by_key(rank)
+        })
+    }
+
+    /// The refusal "FILE:LINE: a bit of NAME `what`", for the first of `nets` that has a name.
+    pub fn fault(&self, nets: &[Net], what: &str) -> anyhow::Error {
+        let name = self.name(nets);
+        let subject = name
+            .map_or("a wire".into(), |name| format!("a bit of {}", name.trim_end_matches(STALE)));
+        let place = self.text.locate(self.module, name.unwrap_or_default());
+        refusal(format!("{place}: {subject} {what}"), MEND)
+    }
+
+    pub fn unsupported(&self, output: Option<Net>, found: &str) -> anyhow::Error {
+        let name = self.name(output.as_slice());
+        let place = self.text.locate(self.module, name.unwrap_or_default());
+        let name = name.map(|name| format!(" for {name}")).unwrap_or_default();
+        refusal(
+            format!("{place}: Yosys finds {found}{name}, of which nothing can be proved"),
+            "use only logic, and in a pipeline registers on the rising edge of clk_i",
+        )
     }
 }
 
@@ -122,43 +225,4 @@ fn bits_of(found: Option<JsonPort>, port: &Port, direction: &str) -> Result<Vec<
         Some(found) => return Ok(found.bits),
     };
     Err(refusal(cause, MEND))
-}
-
-impl JsonCell {
-    fn read(mut self, clock: Option<&[Net]>) -> Result<Cell> {
-        let mut pin = |name: &str| self.connections.remove(name).unwrap_or_default();
-        let kind = match self.kind.as_str() {
-            "$_NOT_" => Kind::Not,
-            "$_AND_" => Kind::And,
-            "$_OR_" => Kind::Or,
-            "$_XOR_" => Kind::Xor,
-            "$_XNOR_" => Kind::Xnor,
-            "$_MUX_" => Kind::Mux,
-            "$add" => Kind::Add,
-            "$_DFF_P_" if Some(&pin("C")[..]) == clock => {
-                return Ok(Cell { kind: Kind::Register, inputs: pin("D"), outputs: pin("Q") });
-            }
-            other => {
-                let found = match other {
-                    "$_FF_" => "a latch".into(),
-                    _ if other.contains("DFF") => "a register on another clock".into(),
-                    _ => format!("a {other} cell"),
-                };
-                let cause = format!("Yosys finds {found}, of which nothing can be proved");
-                let remedy =
-                    "use only logic, and in a pipeline registers on the rising edge of clk_i";
-                return Err(refusal(cause, remedy));
-            }
-        };
-        let (mut operands, outputs) = ([pin("A"), pin("B"), pin("S")], pin("Y"));
-        if kind == Kind::Add {
-            let is_set =
-                |name| self.parameters.get(name).is_some_and(|v| v.to_string().contains('1'));
-            for operand in &mut operands[..2] {
-                let sign = operand.last().filter(|_| is_set("A_SIGNED") && is_set("B_SIGNED"));
-                operand.resize(outputs.len(), sign.copied().unwrap_or(Net::Constant('0')));
-            }
-        }
-        Ok(Cell { kind, inputs: operands.concat(), outputs })
-    }
 }

@@ -1,11 +1,19 @@
 //! The Verilog on disk, read through Yosys into graphs.
+//!
+//! `text` admits what all tools read alike, `yosys` lowers it to gates, `cells` reads those, and
+//! `unknowns` shows that no X reaches an output.
 
 mod cells;
+mod json;
+mod lowering;
 mod module;
+mod text;
+mod unknowns;
 mod yosys;
 
 pub use cells::Cells;
 #[cfg(test)]
 pub use cells::{Kind, Net};
 pub use module::Module;
+pub use text::outside_file;
 pub use yosys::read_modules;

@@ -4,9 +4,8 @@ use anyhow::Result;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::cells::{Cell, Cells, Kind, MEND, Net};
+use super::cells::{Cell, Cells, Kind, Net};
 use crate::prove::graph::{Cut, Graph, Lit, Word};
-use crate::support::error::refusal;
 
 /// The variables are the bits of the input ports in order, and then the registers.
 #[derive(Clone)]
@@ -30,14 +29,10 @@ pub struct Adder {
 
 impl Module {
     pub fn new(cells: &Cells) -> Result<Self> {
-        let mut reader = Reader::new(cells)?;
-        let inputs = cells.inputs.iter().map(|port| reader.set_free(port)).try_collect()?;
-        let registers = cells.cells.iter().filter(|cell| cell.kind == Kind::Register);
-        let (next, state): (Vec<Net>, Vec<Net>) =
-            registers.map(|cell| (cell.inputs[0], cell.outputs[0])).unzip();
-        reader.set_free(&state)?;
-        let outputs = cells.outputs.iter().map(|port| reader.word(port)).try_collect()?;
-        let next_state = reader.word(&next)?;
+        let mut reader = Reader::new(cells);
+        let inputs = cells.inputs.iter().map(|port| reader.word(port)).collect();
+        let outputs = cells.outputs.iter().map(|port| reader.word(port)).collect();
+        let next_state = cells.registers().map(|cell| reader.value(cell.inputs[0])).collect();
         Ok(Self { graph: reader.graph, inputs, outputs, next_state, adders: reader.adders })
     }
 
@@ -51,89 +46,60 @@ impl Module {
     }
 }
 
-struct Reader<'a> {
-    cells: &'a Cells,
+/// Builds the graph of the nets that are asked for.
+pub(super) struct Reader<'a> {
     drivers: FxHashMap<Net, &'a Cell>,
-    /// `None` for a wire whose driver waits for its own inputs.
-    values: FxHashMap<Net, Option<Lit>>,
-    graph: Graph,
+    values: FxHashMap<Net, Lit>,
+    pub graph: Graph,
     adders: Vec<Adder>,
 }
 
 impl<'a> Reader<'a> {
-    fn new(cells: &'a Cells) -> Result<Self> {
-        let constants = [('0', Lit::FALSE), ('1', Lit::TRUE)];
-        let mut reader = Self {
-            cells,
-            drivers: FxHashMap::default(),
-            values: constants
-                .map(|(bit, lit)| (Net::Constant(bit), Some(lit)))
-                .into_iter()
-                .collect(),
-            graph: Graph::new(0),
-            adders: Vec::new(),
-        };
-        for cell in cells.cells.iter().filter(|cell| cell.kind != Kind::Register) {
-            for &net in &cell.outputs {
-                if reader.drivers.insert(net, cell).is_some() || reader.values.contains_key(&net) {
-                    return Err(reader.fault(net, "has two drivers"));
-                }
-            }
-        }
-        Ok(reader)
+    pub fn new(cells: &'a Cells) -> Self {
+        let gates = cells.cells.iter().filter(|cell| cell.kind != Kind::Register);
+        let drivers = gates.flat_map(|cell| cell.outputs.iter().map(move |&net| (net, cell)));
+        let states = cells.registers().map(|cell| cell.outputs[0]);
+        let free = cells.inputs.iter().flatten().copied().chain(states).collect_vec();
+        let mut graph = Graph::new(0);
+        let variables = graph.fresh(free.len());
+        let values = free.into_iter().zip(variables).chain([(Net::Constant('1'), Lit::TRUE)]);
+        Self { drivers: drivers.collect(), values: values.collect(), graph, adders: Vec::new() }
     }
 
-    fn fault(&self, net: Net, what: &str) -> anyhow::Error {
-        refusal(format!("{} {what}", self.cells.describe(net)), MEND)
+    pub fn driver(&self, net: Net) -> Option<&'a Cell> {
+        self.drivers.get(&net).copied()
     }
 
-    fn set_free(&mut self, nets: &[Net]) -> Result<Word> {
-        let word = self.graph.fresh(nets.len());
-        for (&net, &lit) in nets.iter().zip(&word) {
-            if self.values.insert(net, Some(lit)).is_some() || self.drivers.contains_key(&net) {
-                return Err(self.fault(net, "has two drivers"));
-            }
-        }
-        Ok(word)
-    }
-
-    fn word(&mut self, nets: &[Net]) -> Result<Word> {
+    fn word(&mut self, nets: &[Net]) -> Word {
         nets.iter().map(|&net| self.value(net)).collect()
     }
 
-    /// Works back from `wanted` without recursion, since logic can be very deep.
-    fn value(&mut self, wanted: Net) -> Result<Lit> {
+    /// Works back from `wanted` without recursion, since logic can be very deep. A net with no
+    /// driver is taken for 0.
+    pub fn value(&mut self, wanted: Net) -> Lit {
         let mut waiting = vec![wanted];
         while let Some(&net) = waiting.last() {
-            if let Some(&Some(lit)) = self.values.get(&net) {
+            let Some(cell) = self.driver(net).filter(|_| !self.values.contains_key(&net)) else {
+                self.values.entry(net).or_insert(Lit::FALSE);
                 waiting.pop();
-                if waiting.is_empty() {
-                    return Ok(lit);
-                }
                 continue;
-            }
-            let Some(&cell) = self.drivers.get(&net) else {
-                return Err(self.fault(net, "is X or has no driver, and an output depends on it"));
             };
-            self.values.insert(net, None);
-            let known = |input: &Net| self.values.get(input).copied().flatten().ok_or(*input);
+            let known = |input: &Net| self.values.get(input).copied().ok_or(*input);
             match cell.inputs.iter().map(known).collect::<Result<Word, Net>>() {
                 Ok(inputs) => {
-                    let outputs = self.build(cell.kind, &inputs).into_iter().map(Some);
+                    let outputs = self.build(cell.kind, &inputs);
                     self.values.extend(cell.outputs.iter().copied().zip(outputs));
-                }
-                Err(input) if self.values.contains_key(&input) => {
-                    return Err(self.fault(input, "is in a combinational loop"));
                 }
                 Err(input) => waiting.push(input),
             }
         }
-        unreachable!("the loop returns when its stack empties")
+        self.values[&wanted]
     }
 
     fn build(&mut self, kind: Kind, inputs: &[Lit]) -> Word {
         let graph = &mut self.graph;
         vec![match kind {
+            Kind::Buffer => inputs[0],
             Kind::Not => !inputs[0],
             Kind::And => graph.and(inputs[0], inputs[1]),
             Kind::Or => graph.or(inputs[0], inputs[1]),

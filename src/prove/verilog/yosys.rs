@@ -1,25 +1,37 @@
 //! Has Yosys elaborate and flatten the modules. It optimises nothing, so that little is trusted.
 
-use std::collections::HashMap;
 use std::fs;
 
 use anyhow::{Context, Result};
-use serde::Deserialize;
+use itertools::Itertools;
 
-use super::cells::{Cells, JsonModule};
+use super::cells::{Cells, MEND};
+use super::json::Json;
+use super::text::{Admitted, admit};
 use crate::hardware::netlist::Interface;
 use crate::support::error::refusal;
 use crate::support::tool::{Workspace, YOSYS};
 
-/// Adders stay whole, since the proofs modulo p work on them. Registers become plain ones, with
-/// their resets as logic.
-const LOWERING: &str = "hierarchy -check; proc -noopt -norom; flatten; delete t:$scopeinfo; async2sync; \
-    techmap t:* t:$add %d; dffunmap; setattr -unset src; setattr -unset hdlname";
+const ELABORATION: &str = "hierarchy -check; proc -noopt -norom";
 
-#[derive(Deserialize)]
-struct Json {
-    modules: HashMap<String, JsonModule>,
-}
+/// Yosys merges the two sides of an assignment, which hides a second driver. So `check` counts the
+/// drivers in a copy that has a buffer for each assignment.
+const DRIVER_COUNT: &str = "design -push-copy; insbuf; check; design -pop";
+
+/// Memories come out whole, and enables as multiplexers.
+const LOWERING: &str = "
+    flatten; delete t:$scopeinfo
+
+    # Each X becomes a wire with no driver, which no later step takes for a don't-care.
+    setundef -anyseq; delete t:$anyseq
+    setattr -unset src; setattr -unset hdlname
+    select -set arithmetic t:$sub t:$neg t:$mul t:$div t:$mod t:$pow t:$shift t:$*shl t:$*shr
+    setattr -set operand 1 @arithmetic %ci1 w:* %i
+
+    # Adders stay whole, since the proofs modulo p work on them.
+    techmap t:* t:$add %d t:$pmux %d t:$shiftx %d; dffunmap; setattr -unset src
+    write_json cells.json
+";
 
 /// The module of each interface, from the `sources` in `workspace`.
 pub fn read_modules(
@@ -28,18 +40,71 @@ pub fn read_modules(
     design: &str,
     interfaces: &[&Interface],
 ) -> Result<Vec<Cells>> {
-    let script = format!("read_verilog {}; {LOWERING}; write_json cells.json", sources.join(" "));
-    workspace.write("read.ys", script)?;
-    workspace.run(YOSYS, &["-q", "-s", "read.ys"])?;
-    let text = fs::read(workspace.path("cells.json")).context("Yosys wrote no netlist")?;
-    let mut json: Json = serde_json::from_slice(&text).context("cannot read Yosys's netlist")?;
-
-    let cells = interfaces.iter().map(|interface| {
-        let name = interface.module_name(design);
-        let module = json.modules.remove(&name).ok_or_else(|| {
-            refusal(format!("the Verilog has no module {name}"), super::cells::MEND)
-        })?;
-        Cells::new(module, interface).with_context(|| format!("in module {name}"))
+    let names = interfaces.iter().map(|interface| interface.module_name(design)).collect_vec();
+    let (text, mut json) = elaborate(workspace, sources, &names)?;
+    let cells = interfaces.iter().zip(&names).map(|(interface, name)| {
+        let module = json.modules.remove(name).context("Yosys's netlist lacks it");
+        module
+            .and_then(|module| Cells::new(module, name, interface, &text, workspace.deadline()))
+            .with_context(|| format!("in module {name}"))
     });
     cells.collect()
+}
+
+fn elaborate(
+    workspace: &Workspace,
+    sources: &[String],
+    tops: &[String],
+) -> Result<(Admitted, Json)> {
+    let read = |file: &str| -> Result<String> {
+        Ok(String::from_utf8_lossy(&fs::read(workspace.path(file))?).into_owned())
+    };
+    let texts = sources.iter().map(|file| Ok((file.as_str(), read(file)?.replace("\r\n", "\n"))));
+    let text = admit(&texts.collect::<Result<Vec<_>>>()?, tops)?;
+    text.files.iter().try_for_each(|(file, contents)| workspace.write(file, contents))?;
+
+    let files = text.files.iter().map(|(file, _)| file).join(" ");
+    let count = if text.may_have_conflicts { DRIVER_COUNT } else { "" };
+    let script = format!("read_verilog -noblackbox {files}\n{ELABORATION}\n{count}\n{LOWERING}");
+    workspace.write("read.ys", script)?;
+    workspace.run(YOSYS, &["-q", "-l", "read.log", "-s", "read.ys"])?;
+    let log = read("read.log").context("Yosys wrote no log")?;
+    if let Some(cause) = log.lines().find_map(|line| mismatch_in(line, &text)) {
+        return Err(refusal(cause, MEND));
+    }
+    let json = fs::read(workspace.path("cells.json")).context("Yosys wrote no netlist")?;
+    Ok((text, serde_json::from_slice(&json).context("cannot read Yosys's netlist")?))
+}
+
+/// The cause of a refusal, if this line of the log warns of something that a simulator may take
+/// in another way than Yosys does.
+fn mismatch_in(line: &str, text: &Admitted) -> Option<String> {
+    let (place, warning) = line.split_once("Warning: ")?;
+    if let Some(net) = warning.strip_prefix("multiple conflicting drivers for ") {
+        let (module, signal) =
+            net.trim_end_matches(':').split_once(".\\").or(net.split_once('.'))?;
+        let (module, name) = (plain_name(module), signal.split(' ').next()?);
+        let place = text.locate(module, name);
+        return (!text.is_counter(module, name))
+            .then(|| format!("{place}: {signal} has two drivers"));
+    }
+    if let Some(change) = warning.strip_prefix("Resizing cell port ") {
+        let (port, from, to) = match change.split(' ').collect_vec()[..] {
+            [port, _, from, _, _, to, _] => (port, from.parse::<u64>().ok()?, to.parse().ok()?),
+            _ => return None,
+        };
+        let (module, port) = port.split_once('.')?;
+        let place = text.locate(plain_name(module), port.rsplit_once('.')?.0);
+        let cause = format!(
+            "{place}: the port {port} has {to} bits and is given {from}, which tools extend differently"
+        );
+        return (from < to).then_some(cause);
+    }
+    let is_outside = warning.contains("out of bounds") && !place.is_empty();
+    is_outside.then(|| format!("{place}a select lies outside its signal, and gives X"))
+}
+
+/// Yosys calls a module with parameters `$paramod\NAME\P=1` or `$paramod$HASH\NAME`.
+fn plain_name(module: &str) -> &str {
+    module.split('\\').nth(1).unwrap_or(module)
 }

@@ -72,6 +72,11 @@ impl Workspace {
         Self { deadline: deadline.into(), ..self }
     }
 
+    /// The time that is left for work on what the tools wrote.
+    pub fn deadline(&self) -> Deadline {
+        self.deadline.unwrap_or_else(|| Deadline::after(self.patience * RUN_PATIENCE_FACTOR))
+    }
+
     pub fn path(&self, file: &str) -> PathBuf {
         self.folder.path.join(file)
     }

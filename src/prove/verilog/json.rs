@@ -1,0 +1,61 @@
+//! The netlist that Yosys's `write_json` writes.
+
+use std::collections::{BTreeMap, HashMap};
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::cells::Net;
+
+#[derive(Deserialize)]
+pub struct Json {
+    pub modules: HashMap<String, JsonModule>,
+}
+
+#[derive(Deserialize)]
+pub struct JsonModule {
+    pub ports: BTreeMap<String, JsonPort>,
+    #[serde(default)]
+    pub cells: BTreeMap<String, JsonCell>,
+    #[serde(default)]
+    pub netnames: BTreeMap<String, JsonWire>,
+}
+
+#[derive(Deserialize)]
+pub struct JsonPort {
+    pub direction: String,
+    pub bits: Vec<Net>,
+}
+
+#[derive(Deserialize)]
+pub struct JsonWire {
+    pub hide_name: u8,
+    pub bits: Vec<Net>,
+    #[serde(default)]
+    pub attributes: WireAttributes,
+}
+
+#[derive(Default, Deserialize)]
+pub struct WireAttributes {
+    /// Our script sets it on what feeds arithmetic or a shift.
+    pub operand: Option<String>,
+}
+
+#[derive(Deserialize)]
+pub struct JsonCell {
+    #[serde(rename = "type")]
+    pub kind: String,
+    parameters: HashMap<String, Value>,
+    connections: HashMap<String, Vec<Net>>,
+}
+
+impl JsonCell {
+    /// Takes the nets at a pin. There are none if the cell has no such pin.
+    pub fn pin(&mut self, name: &str) -> Vec<Net> {
+        self.connections.remove(name).unwrap_or_default()
+    }
+
+    pub fn is_set(&self, parameter: &str) -> bool {
+        self.parameters.get(parameter).is_some_and(|value| value.to_string().contains('1'))
+    }
+}
