@@ -41,23 +41,19 @@ impl Figure {
     }
 }
 
-/// The encoder's and the decoder's figures. `yosys_folder` has another Yosys to use.
+/// The encoder's and the decoder's figures. `yosys` is another Yosys to use.
 fn measure(
     bench: &Workbench,
     design: &str,
     target: &str,
     drop: &str,
-    yosys_folder: Option<&Path>,
+    yosys: Option<&Path>,
 ) -> Result<[Figure; 2]> {
     bench.generate(&format!("{design} --target {target}"))?;
     let arguments =
         format!("report rtl_out/d --target {target} --drop syndrome_o {drop} --format json");
     let mut report = bench.command(PARITYFORGE, &arguments);
-    if let Some(folder) = yosys_folder {
-        report
-            .env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH")?))
-            .env("YOWASP_YOSYS", newer_yosys());
-    }
+    report.envs(yosys.map(|program| ("PARITYFORGE_YOSYS", program)));
     let report = json(&succeed(&mut report)?)?;
     let (size, delay) = match target {
         "asic" => ("area", "delay_ps".into()),
@@ -149,20 +145,12 @@ fn newer_yosys() -> PathBuf {
 }
 
 pub fn under_newer_yosys(bench: &Workbench) -> Result<()> {
-    std::os::unix::fs::symlink(
-        Path::new(PROJECT).join("benches/newer-yosys.sh"),
-        bench.path().join("yosys"),
-    )?;
     let version = succeed(&mut bench.command(newer_yosys(), "-V"))?.stdout;
     println!("\n{}", String::from_utf8_lossy(&version).split(" (").next().unwrap_or_default());
-    against_textbook(bench, &[32, 64, 128], Some(bench.path()))
+    against_textbook(bench, &[32, 64, 128], Some(&newer_yosys()))
 }
 
-fn against_textbook(
-    bench: &Workbench,
-    widths: &[usize],
-    yosys_folder: Option<&Path>,
-) -> Result<()> {
+fn against_textbook(bench: &Workbench, widths: &[usize], yosys: Option<&Path>) -> Result<()> {
     print_head(&format!(
         "data bits | {}",
         TARGETS.map(|target| format!("{target} encoder | decoder")).join(" | ")
@@ -176,7 +164,7 @@ fn against_textbook(
                     &format!("{design} --flags fast --data-bits {bits}"),
                     target,
                     "",
-                    yosys_folder,
+                    yosys,
                 )
             };
             let (ours, textbook) = (measure(TUNED)?, measure("hsiao --effort 0")?);

@@ -1,5 +1,7 @@
 //! `encode`, `decode`, `report`, `list` and the help.
 
+mod liberty;
+
 use std::fs;
 use std::path::Path;
 

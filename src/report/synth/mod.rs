@@ -1,16 +1,19 @@
 //! Area, delay and LUTs after synthesis by Yosys and ABC. docs/performance.md explains the recipe.
 
+mod liberty;
+mod library;
 mod plan;
 
 use std::fs;
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
 pub use plan::{SynthOptions, SynthPlan};
 
+use self::library::Library;
 use crate::support::error::refusal;
 use crate::support::progress::Progress;
 use crate::support::tool::{Deadline, Workspace, YOSYS, is_timeout};
@@ -25,7 +28,7 @@ const CELL_MAPPINGS: [&str; 6] = [
     "dch;map",
     "dch;amap,-m",
 ];
-const SIZING: &str = "topo;buffer,-p;upsize;dnsize;stime,-p";
+const SIZING: &str = "topo;buffer,-p;upsize;dnsize";
 const LUT_MAPPINGS: [&str; 4] =
     ["if", "dch,-f;if;mfs2", "&get,-n;&b;&put;dch,-f;if;mfs2", "dc2;dch,-f;if;mfs2;lutpack,-S,1"];
 
@@ -47,34 +50,37 @@ struct Synthesis<'a> {
     workspace: Workspace,
     sources: &'a [String],
     runs: AtomicUsize,
+    /// Whether this Yosys has been seen to lose what ABC prints.
+    loses_abc_output: AtomicBool,
 }
 
 impl<'a> Synthesis<'a> {
     fn new(
         folder: &Path,
         sources: &'a [String],
-        liberty: Option<&Path>,
+        library: Option<&Library>,
         deadline: Option<Deadline>,
     ) -> Result<Self> {
         let workspace = Workspace::with_copies(folder, sources)?.until(deadline);
         workspace.run(YOSYS, &["-V"])?;
-        if let Some(liberty) = liberty {
-            const REMEDY: &str = "give --liberty a Liberty (.lib) file of standard cells";
-            workspace.copy_in(liberty, "cells.lib", REMEDY)?;
+        if let Some(library) = library {
+            workspace.write("cells.lib", library.text()?)?;
             workspace.write("io.constr", "set_driving_cell INVX2\nset_load 0.02\n")?;
-            let script = "read_liberty -lib -ignore_miss_func cells.lib";
-            let cells = match workspace.run(YOSYS, &["-p", script]) {
-                Err(error) if is_timeout(&error) => return Err(error),
-                log => log.ok().and_then(|log| last_number(&log, "Imported")),
-            };
-            if cells.is_none_or(|cells| cells == 0.0) {
-                return Err(refusal(
-                    format!("Yosys finds no cells in {}", liberty.display()),
-                    REMEDY,
-                ));
+            match workspace
+                .run(YOSYS, &["-q", "-p", "read_liberty -lib -ignore_miss_func cells.lib"])
+            {
+                Err(error) if !is_timeout(&error) => {
+                    let cause = format!("cannot use {}: {error}", library.name());
+                    return Err(refusal(
+                        cause,
+                        "mend the library, or leave out a cell with --dont-use",
+                    ));
+                }
+                result => drop(result?),
             }
         }
-        Ok(Self { workspace, sources, runs: AtomicUsize::new(0) })
+        let (runs, loses_abc_output) = Default::default();
+        Ok(Self { workspace, sources, runs, loses_abc_output })
     }
 
     /// The figures of `module`, with the outputs in `unconnected` left open. The ASIC target
@@ -106,19 +112,46 @@ impl<'a> Synthesis<'a> {
         })
     }
 
+    /// The WebAssembly build of Yosys closes the standard output and error before it runs ABC,
+    /// which is where the delay is printed. The next two files to be opened take their places. So
+    /// under that build the script has ABC open two files, and the delay lands in one of them.
     fn map_to_cells(&self, mapping: &str) -> Result<Mapped> {
-        let log = self.yosys(&format!(
+        let redirects = self.loses_abc_output.load(Ordering::Relaxed);
+        let files = [self.new_log(), self.new_log()];
+        let opening = format!("set,abcout,{};set,abcerr,{};", files[0], files[1]);
+        let opening = if redirects { &opening } else { "" };
+        let mut log = self.yosys(&format!(
             "read_rtlil flat.il; dfflibmap -liberty cells.lib; \
-             abc -liberty cells.lib -constr io.constr -script +strash;{mapping};{SIZING}; \
-             opt_clean; stat -liberty cells.lib"
+             abc -liberty cells.lib -constr io.constr \
+             -script +strash;{mapping};{SIZING};{opening}stime,-p; opt_clean; stat -liberty cells.lib"
         ))?;
-        // A module of wires alone has neither line in its log.
-        let Some(size) = last_number(&log, "Chip area for module") else {
-            return Ok(Mapped { size: 0.0, delay: 0.0 });
-        };
-        let delay =
-            last_number(&log, "Delay =").context("ABC reported no delay for this library")?;
-        Ok(Mapped { size, delay })
+        log.extend(files.iter().filter_map(|file| self.read_log(file).ok()));
+
+        let unknown =
+            log.split_once("Area for cell type ").and_then(|(_, rest)| rest.split(' ').next());
+        if let Some(cell) = unknown.map(|cell| cell.trim_start_matches('\\')) {
+            let remedy = "add its area, or leave it out with --dont-use";
+            return Err(refusal(format!("the library gives no area for {cell}"), remedy));
+        }
+        let size = last_number(&log, "Chip area for module").unwrap_or(0.0);
+        match last_number(&log, "Delay =") {
+            Some(delay) => Ok(Mapped { size, delay }),
+            // Wires and registers alone give ABC no gate to time.
+            None if !log
+                .lines()
+                .any(|line| line.starts_with("ABC RESULTS") && line.contains(" cells:")) =>
+            {
+                Ok(Mapped { size, delay: 0.0 })
+            }
+            None if !redirects => {
+                self.loses_abc_output.store(true, Ordering::Relaxed);
+                self.map_to_cells(mapping)
+            }
+            None => Err(refusal(
+                "this Yosys passes on no delay from ABC",
+                "name another with PARITYFORGE_YOSYS, or choose --target lut4 or lut6",
+            )),
+        }
     }
 
     fn map_to_luts(&self, inputs: usize, mapping: &str) -> Result<Mapped> {
@@ -134,12 +167,19 @@ impl<'a> Synthesis<'a> {
     /// Returns the log. It goes through a file, since the WebAssembly build of Yosys prints
     /// nothing once ABC has run.
     fn yosys(&self, script: &str) -> Result<String> {
-        let file = format!("run-{}.log", self.runs.fetch_add(1, Ordering::Relaxed));
+        let file = self.new_log();
         self.workspace.run(YOSYS, &["-q", "-l", &file, "-p", script])?;
-        let log = fs::read(self.workspace.path(&file)).context("Yosys wrote no log")?;
-        let log = String::from_utf8_lossy(&log).into_owned();
+        let log = self.read_log(&file).context("Yosys wrote no log")?;
         ensure!(log.contains("End of script"), "Yosys's log ends early");
         Ok(log)
+    }
+
+    fn new_log(&self) -> String {
+        format!("run-{}.log", self.runs.fetch_add(1, Ordering::Relaxed))
+    }
+
+    fn read_log(&self, file: &str) -> Result<String> {
+        Ok(String::from_utf8_lossy(&fs::read(self.workspace.path(file))?).into_owned())
     }
 }
 

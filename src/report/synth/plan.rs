@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::{Args, ValueEnum};
 use itertools::Itertools;
 
-use super::{Figures, Synthesis};
+use super::{Figures, Library, Synthesis};
 use crate::design::Stored;
 use crate::hardware::top_module::Unit;
 use crate::support::error::refusal;
@@ -24,9 +24,14 @@ pub struct SynthOptions {
     #[arg(long)]
     synth: bool,
 
-    /// The cell library; implies --synth [default: that of qflow-tech-osu018, if installed]
+    /// The cell library, which may be gzipped; repeat it for one in several files; implies --synth
+    /// [default: that of qflow-tech-osu018, if installed]
     #[arg(long, value_name = "FILE")]
-    liberty: Option<PathBuf>,
+    liberty: Vec<PathBuf>,
+
+    /// Map to no cell of this name, in which * and ? are wildcards; may be repeated; implies --synth
+    #[arg(long, value_name = "CELL")]
+    dont_use: Vec<String>,
 
     /// Synthesise with this output left unconnected, such as syndrome_o; implies --synth
     #[arg(long, value_name = "PORT")]
@@ -39,12 +44,15 @@ pub struct SynthOptions {
 
 impl SynthOptions {
     pub fn is_wanted(&self) -> bool {
-        self.synth || self.liberty.is_some() || !self.drop.is_empty()
+        self.synth || !self.liberty.is_empty() || !self.dont_use.is_empty() || !self.drop.is_empty()
     }
 
-    pub fn library(&self) -> Option<&Path> {
-        let installed = Some(Path::new(DEFAULT_LIBERTY)).filter(|path| path.is_file());
-        self.liberty.as_deref().or(installed)
+    pub fn library(&self) -> Option<Library<'_>> {
+        let installed = Some(Path::new(DEFAULT_LIBERTY))
+            .filter(|path| self.liberty.is_empty() && path.is_file());
+        let files =
+            self.liberty.iter().map(PathBuf::as_path).chain(installed).unique().collect_vec();
+        (!files.is_empty()).then_some(Library { files, dont_use: &self.dont_use })
     }
 
     /// For `target`, or without one, for every target that can be measured.
@@ -67,7 +75,7 @@ impl SynthOptions {
 }
 
 pub struct SynthPlan<'a> {
-    liberty: Option<&'a Path>,
+    liberty: Option<Library<'a>>,
     wants_library: bool,
     targets: Vec<Target>,
     unconnected: &'a [String],
@@ -78,7 +86,7 @@ impl SynthPlan<'_> {
     /// Finds what is wrong with the ports, Yosys or the library before any long work is done.
     pub fn check(&self, units: &[Unit]) -> Result<()> {
         self.check_ports(units)?;
-        Synthesis::new(Path::new(""), &[], self.liberty, self.deadline).map(drop)
+        Synthesis::new(Path::new(""), &[], self.liberty.as_ref(), self.deadline).map(drop)
     }
 
     fn check_ports(&self, units: &[Unit]) -> Result<()> {
@@ -97,8 +105,13 @@ impl SynthPlan<'_> {
     pub fn measure(&self, design: &Stored) -> Result<Vec<Figures>> {
         let units = design.units();
         self.check_ports(&units)?;
-        let synthesis =
-            Synthesis::new(&design.folder, &design.manifest.sources, self.liberty, self.deadline)?;
+        design.check_file_list()?;
+        let synthesis = Synthesis::new(
+            &design.folder,
+            &design.manifest.sources,
+            self.liberty.as_ref(),
+            self.deadline,
+        )?;
         let measure = |unit: &Unit| {
             let mut open = unit.interface.outputs.iter().map(|port| port.name).collect_vec();
             open.retain(|port| self.unconnected.iter().any(|dropped| dropped == port));
@@ -109,7 +122,7 @@ impl SynthPlan<'_> {
     }
 
     pub fn library_name(&self) -> Option<String> {
-        self.liberty.and_then(Path::file_name).map(|name| name.display().to_string())
+        self.liberty.as_ref().map(Library::name)
     }
 
     /// What a reader of the figures must know.
@@ -121,6 +134,16 @@ impl SynthPlan<'_> {
         let open = Some(self.unconnected).filter(|ports| !ports.is_empty());
         let open =
             open.map(|ports| format!("Left unconnected in synthesis: {}.", ports.join(", ")));
-        library.into_iter().chain(open).collect()
+        let unused =
+            self.liberty.as_ref().map(|library| library.dont_use).filter(|cells| !cells.is_empty());
+        let unused = unused.map(|cells| format!("Cells not used: {}.", cells.join(", ")));
+        library.into_iter().chain(unused).chain(open).collect()
+    }
+
+    /// What a reader must know of a pipeline's delay, if one is measured.
+    pub fn pipeline_note(&self) -> Option<String> {
+        const NOTE: &str = "A pipeline's delay is that of its slowest stage's logic, \
+            without the registers' clock-to-output and setup times.";
+        self.liberty.as_ref().map(|_| NOTE.into())
     }
 }
