@@ -1,6 +1,5 @@
 //! `prove`: proves the guarantee of the Verilog on disk.
 
-use std::fs;
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -13,12 +12,13 @@ use super::output::{Document, Format};
 use crate::design::Stored;
 use crate::design::evidence::{FOLDER, Record};
 use crate::prove::{Counterexample, Judgement, prove};
-use crate::support::error::{refusal, warn};
+use crate::report::checks::{Check, left_out, qualified};
+use crate::support::error::refusal;
 use crate::support::finding::{Finding, Verdict};
 use crate::support::shard::Shard;
 use crate::support::table::{Table, row};
 use crate::support::text::counted;
-use crate::support::tool::{Deadline, uninterrupted};
+use crate::support::tool::Deadline;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -50,13 +50,13 @@ pub struct Prove {
 impl Prove {
     pub(super) fn run(self) -> Result<Answer> {
         let design = Stored::open(&self.dir)?;
+        design.check_file_list()?;
         let record = Record::begin(&design, "prove", self.shard);
-        let digest = design.digest_on_disk();
         let judgements = prove(&design, self.shard, self.timeout)?;
-        if design.digest_on_disk() != digest {
+        if !record.is_current(&design) {
             return Err(refusal("the Verilog changed during the proof", "prove it again"));
         }
-        record.save(judgements.iter().map(finding).collect());
+        let left_out = left_out(&design, Check::Prove);
 
         let with =
             |verdict| judgements.iter().filter(move |judgement| judgement.verdict() == verdict);
@@ -66,13 +66,19 @@ impl Prove {
         let (name, verdict) = (&design.manifest.name, verdict.unwrap_or(Verdict::Proved));
         let mut document = Document {
             tables: vec![self.table(&judgements)],
-            facts: json!({ "name": name, "shard": self.shard, "digest": digest, "verdict": verdict }),
+            facts: json!({ "name": name, "shard": self.shard, "digest": record.digest(), "verdict": verdict, "left_out": left_out }),
             ..Document::default()
         };
         let refuted = with(Verdict::Refuted).next();
         let example =
             refuted.and_then(|judgement| Some((judgement, judgement.counterexample.as_ref()?)));
-        let testbench = self.write_testbench(&design, example)?;
+        let replay = example.map(|(judgement, example)| {
+            example.testbench(&design.header(), FOLDER, &record.replay_stem(), judgement.property)
+        });
+        let replay = replay.transpose()?.map_or(Vec::new(), Vec::from);
+        let is_saved = record.save(judgements.iter().map(finding).collect(), &replay);
+        let testbench =
+            replay.first().filter(|_| is_saved).map(|file| format!("{FOLDER}/{}", file.name));
         document.facts["counterexample"] = json!(example.map(|(judgement, example)| {
             let mut facts = json!({ "module": judgement.module, "property": judgement.property, "testbench": testbench });
             facts.as_object_mut().into_iter().for_each(|facts| facts.extend(example.to_json().as_object().cloned().unwrap_or_default()));
@@ -82,13 +88,7 @@ impl Prove {
         let undecided = with(Verdict::Undecided).map(|judgement| judgement.property).join(", ");
         document.conclusion = vec![match example {
             Some((judgement, example)) => refutation(&design, judgement, example, testbench),
-            None if !undecided.is_empty() => {
-                format!("UNDECIDED {undecided}: nothing was refuted, and that is no proof.")
-            }
-            None if self.shard.is_whole() => format!("PROVED {name}: every property holds."),
-            None => {
-                format!("PROVED shard {} of {name}: its part of every property holds.", self.shard)
-            }
+            None => qualified(self.conclusion(&design, &undecided), &left_out),
         }];
         document.print(self.format)?;
         if verdict == Verdict::Undecided {
@@ -96,6 +96,22 @@ impl Prove {
             return Err(refusal(format!("could not decide {undecided}"), remedy));
         }
         Ok(Answer::positive_if(verdict == Verdict::Proved))
+    }
+
+    /// The last line where nothing was refuted.
+    fn conclusion(&self, design: &Stored, undecided: &str) -> String {
+        let (name, modules) = (&design.manifest.name, design.module_names().join(", "));
+        match self.shard {
+            _ if !undecided.is_empty() => {
+                format!("UNDECIDED {undecided}: nothing was refuted, and that is no proof.")
+            }
+            shard if shard.is_whole() => {
+                format!("PROVED {name}: every property holds in {modules}.")
+            }
+            shard => format!(
+                "PROVED shard {shard} of {name}: its part of every property holds in {modules}."
+            ),
+        }
     }
 
     fn table(&self, judgements: &[Judgement]) -> Table {
@@ -127,40 +143,6 @@ impl Prove {
                 .concat()
         });
         Table::new("properties", "Properties", &columns, rows)
-    }
-
-    /// Writes the testbench that replays `example`, or removes the one of an earlier run. Returns
-    /// its path in the design folder.
-    fn write_testbench(
-        &self,
-        design: &Stored,
-        example: Option<(&Judgement, &Counterexample)>,
-    ) -> Result<Option<String>> {
-        let part = match self.shard.is_whole() {
-            true => String::new(),
-            false => format!(".{}of{}", self.shard.number(), self.shard.count()),
-        };
-        let (folder, stem) =
-            (design.folder.join(FOLDER), format!("{}.counterexample{part}", design.manifest.name));
-        let Some((judgement, example)) = example else {
-            ["v", "hex"]
-                .iter()
-                .for_each(|kind| drop(fs::remove_file(folder.join(format!("{stem}.{kind}")))));
-            return Ok(None);
-        };
-        let files = example.testbench(&design.header(), FOLDER, &stem, judgement.property)?;
-        let written = uninterrupted(|| {
-            fs::create_dir_all(&folder)?;
-            files.iter().try_for_each(|file| fs::write(folder.join(&file.name), &file.contents))
-        });
-        let written = written.inspect_err(|error| {
-            warn(format!(
-                "no testbench is left: cannot write to {}: {}",
-                folder.display(),
-                error.kind()
-            ));
-        });
-        Ok(written.ok().map(|()| format!("{FOLDER}/{}", files[0].name)))
     }
 }
 

@@ -8,9 +8,9 @@ use clap::{Args, ValueEnum};
 use super::Answer;
 use super::output::{Format, describe_design, print_text};
 use crate::design::Stored;
-use crate::design::evidence;
+use crate::design::evidence::Summary;
 use crate::report::synth::SynthOptions;
-use crate::report::{costs, datasheet};
+use crate::report::{checks, costs, datasheet};
 use crate::support::error::warn;
 use crate::support::table::row;
 use crate::xor::Target;
@@ -57,6 +57,9 @@ impl Report {
                 "{file} is missing or was edited; the gate counts are those of the generated one"
             ));
         }
+        if let Err(difference) = design.check_file_list() {
+            warn(format!("{difference}; this report is of the manifest's sources"));
+        }
         let modules = &design.manifest.modules;
         let mut document = describe_design(&design.manifest);
         document.tables = vec![costs::by_module(modules), costs::by_stage(modules)];
@@ -70,10 +73,13 @@ impl Report {
             let names = modules.iter().map(|module| row![module.module]);
             document.tables.push(costs::after_synthesis(&["module"], names.zip(&figures)));
             document.conclusion = plan.notes();
+            if design.units().iter().any(|unit| unit.interface.pipeline.is_some()) {
+                document.conclusion.extend(plan.pipeline_note());
+            }
             document.facts["liberty"] = plan.library_name().into();
         }
 
-        let findings = evidence::table(&design);
+        let evidence = Summary::of(&design);
         let format = match self.format {
             ReportFormat::Text => Format::Text,
             ReportFormat::Json => Format::Json,
@@ -81,13 +87,13 @@ impl Report {
             ReportFormat::Csv => Format::Csv,
             ReportFormat::Html => {
                 let (costs, notes) = (&document.tables, &document.conclusion);
-                print_text(&datasheet::render(&design, costs, notes, &findings)?)?;
+                print_text(&datasheet::render(&design, costs, notes, &evidence)?)?;
                 return Ok(Answer::Positive);
             }
         };
-        document.tables.push(costs::checks(&findings));
-        if format == Format::Json || !findings.rows.is_empty() {
-            document.tables.push(findings);
+        document.tables.push(checks::table(&design, &evidence));
+        if format == Format::Json || !evidence.table.rows.is_empty() {
+            document.tables.push(evidence.table);
         }
         document.print(format)?;
         Ok(Answer::Positive)

@@ -1,5 +1,6 @@
 //! `verify`: runs a design against the reference model.
 
+use std::fs;
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -12,6 +13,8 @@ use super::output::{Document, Format};
 use crate::design::evidence::Record;
 use crate::design::{Stored, build_all, work_budget};
 use crate::hardware::top_module::Unit;
+use crate::prove::outside_file;
+use crate::report::checks::{Check, left_out, qualified};
 use crate::support::error::{refusal, tell, warn};
 use crate::support::shard::Shard;
 use crate::support::tool::{Deadline, Workspace};
@@ -94,6 +97,7 @@ impl Sim {
 impl Verify {
     pub(super) fn run(self) -> Result<Answer> {
         let design = Stored::open(&self.dir)?;
+        design.check_file_list()?;
         let (name, units) = (&design.manifest.name, design.units());
         let budget = |unit: usize| match self.vectors {
             Some(vectors) => Budget::exactly(vectors, &units[unit].interface),
@@ -118,8 +122,13 @@ impl Verify {
                 vectors: campaign.vectors(),
             })),
         };
+        let left_out = left_out(&design, Check::Verify);
+        document.facts["left_out"] = json!(left_out);
         let (outcome, ran_the_files) = match (engine, design.changed_source()) {
-            (Some(engine), _) => (self.run_external(engine, &design, &units, &campaign)?, true),
+            (Some(engine), _) => (
+                self.run_external(engine, &design, &units, &campaign)?,
+                reads_no_other_file(&design),
+            ),
             _ if self.trace.is_some() => {
                 return Err(refusal(
                     "the built-in simulator writes no waveform",
@@ -140,15 +149,27 @@ impl Verify {
         };
 
         if ran_the_files {
-            record.save(campaign.findings(&outcome));
+            record.save(campaign.findings(&outcome), &[]);
         }
         document.tables.push(campaign.coverage(&outcome));
         document.conclusion.push(match &outcome.mismatch {
-            None if !self.shard.is_whole() => format!(
-                "PASS {} vectors: shard {} of {name} equals the reference model.",
-                outcome.vectors, self.shard
-            ),
-            None => format!("PASS {} vectors: {name} equals the reference model.", outcome.vectors),
+            None => {
+                let part = if self.shard.is_whole() {
+                    String::new()
+                } else {
+                    format!("shard {} of ", self.shard)
+                };
+                let within = if left_out.is_empty() {
+                    String::new()
+                } else {
+                    format!(" in {}", design.module_names().join(", "))
+                };
+                let verdict = format!(
+                    "PASS {} vectors: {part}{name} equals the reference model{within}.",
+                    outcome.vectors
+                );
+                qualified(verdict, &left_out)
+            }
             Some(mismatch) => format!("FAIL {mismatch}"),
         });
         document.facts["passed"] = outcome.mismatch.is_none().into();
@@ -179,6 +200,20 @@ impl Verify {
         }
         Ok(outcome)
     }
+}
+
+/// A record's digest covers the sources alone, so it could not tell when another file changes.
+fn reads_no_other_file(design: &Stored) -> bool {
+    design.manifest.sources.iter().all(|source| {
+        let bytes = fs::read(design.folder.join(source)).unwrap_or_default();
+        let text = String::from_utf8_lossy(&bytes);
+        let found = outside_file(&text).inspect(|(line, how)| {
+            warn(format!(
+                "the result is not recorded: {source}:{line}: {how} reads a file outside the design"
+            ));
+        });
+        found.is_none()
+    })
 }
 
 /// Also tells whether the netlists that ran are those of the Verilog on disk.

@@ -61,6 +61,12 @@ pub struct Latency {
     pub decoder: usize,
 }
 
+impl Latency {
+    fn of(spec: &Spec) -> Self {
+        Self { encoder: spec.options.enc_pipeline, decoder: spec.options.timing.pipeline }
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct RamFacts {
     /// The outermost module.
@@ -105,10 +111,7 @@ impl Manifest {
             title: subject.title(),
             spec: spec.to_json(),
             shape: subject.code().map(|code| code.shape()),
-            latency: Latency {
-                encoder: spec.options.enc_pipeline,
-                decoder: spec.options.timing.pipeline,
-            },
+            latency: Latency::of(spec),
             guarantee: subject.codec().map(Codec::guarantee),
             invert_mask: invert_mask(subject),
             address_masks: address_masks(subject),
@@ -126,6 +129,16 @@ impl Manifest {
         self.shape.map(widths) == subject.code().map(Code::shape).map(widths)
             && self.invert_mask == invert_mask(subject)
             && self.address_masks == address_masks(subject)
+    }
+
+    /// Replaces the claims, which anyone can edit, by those of the spec. Tells whether the
+    /// guarantee was the same, its wording aside.
+    pub(super) fn take_claims_from(&mut self, spec: &Spec, subject: &Subject) -> bool {
+        let terms = |g: &Guarantee| (g.corrects, g.detects, g.erasures, g.strict);
+        let own = subject.codec().map(Codec::guarantee);
+        let was_same = self.guarantee.as_ref().map(terms) == own.as_ref().map(terms);
+        (self.guarantee, self.latency) = (own, Latency::of(spec));
+        was_same
     }
 
     /// Records the design's other files, and returns the manifest's own.
@@ -179,9 +192,15 @@ fn address_masks(subject: &Subject) -> Option<Vec<String>> {
     Some(subject.codec()?.address.as_ref()?.columns().iter().map(Bits::to_hex).collect())
 }
 
-/// The SHA-256 in hex. Carriage returns are left out, since git adds them on Windows.
+/// The SHA-256 in hex. CR LF counts as LF, since git converts it on Windows. A CR by itself is
+/// kept: it ends a comment for some tools.
 pub fn digest(contents: &[u8]) -> String {
     let mut hasher = Sha256::new();
-    contents.split(|&byte| byte == b'\r').for_each(|piece| hasher.update(piece));
+    for line in contents.split_inclusive(|&byte| byte == b'\n') {
+        match line.strip_suffix(b"\r\n") {
+            Some(text) => [text, b"\n"].iter().for_each(|piece| hasher.update(piece)),
+            None => hasher.update(line),
+        }
+    }
     hasher.finalize().iter().map(|byte| format!("{byte:02x}")).join("")
 }

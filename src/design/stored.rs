@@ -1,5 +1,7 @@
 //! A design folder that was written earlier, opened through its manifest.
 
+mod file_list;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -13,7 +15,7 @@ use crate::design::spec::{Spec, Subject};
 use crate::emit::Header;
 use crate::hardware::netlist::Netlist;
 use crate::hardware::top_module::Unit;
-use crate::support::error::refusal;
+use crate::support::error::{refusal, warn};
 
 pub struct Stored {
     pub folder: PathBuf,
@@ -26,7 +28,7 @@ impl Stored {
     /// `path` is a folder with one design, or a design's manifest.
     pub fn open(path: &Path) -> Result<Self> {
         let file = if path.is_file() { path.to_owned() } else { find_manifest(path)? };
-        let manifest = Manifest::read(&file)?;
+        let mut manifest = Manifest::read(&file)?;
         let in_file = |error: anyhow::Error| error.context(format!("in {}", file.display()));
         let spec = Spec::from_json(&manifest.spec).map_err(in_file)?;
         let subject = spec.subject().map_err(in_file)?;
@@ -38,15 +40,23 @@ impl Stored {
             );
             return Err(refusal(cause, REGENERATE));
         }
+        if !manifest.take_claims_from(&spec, &subject) {
+            warn(format!(
+                "the guarantee in {} is not that of its spec; the spec's counts",
+                file.display()
+            ));
+        }
         let folder = file.parent().unwrap_or(Path::new("")).to_owned();
         Ok(Self { folder, manifest, spec, subject })
     }
 
-    /// The top-level modules that the folder has, in the manifest's order.
+    /// The top-level modules of the spec. The manifest has the costs of each, in this order.
     pub fn units(&self) -> Vec<Unit<'_>> {
-        let mut units = self.spec.units(&self.subject);
-        units.truncate(self.manifest.modules.len());
-        units
+        self.spec.units(&self.subject)
+    }
+
+    pub fn module_names(&self) -> impl Iterator<Item = &str> {
+        self.manifest.modules.iter().map(|module| module.module.as_str())
     }
 
     pub fn header(&self) -> Header {
@@ -70,38 +80,29 @@ impl Stored {
     /// The first synthesizable file that is missing, or no longer as it was generated.
     pub fn changed_source(&self) -> Option<&str> {
         let is_intact = |source: &str| {
-            let found = fs::read(self.folder.join(source)).ok().map(|contents| digest(&contents));
-            found.is_some() && found.as_ref() == self.manifest.files.get(source)
+            self.digest_of(source)
+                .is_some_and(|found| Some(&found) == self.manifest.files.get(source))
         };
         self.manifest.sources.iter().map(String::as_str).find(|source| !is_intact(source))
     }
 
-    /// The SHA-256 of the spec and of the synthesizable files as they are now.
-    pub fn digest_on_disk(&self) -> String {
-        let mut listing = format!("{}\n", self.manifest.spec);
-        for source in &self.manifest.sources {
-            let found = fs::read(self.folder.join(source)).map(|contents| digest(&contents));
-            listing += &format!("{} {source}\n", found.unwrap_or_default());
-        }
-        digest(listing.as_bytes())
+    /// The SHA-256 of a file as it is now, unless it cannot be read.
+    pub fn digest_of(&self, file: &str) -> Option<String> {
+        fs::read(self.folder.join(file)).ok().map(|contents| digest(&contents))
     }
 
-    /// Whether `netlists` give the Verilog that was generated. Another version's may not.
+    /// Whether `netlists` give the Verilog on disk. Another version's may not.
     pub fn was_generated_from(&self, netlists: &[Netlist]) -> Result<bool> {
-        let recorded = |name: &str| self.manifest.files.get(name).cloned();
-        let sources = self.verilog_of(netlists)?;
-        Ok(sources
-            .iter()
-            .all(|file| recorded(&file.name) == Some(digest(file.contents.as_bytes()))))
+        Ok(self.verilog_of(netlists)?.iter().all(|file| {
+            self.manifest.sources.contains(&file.name)
+                && self.digest_of(&file.name) == Some(digest(file.contents.as_bytes()))
+        }))
     }
 }
 
-/// A later release may add modules after the encoder and the decoder, which an old folder lacks.
 fn has_modules_of(manifest: &Manifest, subject: &Subject) -> bool {
     let name = |unit: &Unit| unit.interface.module_name(&manifest.name);
-    let expected = subject.units().iter().map(name).collect_vec();
-    let recorded = manifest.modules.iter().map(|module| module.module.clone()).collect_vec();
-    expected.starts_with(&recorded) && recorded.len() >= expected.len().min(2)
+    subject.units().iter().map(name).eq(manifest.modules.iter().map(|module| &*module.module))
 }
 
 fn find_manifest(folder: &Path) -> Result<PathBuf> {

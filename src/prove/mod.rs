@@ -33,6 +33,7 @@ use itertools::{Itertools, izip};
 pub use left_out::left_out;
 pub use property::Outcome;
 pub use replay::Counterexample;
+pub use verilog::outside_file;
 
 use self::circuit::{Circuit, Ports};
 use self::levels::LevelCode;

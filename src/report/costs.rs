@@ -1,6 +1,5 @@
-//! The tables that say what a design costs, and how far it was checked.
+//! The tables that say what a design costs.
 
-use itertools::Itertools;
 use serde_json::Value;
 
 use crate::hardware::netlist::{Cost, ModuleCost};
@@ -69,44 +68,4 @@ pub fn after_synthesis<'a>(
         [names, row![area, delay, lut4.0, lut4.1, lut6.0, lut6.1]].concat()
     });
     Table::new("synthesis", "After synthesis by Yosys", &columns, rows)
-}
-
-/// What each verdict means for a whole check. The first that any of its rows has is the check's.
-const VERDICTS: [(&str, &str); 7] = [
-    ("failed", "the design differs from the reference model"),
-    ("refuted", "a property does not hold"),
-    ("undecided", "a property was neither proved nor refuted"),
-    ("incomplete", "some shards have not run on the files now on disk"),
-    ("out of date", "it ran on other files than those now on disk; run it again"),
-    ("passed", "no vector that was run gave a mismatch; the files are unchanged since"),
-    ("proved", "each property that is listed holds; the files are unchanged since"),
-];
-const NOT_RUN: (&str, &str) = ("not run", "the design folder holds no result of this command");
-
-/// The check and the verdict of each row of [`crate::design::evidence::table`].
-fn verdicts(findings: &Table) -> impl Iterator<Item = (&str, &str)> {
-    let column = |name| findings.columns.iter().position(|&column| column == name);
-    let (check, verdict) = (column("check"), column("verdict"));
-    findings.rows.iter().filter_map(move |row| row[check?].as_str().zip(row[verdict?].as_str()))
-}
-
-/// The gravest verdict of the checks whose names start with `prefix`, and its meaning.
-pub fn verdict_of(findings: &Table, prefix: &str) -> (&'static str, &'static str) {
-    let has = |wanted| {
-        verdicts(findings).any(|(check, verdict)| check.starts_with(prefix) && verdict == wanted)
-    };
-    VERDICTS.into_iter().find(|&(verdict, _)| has(verdict)).unwrap_or(NOT_RUN)
-}
-
-/// A row for each check that ran, and for each command that did not.
-pub fn checks(findings: &Table) -> Table {
-    let names = ["verify", "prove"].into_iter().flat_map(|command| {
-        let run = verdicts(findings).map(|(check, _)| check).unique();
-        run.filter(move |check| check.starts_with(command)).pad_using(1, move |_| command)
-    });
-    let rows = names.map(|check| {
-        let (verdict, meaning) = verdict_of(findings, check);
-        row![check, verdict, meaning]
-    });
-    Table::new("checks", "What was verified and proved", &["check", "verdict", "meaning"], rows)
 }

@@ -27,12 +27,12 @@ impl Shard {
         self.count == 1
     }
 
-    /// Deals out items in turn, for work whose length is not known ahead.
-    pub fn owns(self, index: u64) -> bool {
-        index % u64::from(self.count) == u64::from(self.number - 1)
+    /// What a shard's files have before their extension, such as `.2of8`. The whole has nothing.
+    pub fn file_suffix(self) -> String {
+        if self.is_whole() { String::new() } else { format!(".{}of{}", self.number, self.count) }
     }
 
-    /// Cuts `0..items` into runs of nearly equal length. Use this or `owns` on one list, not both.
+    /// Cuts `0..items` into runs of nearly equal length.
     pub fn part_of(self, items: u64) -> Range<u64> {
         let cut = |parts: u32| (u128::from(items) * u128::from(parts)).div_ceil(self.count.into());
         cut(self.number - 1) as u64..cut(self.number) as u64
@@ -83,7 +83,7 @@ impl From<Shard> for String {
 
 #[cfg(test)]
 mod tests {
-    use itertools::{Itertools, iproduct};
+    use itertools::iproduct;
 
     use super::*;
 
@@ -92,8 +92,6 @@ mod tests {
         for (count, items) in iproduct!(1..9, 0..20) {
             let shards = || (1..=count).map(|number| Shard { number, count });
             assert!(shards().flat_map(|shard| shard.part_of(items)).eq(0..items));
-            let dealt = shards().flat_map(|shard| (0..items).filter(move |&i| shard.owns(i)));
-            assert!(dealt.sorted().eq(0..items));
         }
         assert_eq!(Shard { number: u32::MAX, count: u32::MAX }.part_of(u64::MAX).end, u64::MAX);
     }

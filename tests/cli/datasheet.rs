@@ -187,15 +187,16 @@ fn every_format_says_what_ran_and_whether_it_was_on_these_files() {
 }
 
 #[test]
-fn text_from_the_manifest_stays_text_in_markdown_and_csv() {
+fn text_from_the_user_stays_text_in_markdown_and_csv() {
     let design = generate("parity --data-bits 2");
     design.edit(".json", "\"stage\": \"parity\"", "\"stage\": \"=1+1|<b>\"");
-    design.edit(".json", "\"statement\": \"", "\"statement\": \"\\n```\\n<b>");
     let report = |format| design.run("report", &format!("--format {format}")).exits(0).stdout;
     assert!(report("csv").contains(",'=1+1|<b>"));
-    let markdown = report("md");
+    let mut command = design.sandbox.command("report --target asic --format md --dont-use");
+    let markdown = Run::of(command.args(["\n```\n<b>", &design.folder])).exits(0).stdout;
     assert!(
-        markdown.contains("| =1+1\\|\\<b\\> |") && markdown.contains("````\n\n```\n<b>"),
+        markdown.contains("| =1+1\\|\\<b\\> |")
+            && markdown.contains("````\nCells not used: \n```\n<b>"),
         "{markdown}"
     );
 }

@@ -6,13 +6,41 @@ use std::fs;
 use itertools::Itertools;
 use serde_json::Value;
 
-use super::{FOLDER, Finding, Record, Verdict};
+use super::{Basis, FOLDER, Finding, Record, Verdict};
 use crate::design::Stored;
 use crate::support::error::warn;
 use crate::support::table::{Table, row};
 
-/// A row for each case and property. It has no rows where nothing was run.
-pub fn table(design: &Stored) -> Table {
+pub struct Summary {
+    /// A row for each case and property. It has no rows where nothing was run.
+    pub table: Table,
+    /// Whether a `prove` of version 0.1.0 is all that speaks for these files.
+    pub has_only_former_proof: bool,
+}
+
+impl Summary {
+    pub fn of(design: &Stored) -> Self {
+        let (records, basis) = (records(design), Basis::of(design));
+        let proofs =
+            || records.iter().filter(|record| record.command == "prove" && basis.bears(record));
+        let is_former = |record: &Record| record.digest != basis.digest;
+        let own =
+            grouped(proofs().filter(|record| !is_former(record)), |record| record.shard.count());
+        let columns = ["check", "module", "property", "verdict", "how"];
+        Self {
+            table: Table::new(
+                "evidence",
+                "Verification and proofs",
+                &columns,
+                rows(&records, &basis),
+            ),
+            has_only_former_proof: proofs().any(is_former)
+                && !own.into_values().any(|shards| Split(shards).is_complete()),
+        }
+    }
+}
+
+fn records(design: &Stored) -> Vec<Record> {
     let prefix = format!("{}.", design.manifest.name);
     let entries = fs::read_dir(design.folder.join(FOLDER)).into_iter().flatten().flatten();
     let is_record = |name: &str| name.starts_with(&prefix) && name.ends_with(".json");
@@ -24,18 +52,16 @@ pub fn table(design: &Stored) -> Table {
         }
         record
     });
-    let rows = rows(&records.collect_vec(), &design.digest_on_disk());
-    let columns = ["check", "module", "property", "verdict", "how"];
-    Table::new("evidence", "Verification and proofs", &columns, rows)
+    records.collect()
 }
 
-pub(super) fn rows(records: &[Record], digest: &str) -> Vec<Vec<Value>> {
+pub(super) fn rows(records: &[Record], basis: &Basis) -> Vec<Vec<Value>> {
     let mut rows = Vec::new();
     for (check, records) in grouped(records, |record| record.check()) {
         let (current, stale): (Vec<_>, Vec<_>) =
-            records.into_iter().partition(|record| record.digest == digest);
+            records.into_iter().partition(|record| basis.bears(record));
         let splits = grouped(current.iter().copied(), |record| {
-            (record.shard.count(), &record.settings, &record.generator)
+            (record.shard.count(), &record.settings, &record.generator, &record.digest)
         });
         let splits = splits.into_values().map(Split).collect_vec();
         let findings = current.iter().flat_map(|record| &record.findings);
@@ -46,7 +72,13 @@ pub(super) fn rows(records: &[Record], digest: &str) -> Vec<Vec<Value>> {
             }
         }
         if !stale.is_empty() && !splits.iter().any(Split::is_complete) {
-            let how = "the Verilog or the spec has changed since this ran";
+            let how = match stale
+                .iter()
+                .all(|record| Some(&record.digest) == basis.former_digest.as_ref())
+            {
+                true => "an earlier version ran this, and checked too little of an edited design",
+                false => "the Verilog, its file list or the spec has changed since this ran",
+            };
             rows.push(row![check, Value::Null, Value::Null, "out of date", how]);
         }
     }

@@ -14,11 +14,14 @@ fn record(shard: &str, verdict: Verdict) -> Record {
         digest: "now".into(),
         findings: vec![finding],
         folder: PathBuf::new(),
+        former_digest: None,
     }
 }
 
 fn verdicts(records: &[Record]) -> String {
-    let rows = summary::rows(records, "now");
+    let basis =
+        Basis { digest: "now".into(), former_digest: None, is_as_generated: true, modules: vec![] };
+    let rows = summary::rows(records, &basis);
     rows.iter().map(|row| row[3].as_str().unwrap()).collect::<Vec<_>>().join(", ")
 }
 

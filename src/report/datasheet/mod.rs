@@ -14,10 +14,11 @@ use self::layout::Layout;
 use self::matrix::Picture;
 use crate::blocks::ram::Ram;
 use crate::codes::Codec;
+use crate::design::evidence::Summary;
 use crate::design::{Manifest, Stored};
 use crate::hardware::netlist::Interface;
 use crate::report::analysis::errors::{Analyzer, LargeCounts, Sampling, outcome_table};
-use crate::report::costs;
+use crate::report::checks;
 use crate::support::table::{Table, cell_text, float_text};
 use crate::support::text::counted;
 
@@ -36,6 +37,8 @@ struct Page<'a> {
     costs: &'a [Table],
     cost_notes: &'a [String],
     checks: Table,
+    /// What the verdicts at the top of the page do not cover.
+    left_out: Vec<String>,
     findings: &'a Table,
     command: String,
 }
@@ -58,13 +61,14 @@ struct ModuleView {
     details: Vec<String>,
 }
 
-/// `costs` and `cost_notes` are those of the report, and `findings` is the table of evidence.
+/// `costs` and `cost_notes` are those of the report.
 pub fn render(
     design: &Stored,
     costs: &[Table],
     cost_notes: &[String],
-    findings: &Table,
+    evidence: &Summary,
 ) -> Result<String> {
+    let findings = &evidence.table;
     let Stored { manifest, spec, subject, .. } = design;
     let interfaces = design.units().into_iter().map(|unit| unit.interface).collect_vec();
     let (mut modules, mut diagrams) = (Vec::new(), Vec::new());
@@ -100,14 +104,15 @@ pub fn render(
         edited: design.changed_source(),
         figures: key_figures(design),
         verdicts: ["verify", "prove"]
-            .map(|command| (command, costs::verdict_of(findings, command).0)),
+            .map(|command| (command, checks::verdict_of(findings, command).0)),
         code,
         diagrams,
         modules,
         matrix,
         costs,
         cost_notes,
-        checks: costs::checks(findings),
+        checks: checks::table(design, evidence),
+        left_out: checks::left_out(design, checks::Check::Prove),
         findings,
         command: spec.command(&manifest.name).join(" "),
     };

@@ -3,6 +3,8 @@
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
+use super::{newer_yosys, prove_under};
+use crate::families::{examples, generate_example};
 use crate::support::{Design, Run, generate};
 
 /// Writes bin/`name`, which leaves the file `name`.ran and then runs `program`.
@@ -44,6 +46,27 @@ fn a_program_that_is_missing_or_fails_is_named_with_its_variable() {
         for value in ["bin/nothing", "false"] {
             let message = run_with(&design, command, variable, value).exits(2).stderr;
             assert!(message.contains(variable) && message.contains(value), "{message}");
+        }
+    }
+}
+
+#[test]
+fn the_newer_yosys_proves_and_refutes_a_pipeline_with_helper_modules() {
+    let design = generate("hsiao --data-bits 4 --interleave 2 --pipeline 1");
+    prove_under(&design, &newer_yosys()).exits(0);
+    design.edit("_dec.v", "assign corrected_o =", "assign corrected_o = 1'b1 ^");
+    prove_under(&design, &newer_yosys()).exits(1);
+}
+
+mod long {
+    use super::*;
+
+    #[test]
+    fn the_newer_yosys_proves_every_example() {
+        for example in examples() {
+            for options in ["--corrected-code", "--pipeline 1 --handshake ready"] {
+                prove_under(&generate_example(&example, options), &newer_yosys()).exits(0);
+            }
         }
     }
 }
