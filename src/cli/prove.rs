@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 use itertools::Itertools;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::Answer;
 use super::output::{Document, Format};
@@ -146,10 +146,13 @@ impl Prove {
     }
 }
 
-/// None for a property of which this shard had no part.
-fn shown_verdict(judgement: &Judgement) -> Option<Verdict> {
-    Some(judgement.verdict())
-        .filter(|&verdict| verdict != Verdict::Proved || judgement.outcome.own_cases > 0)
+/// Null for a property of which this shard had no part.
+fn shown_verdict(judgement: &Judgement) -> Value {
+    match judgement.verdict() {
+        _ if judgement.is_conditional() => "conditional".into(),
+        Verdict::Proved if judgement.outcome.own_cases == 0 => Value::Null,
+        verdict => json!(verdict),
+    }
 }
 
 fn finding(judgement: &Judgement) -> Finding {
@@ -167,7 +170,8 @@ fn how(judgement: &Judgement, of_shard: bool) -> String {
     let cases = |count: u64| counted(count as usize, "case");
     match (judgement.verdict(), &outcome.obstacle) {
         (Verdict::Refuted, _) => "a counterexample".into(),
-        (_, Some(obstacle)) => obstacle.clone(),
+        // Records are read once all shards are in, and a proof's conditions are then met.
+        (verdict, Some(obstacle)) if of_shard || verdict != Verdict::Proved => obstacle.clone(),
         (Verdict::Undecided, _) => {
             format!("{} of {} proved in the time", outcome.proved_cases, cases(outcome.own_cases))
         }

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use crate::design::Stored;
 use crate::design::evidence::Summary;
+use crate::prove;
 use crate::support::table::{Table, row};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,8 +20,8 @@ pub fn left_out(design: &Stored, check: Check) -> Vec<String> {
     let mut parts = Vec::new();
     parts.extend(ram.ram.map(|_| format!("the RAM controller {name}_ram and its storage")));
     parts.extend(ram.ram_bus.map(|_| "the RAM's bus".to_owned()));
-    if check == Check::Prove && design.subject.code().is_some() {
-        parts.push("data_o under uncorrectable_o".into());
+    if check == Check::Prove {
+        parts.extend(prove::left_out(&design.subject).into_iter().map(String::from));
     }
     parts
 }

@@ -97,7 +97,11 @@ impl Library<'_> {
                 "no delay tables for its gates",
                 "give a library with cell_rise and cell_fall tables",
             ),
-            (has(|gate| gate.inputs > 1), "no usable gates with two or more inputs", other_cells),
+            (
+                has(|gate| gate.is_like_and),
+                "no usable gates among AND2, NAND2, OR2 and NOR2",
+                other_cells,
+            ),
             (has(|gate| gate.inputs == 1 && gate.inverts), "no usable inverter", other_cells),
             (has(|gate| gate.inputs == 1 && !gate.inverts), "no usable buffer", other_cells),
         ];
@@ -113,6 +117,8 @@ struct Gate {
     inputs: usize,
     /// Meaningful if it has one input.
     inverts: bool,
+    /// An AND of two inputs, with any inversions.
+    is_like_and: bool,
     has_area: bool,
     has_delays: bool,
 }
@@ -124,7 +130,10 @@ impl Gate {
         let has_state =
             cell.groups.iter().any(|group| ["ff", "latch", "statetable"].contains(&group.kind));
         let function = output.attribute("function").filter(|_| !has_state)?;
+        let operands = function.split(|c: char| !c.is_alphanumeric() && c != '_');
         Some(Self {
+            is_like_and: operands.filter(|name| !name.is_empty()).count() == 2
+                && !function.contains('^'),
             inputs: pins("input").map(|pin| pin.name.split(',').count()).sum(),
             inverts: function.matches(['!', '\'']).count() % 2 == 1,
             has_area: cell.attribute("area").and_then(|area| area.parse().ok()) > Some(0.0),

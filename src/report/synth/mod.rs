@@ -120,11 +120,19 @@ impl<'a> Synthesis<'a> {
         let files = [self.new_log(), self.new_log()];
         let opening = format!("set,abcout,{};set,abcerr,{};", files[0], files[1]);
         let opening = if redirects { &opening } else { "" };
-        let mut log = self.yosys(&format!(
-            "read_rtlil flat.il; dfflibmap -liberty cells.lib; \
+        let log = self.yosys(&format!(
+"read_rtlil flat.il; dfflibmap -liberty cells.lib; \
              abc -liberty cells.lib -constr io.constr \
              -script +strash;{mapping};{SIZING};{opening}stime,-p; opt_clean; stat -liberty cells.lib"
-        ))?;
+        ));
+        let mut log =
+            log.map_err(|error| match error.to_string().contains("cannot be legalized") {
+                true => refusal(
+                    "the library has no usable flip-flop for the pipeline's registers",
+                    "add the file that has one with another --liberty, or leave out fewer cells",
+                ),
+                false => error,
+            })?;
         log.extend(files.iter().filter_map(|file| self.read_log(file).ok()));
 
         let unknown =

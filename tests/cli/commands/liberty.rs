@@ -60,6 +60,7 @@ fn a_library_that_cannot_serve_is_refused_by_its_cause() {
         (with_cells(|cell| cell.starts_with("DFF")), "", "has no usable gates"),
         (osu.replace("area :", "dont_use : true; area :"), "", "has no usable gates"),
         (osu.clone(), "--dont-use *", "has no usable gates"),
+        (osu.clone(), "--dont-use *AND* --dont-use OR* --dont-use NOR*", "among AND2"),
         (osu.clone(), "--dont-use INV*", "has no usable inverter"),
         (osu.clone(), "--dont-use *BUF*", "has no usable buffer"),
         (osu.replace("timing()", "other()"), "", "has no delay tables"),
@@ -86,4 +87,6 @@ fn the_newer_yosys_gives_a_delay_and_a_pipeline_says_what_that_leaves_out() {
         (figures(report("yosys", "json")), figures(report(&newer_yosys(), "json")));
     assert!((older.1 / 2..older.1 * 2).contains(&newer.1), "{older:?} {newer:?}");
     assert!(report("yosys", "text").stdout.contains("clock-to-output and setup"));
+    let refusal = design.run("report", "--dont-use DFF*").exits(2).stderr;
+    assert!(refusal.contains("no usable flip-flop"), "{refusal}");
 }

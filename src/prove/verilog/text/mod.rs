@@ -63,6 +63,7 @@ pub fn outside_file(text: &str) -> Option<(usize, &str)> {
 /// `sources` are names and texts. A file that holds no part of `tops`, such as the model of an
 /// SRAM macro, may use the rest of Verilog.
 pub fn admit(sources: &[(&str, String)], tops: &[String]) -> Result<Admitted> {
+    sources.iter().try_for_each(|(file, text)| check_encoding(file, text))?;
     let tokens = sources.iter().map(|(_, text)| tokens::split(text)).collect_vec();
     let homes = find_modules(sources, &tokens)?;
     let home_of = |top: &String| {
@@ -91,6 +92,18 @@ pub fn admit(sources: &[(&str, String)], tops: &[String]) -> Result<Admitted> {
         }
     }
     Ok(Admitted { files: texts.into_values().collect(), ..admitted })
+}
+
+/// Tools differ on these, down to where a comment or the file ends.
+fn check_encoding(file: &str, text: &str) -> Result<()> {
+    let (offset, cause) = match text.find(['\0', '\r']) {
+        _ if text.starts_with('\u{feff}') => (0, "the file has a byte-order mark"),
+        Some(at) if text[at..].starts_with('\0') => (at, "a NUL, as in a file saved as UTF-16"),
+        Some(at) => (at, "a CR with no LF, a control character that only some tools end a line at"),
+        None => return Ok(()),
+    };
+    let line = 1 + text[..offset].matches('\n').count();
+    Err(refusal_at(file, line, cause, "save it as ASCII or plain UTF-8, with LF or CR LF"))
 }
 
 /// The index of each module's file, and its line there.
