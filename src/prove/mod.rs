@@ -86,7 +86,12 @@ impl Judgement {
 
 pub fn prove(design: &Stored, shard: Shard, deadline: Deadline) -> Result<Vec<Judgement>> {
     let units = design.units();
-    judge(design, &units, &read(design, &units, deadline)?, shard, deadline)
+    let cells = read(design, &units, deadline)?;
+    let judgements = judge(design, &units, &cells, shard, deadline)?;
+    if judgements.iter().all(|judgement| judgement.counterexample.is_none()) {
+        cells.iter().try_for_each(Cells::check_bubbles)?;
+    }
+    Ok(judgements)
 }
 
 fn read(design: &Stored, units: &[Unit], deadline: Deadline) -> Result<Vec<Cells>> {

@@ -6,6 +6,7 @@ use anyhow::Result;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 
+use super::bubbles;
 use super::json::{JsonModule, JsonPort, JsonWire};
 use super::lowering::Lowering;
 use super::text::{Admitted, STALE};
@@ -54,6 +55,8 @@ pub struct Cells {
     pub inputs: Vec<Vec<Net>>,
     pub outputs: Vec<Vec<Net>>,
     pub cells: Vec<Cell>,
+    /// Where the X between a pipeline's words gets out, as the cause of a refusal.
+    leak: Option<String>,
 }
 
 /// The names and lines of a module's nets, for messages.
@@ -88,12 +91,27 @@ impl Cells {
         let mut lowering = Lowering::new(&signals, clock);
         module.cells.into_values().try_for_each(|cell| lowering.add(cell))?;
         let Lowering { cells, latched, resets, .. } = lowering;
-        let cells = Self { inputs, outputs, cells };
+        let cells = Self { inputs, outputs, cells, leak: None };
         let order = cells.in_order(&signals)?;
         cells.check_resets(&order, &resets, &signals)?;
         Unknowns { cells: &cells, order: &order, signals: &signals, latched: &latched, clock }
             .check(deadline)?;
-        Ok(cells)
+        let leak = interface
+            .pipeline
+            .and_then(|pipeline| bubbles::leak(&cells, &order, interface, pipeline));
+        let what = "is X in a simulator, from a register with no reset or from X data while valid_i is low";
+        let leak = leak.map(|net| signals.fault(&[net], what).to_string());
+        Ok(Self { leak, ..cells })
+    }
+
+    /// Many faults let an X out too, and a counterexample says more. So this is for after a proof.
+    pub fn check_bubbles(&self) -> Result<()> {
+        self.leak.as_ref().map_or(Ok(()), |cause| {
+            Err(refusal(
+                cause,
+                "make the flags an AND with valid_o, and keep each word's data apart",
+            ))
+        })
     }
 
     pub(super) fn registers(&self) -> impl Iterator<Item = &Cell> {

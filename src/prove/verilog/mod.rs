@@ -3,6 +3,7 @@
 //! `text` admits what all tools read alike, `yosys` lowers it to gates, `cells` reads those, and
 //! `unknowns` shows that no X reaches an output.
 
+mod bubbles;
 mod cells;
 mod json;
 mod lowering;

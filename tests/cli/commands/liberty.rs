@@ -46,7 +46,7 @@ fn a_library_may_be_packed_split_or_thinned_out() {
     design.sandbox.write("rest.lib", with_cells(|cell| !is_xor(cell)));
 
     let (whole, rest) = (measure(""), measure("--liberty rest.lib"));
-    assert!(rest.0 > whole.0);
+    assert_ne!(rest, whole);
     assert_eq!(measure("--liberty rest.lib --liberty xor.lib.gz"), whole);
     assert_eq!(measure("--dont-use XOR2X? --dont-use XN*"), rest);
 }

@@ -115,6 +115,8 @@ const REFUSED: &[(&str, &str)] = &[
 ];
 
 const REFUSED_IN_A_PIPELINE: &[(&str, &str)] = &[
+    ("X data", "/*!*/ assign OUT = good ^ code_i[0] ^ code_i[0];"),
+    ("no reset", "reg r;\nalways @(posedge clk_i) r <= r;\n/*!*/ assign OUT = good ^ r ^ r;"),
     (
         "race",
         "reg a, b;\n/*!*/ always @(posedge clk_i) a = valid_i;\nalways @(posedge clk_i) b <= a;",
