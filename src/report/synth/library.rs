@@ -126,7 +126,9 @@ struct Gate {
 impl Gate {
     fn of(cell: &Group) -> Option<Self> {
         let pins = |way| cell.all("pin").filter(move |pin| pin.attribute("direction") == Some(way));
-        let output = pins("output").find(|pin| pin.attribute("three_state").is_none())?;
+        // ABC maps to no cell with several outputs, such as a half adder.
+        let output = pins("output").exactly_one().ok();
+        let output = output.filter(|pin| pin.attribute("three_state").is_none())?;
         let has_state =
             cell.groups.iter().any(|group| ["ff", "latch", "statetable"].contains(&group.kind));
         let function = output.attribute("function").filter(|_| !has_state)?;
