@@ -145,7 +145,8 @@ impl Check {
 pub enum Role {
     /// `syndrome_o` has it from this bit up.
     Syndrome(usize),
-    /// It is a spare symbol, which is always 0. An error in it is corrected on top of the guarantee.
+    /// It is a spare symbol, which is always 0. An error in it is corrected on top of the
+    /// guarantee.
     Spare,
     /// It belongs to a second code, which the decoder applies to what the first has repaired.
     Later,

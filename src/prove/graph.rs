@@ -1,8 +1,8 @@
 //! Boolean functions as a graph of AND and XOR gates, with inversions on the edges.
 //!
-//! A gate that exists already is not built again, so two copies of the same logic on the same inputs
-//! are one, and their comparison is false by construction. XOR is a gate of its own, since most of a
-//! decoder is linear.
+//! A gate that exists already is not built again, so two copies of the same logic on the same
+//! inputs are one, and their comparison is false by construction. XOR is a gate of its own, since
+//! most of a decoder is linear.
 
 use std::ops::Not;
 

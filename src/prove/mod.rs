@@ -1,10 +1,10 @@
 //! Proves a design's guarantee of the Verilog on disk, for all data and all covered errors.
 //!
-//! `verilog` reads each module into a [`graph`] of gates. `linear`, `levels` and `pipeline` state the
-//! properties: each builds, around copies of a module, a Boolean function called the violation, which
-//! is true on just the inputs that break the property. A property that is too hard as a whole is split
-//! into cases, such as one for each pattern of errors. `solve` shows of each case that its violation
-//! is never true, or finds inputs on which it is. docs/proofs.md lists the properties.
+//! `verilog` reads each module into a [`graph`] of gates. `linear`, `levels` and `pipeline` state
+//! the properties: each builds, around copies of a module, a Boolean function called the violation,
+//! which is true on just the inputs that break the property. A property that is too hard as a whole
+//! is split into cases, such as one for each pattern of errors. `solve` shows of each case that its
+//! violation is never true, or finds inputs on which it is. docs/proofs.md lists the properties.
 //!
 //! A mistake in any of those could give a false proof. The rest only shares out the work, finds
 //! counterexamples sooner, or reports.

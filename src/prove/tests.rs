@@ -1,7 +1,8 @@
 //! Mutation testing: the prover against brute force, on single-gate faults in every family.
 //!
-//! These codes are strict and small, so a fault affects the guarantee exactly if some input gives
-//! another answer than the model's. The prover must refute those faults, and no others.
+//! These codes are strict and small, so a fault breaks a promise exactly if some input gives
+//! another answer than the model's, in an output that the header fixes. The prover must refute
+//! those faults, and no others.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -13,6 +14,7 @@ use fastrand::Rng;
 use super::graph::Node;
 use super::verilog::{Kind, Net};
 use super::*;
+use crate::codes::claims::DataOnFailure;
 use crate::codes::families;
 use crate::hardware::netlist::Interface;
 use crate::math::Bits;
@@ -105,6 +107,9 @@ struct Oracle {
     tables: Vec<Vec<u64>>,
     /// For each output bit, the inputs on which it has a meaning.
     meaningful: Vec<Vec<u64>>,
+    /// Where the header only bounds the bits of `data_o` that a failure changes: that bound, the
+    /// width of `data_o`, and the output bit that is `uncorrectable_o`.
+    bound: Option<(usize, usize, usize)>,
     /// The inputs that the testbench applies.
     tested: Vec<u64>,
 }
@@ -127,8 +132,15 @@ impl Oracle {
         let ports =
             interface.outputs.iter().flat_map(|port| std::iter::repeat_n(port.name, port.width));
         let failure = ports.clone().position(|port| port == "uncorrectable_o");
+        let bound = match (design.subject.code().and_then(DataOnFailure::of), failure) {
+            (Some(DataOnFailure::AsRead { changes: most @ 1.. }), Some(flag)) => {
+                Some((most, interface.outputs[0].width, flag))
+            }
+            _ => None,
+        };
+        let is_data_fixed = bound.is_none() && left_out(&design.subject).is_empty();
         let meaningful = ports.map(|port| match failure {
-            Some(flag) if ["data_o", "code_o"].contains(&port) => {
+            Some(flag) if port == "code_o" || port == "data_o" && !is_data_fixed => {
                 tables[flag].iter().map(|x| !x).collect()
             }
             _ => vec![u64::MAX; tables[0].len()],
@@ -144,7 +156,7 @@ impl Oracle {
             let row = Bits::concat(&inputs).field(0, interface.input_bits()) as usize;
             tested[row / 64] |= 1 << (row % 64);
         }
-        Self { meaningful: meaningful.collect(), tables, tested }
+        Self { meaningful: meaningful.collect(), tables, bound, tested }
     }
 
     /// Whether the mutant breaks the guarantee, and whether the testbench would notice it.
@@ -155,8 +167,16 @@ impl Oracle {
                 .any(|(a, b, within)| (a ^ b) & within != 0)
         };
         let bits = || 0..tables.len();
+        // The data is the first bits of the word, and so of the row's number.
+        let exceeds_bound = self.bound.is_some_and(|(most, width, flag)| {
+            (0..64 * tables[0].len()).any(|row| {
+                let output = |bit: usize| tables[bit][row / 64] >> (row % 64) & 1 == 1;
+                let changes = (0..width).filter(|&bit| output(bit) != (row >> bit & 1 == 1));
+                output(flag) && changes.count() > most
+            })
+        });
         (
-            bits().any(|bit| differs(bit, &self.meaningful[bit])),
+            exceeds_bound || bits().any(|bit| differs(bit, &self.meaningful[bit])),
             bits().any(|bit| differs(bit, &self.tested)),
         )
     }

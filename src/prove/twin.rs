@@ -1,9 +1,9 @@
 //! Shows that two modules of nearly the same gates have the same output, by SAT sweeping.
 //!
-//! The second module is copied onto the first, gate by gate. Where a new node agrees with one of the
-//! first on some random inputs, SAT is asked whether the two are equal, and if so the new node is
-//! replaced by the old. The logic behind it then merges by construction, so each question stays small.
-//! The samples only choose the questions: every replacement is proved.
+//! The second module is copied onto the first, gate by gate. Where a new node agrees with one of
+//! the first on some random inputs, SAT is asked whether the two are equal, and if so the new node
+//! is replaced by the old. The logic behind it then merges by construction, so each question stays
+//! small. The samples only choose the questions: every replacement is proved.
 
 use std::collections::BinaryHeap;
 

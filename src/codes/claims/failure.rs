@@ -12,7 +12,8 @@ const SAMPLED_WORDS: usize = 64;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DataOnFailure {
     /// The data as it was read, in all but so many positions. Erased ones are 0 where the code
-    /// [skips](super::LinearClaims::skips_erased) them, and those that are never read are not counted.
+    /// [skips](super::LinearClaims::skips_erased) them, and those that are never read are not
+    /// counted.
     AsRead { changes: usize },
     /// The data as it was read, each bit flipped if the syndrome meets the rule.
     Flipped(FlipRule),
@@ -27,8 +28,9 @@ pub enum FlipRule {
 }
 
 impl DataOnFailure {
-    /// Reads [`crate::codes::Datasheet::data_on_failure`], so that what is proved is what the header
-    /// says. `None` for a phrase that is not known here, which `prove` then names as left out.
+    /// Reads [`crate::codes::Datasheet::data_on_failure`], so that what is proved is what the
+    /// header says. `None` for a phrase that is not known here, which `prove` then names as left
+    /// out.
     pub fn of(code: &dyn Code) -> Option<Self> {
         let phrase = code.datasheet().data_on_failure;
         let number_after =

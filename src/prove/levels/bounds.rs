@@ -1,8 +1,8 @@
 //! Upper bounds on the outputs of a module's adders.
 //!
-//! An adder gives the sum of its operands only if it does not overflow, and the generator makes each
-//! just wide enough for the values that can occur. So the proofs modulo M must work out those bounds
-//! again. Every bound here may be too high, which can only lose a proof.
+//! An adder gives the sum of its operands only if it does not overflow, and the generator makes
+//! each just wide enough for the values that can occur. So the proofs modulo M must work out those
+//! bounds again. Every bound here may be too high, which can only lose a proof.
 //!
 //! The inputs come in groups, such as the bits of one cell. A signal that depends on one group is
 //! called simple: it has few enough inputs for the solver to find its largest value.

@@ -126,7 +126,8 @@ impl LevelCode<'_> {
         let (magnitude, top) = (self.levels.magnitude as usize, self.levels.top as usize);
         let mut sizes = Vec::new();
         if let Shifts::Steps = self.claims.shifts {
-            // Cutting the row of unit errors into a run for each cell gives every way to share them.
+            // Cutting the row of unit errors into a run for each cell gives every way to share
+            // them.
             let cuts =
                 draw.subset(class.errors - 1, cells.len() - 1).into_iter().map(|cut| cut + 1);
             sizes.extend(

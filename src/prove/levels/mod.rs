@@ -1,17 +1,20 @@
 //! The properties of the codes over levels: `alm` and `dpe`.
 //!
-//! A word is a row of cells, each with a level. It is clean if each level is allowed and each check, a
-//! sum over the cells modulo M, is 0. SAT cannot reason about such sums, so the proof has two parts.
+//! A word is a row of cells, each with a level. It is clean if each level is allowed and each
+//! check, a sum over the cells modulo M, is 0. SAT cannot reason about such sums, so the proof has
+//! two parts.
 //!
 //! 1. `syndrome_o` holds the checks of any word (`sums`, by way of `modular` and `bounds`).
-//! 2. So after a given error, `syndrome_o` is a known constant, whatever the data. The decoder is cut
-//!    there: its adders are replaced by that constant (`cut`). What is left works on each cell alone,
-//!    and is decided for each error (`errors`) or for each syndrome (`strict`, `syndromes`).
+//! 2. So after a given error, `syndrome_o` is a known constant, whatever the data. The decoder is
+//!    cut there: its adders are replaced by that constant (`cut`). What is left works on each cell
+//!    alone, and is decided for each error (`errors`) or for each syndrome (`strict`, `syndromes`).
 //!
-//! Each shard proves the first part for itself before it cuts, so the second rests on no other shard.
+//! Each shard proves the first part for itself before it cuts, so the second rests on no other
+//! shard.
 
 mod bounds;
 mod cut;
+mod encoder;
 mod errors;
 mod flags;
 mod modular;
@@ -31,6 +34,7 @@ use super::circuit::{Circuit, Ports};
 use super::graph::{Cut, Lit, Word};
 use super::property::Property;
 use super::query::{DecoderOutputs, Query};
+use super::solve::Methods;
 use super::verilog::Module;
 use super::words::number;
 use crate::codes::claims::{Allowed, Check, Claims, LevelClaims, Role, Term};
@@ -51,6 +55,9 @@ pub struct LevelCode<'a> {
     /// The encoder with its packing cut off, and the group of each of its variables.
     unpacked: OnceLock<(Module, Vec<usize>)>,
     combinations: OnceLock<Vec<cut::Combination>>,
+    /// For each check that is proved to be in `syndrome_o`, the methods, under its lowest bit
+    /// there.
+    syndrome_proofs: Vec<OnceLock<Methods>>,
     has_proved_syndrome: OnceLock<bool>,
     has_proved_clean: OnceLock<bool>,
 }
@@ -79,6 +86,7 @@ impl<'a> LevelCode<'a> {
             decoder_adders,
             unpacked,
             combinations,
+            syndrome_proofs: vec![OnceLock::new(); code.shape().syndrome_bits],
             has_proved_syndrome,
             has_proved_clean,
         })

@@ -1,13 +1,13 @@
 //! Proves that a sum of a module's signals is 0 modulo M, on all inputs.
 //!
-//! To show that `syndrome_o` is a check, take the check minus `syndrome_o`. In the circuit that port is
-//! a tree of adders, followed by a little logic that reduces the total modulo M. The proof works back
-//! from the port, and keeps a linear form modulo M that equals the sum on all inputs:
+//! To show that `syndrome_o` is a check, take the check minus `syndrome_o`. In the circuit that
+//! port is a tree of adders, followed by a little logic that reduces the total modulo M. The proof
+//! works back from the port, and keeps a linear form modulo M that equals the sum on all inputs:
 //!
 //! 1. The reducing logic has few inputs. It is proved to equal a linear form of them (`linearise`).
 //! 2. Each adder's output in the form is replaced by its operands (`substitute_adders`).
-//! 3. Then each term depends on one group of inputs. The terms of each group are proved to add up to a
-//!    constant, and the constants must add up to 0.
+//! 3. Then each term depends on one group of inputs. The terms of each group are proved to add up
+//!    to a constant, and the constants must add up to 0.
 //!
 //! A step that fails gives no proof, and says nothing about the circuit.
 

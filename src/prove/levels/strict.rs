@@ -1,7 +1,8 @@
 //! For any word at all, success means a codeword within reach.
 //!
-//! There is a case for each syndrome. All covered errors with that syndrome are listed. If the decoder
-//! succeeds, it must have taken one of them off the word, and the result must be a codeword.
+//! There is a case for each syndrome. All covered errors with that syndrome are listed. If the
+//! decoder succeeds, it must have taken one of them off the word, and the result must be a
+//! codeword.
 
 use std::sync::Arc;
 

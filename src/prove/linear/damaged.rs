@@ -133,8 +133,8 @@ impl LinearCode<'_> {
                 .iter()
                 .map(|&class| self.patterns(class, &errors, erasures.start))
                 .collect(),
-            // The data in an erased position passes through the AND that masks it, so it cancels only
-            // once the mask is fixed. That is no sign of a fault, and no reason to try SAT.
+            // The data in an erased position passes through the AND that masks it, so it cancels
+            // only once the mask is fixed. That is no sign of a fault, and no reason to try SAT.
             tries_whole: (!erasures.is_empty()).then_some(false),
             query,
             violation,

@@ -1,8 +1,8 @@
 //! The properties of the codes that are linear over GF(2), and of XOR networks.
 //!
-//! The reference model's encoder, taken as a matrix, is the statement of the code. A word is written
-//! as the codeword of free data XOR an error. In a sound decoder the data then cancels, and only the
-//! errors have to be enumerated.
+//! The reference model's encoder, taken as a matrix, is the statement of the code. A word is
+//! written as the codeword of free data XOR an error. In a sound decoder the data then cancels, and
+//! only the errors have to be enumerated.
 //!
 //! A position is what the guarantee counts as one error: a bit, a symbol or a column.
 

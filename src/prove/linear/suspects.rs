@@ -1,9 +1,9 @@
 //! Finds words on which the decoder depends on the data, so that they are tried before all others.
 //!
-//! A sound decoder treats all words with the same syndrome alike. A fault that waits for one word does
-//! not, so the data no longer cancels, and each pattern of errors needs the solver. With the word
-//! known, the patterns can be simulated again. This only finds counterexamples sooner: the cases for
-//! any data always follow.
+//! A sound decoder treats all words with the same syndrome alike. A fault that waits for one word
+//! does not, so the data no longer cancels, and each pattern of errors needs the solver. With the
+//! word known, the patterns can be simulated again. This only finds counterexamples sooner: the
+//! cases for any data always follow.
 
 use super::LinearCode;
 use super::sweep::Sweep;

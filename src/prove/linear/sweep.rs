@@ -1,9 +1,9 @@
 //! Splits one violation into a case for each pattern of errors.
 //!
 //! The swept variables are those that a pattern sets: the error and the erasure mask. Linear forms
-//! first cancel what they can. If only swept variables are left, the data plays no part, and a pattern
-//! with few free bits is just a few inputs to simulate, one in each of the simulator's lanes. Any other
-//! pattern goes to the solver, with the variables that it fixes as constants.
+//! first cancel what they can. If only swept variables are left, the data plays no part, and a
+//! pattern with few free bits is just a few inputs to simulate, one in each of the simulator's
+//! lanes. Any other pattern goes to the solver, with the variables that it fixes as constants.
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -65,8 +65,8 @@ impl LinearCode<'_> {
             let differs = there.differs_from(&mut query, &at_zero, self.on_failure.is_some());
             let mut cases = vec![Cases::whole(query, differs)];
 
-            // An intact word, read from an address that differs by `address_error`. It must be flagged
-            // if the masks of the two differ, and they must differ for each covered error.
+            // An intact word, read from an address that differs by `address_error`. It must be
+            // flagged if the masks of the two differ, and they must differ for each covered error.
             let mut query = Query::new();
             let (_, codeword) = self.any_codeword(&mut query);
             let address_error = query.fresh(fold.address_bits());

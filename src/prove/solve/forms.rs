@@ -1,9 +1,10 @@
 //! Rewrites a graph so that whatever cancels over GF(2) is gone.
 //!
-//! A form is the XOR of some variables, held as a row of bits. Each signal is written as a form XOR a
-//! remainder, which is a node of the new graph. An XOR gate adds the forms and the remainders. An AND
-//! gate needs its operands as nodes, so only then is a form built from gates, and equal forms get the
-//! same node. A decoder's syndrome is a form in the errors alone, so no AND behind it sees the data.
+//! A form is the XOR of some variables, held as a row of bits. Each signal is written as a form XOR
+//! a remainder, which is a node of the new graph. An XOR gate adds the forms and the remainders. An
+//! AND gate needs its operands as nodes, so only then is a form built from gates, and equal forms
+//! get the same node. A decoder's syndrome is a form in the errors alone, so no AND behind it sees
+//! the data.
 
 use std::cell::RefCell;
 

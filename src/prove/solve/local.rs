@@ -1,7 +1,9 @@
-//! Merges the nodes that are the same function of a few neighbouring variables, such as one cell's bits.
+//! Merges the nodes that are the same function of a few neighbouring variables, such as one cell's
+//! bits.
 //!
-//! Each such node has its truth table worked out, and nodes with equal tables become one. A level that
-//! was moved and then repaired thus becomes the level again, and the logic behind the two merges too.
+//! Each such node has its truth table worked out, and nodes with equal tables become one. A level
+//! that was moved and then repaired thus becomes the level again, and the logic behind the two
+//! merges too.
 
 use rustc_hash::FxHashMap;
 

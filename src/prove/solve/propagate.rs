@@ -1,10 +1,11 @@
 //! A quick test that a function is false, for the thousands of cases that linear algebra settles.
 //!
 //! With an erasure mask fixed, say, most gates of a decoder become constants or linear forms in the
-//! other variables. Of a signal that is neither, this keeps only some linear equations that must hold
-//! for it to be true: an AND conditions those of both operands. If the root's equations contradict each
-//! other, it is never true. If not, they are solved, and the gates are run again with the solution
-//! substituted, until nothing new is learnt. Dropping an equation loses proofs, and never makes one.
+//! other variables. Of a signal that is neither, this keeps only some linear equations that must
+//! hold for it to be true: an AND needs those of both operands. If the root's equations
+//! contradict each other, it is never true. If not, they are solved, and the gates are run again
+//! with the solution substituted, until nothing new is learnt. Dropping an equation loses proofs,
+//! and never makes one.
 //!
 //! Unlike [`super::normalise`], this builds no graph.
 

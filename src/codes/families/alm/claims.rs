@@ -83,8 +83,8 @@ fn upper_bits(code: &CellCode, bits: usize) -> Vec<CellFunction> {
     (0..code.spec.cells).cartesian_product(0..bits).map(of_cell).collect()
 }
 
-/// The inner code's parity checks as sums over cells, and a check for each spare symbol. A symbol of
-/// a binary field counts as one digit for each bit. The syndrome is linear in the digits, so the
+/// The inner code's parity checks as sums over cells, and a check for each spare symbol. A symbol
+/// of a binary field counts as one digit for each bit. The syndrome is linear in the digits, so the
 /// model's syndrome of a word with one digit at 1 is that digit's column of the check matrix.
 fn checks_of(inner: &Inner, symbols: &[Vec<CellFunction>]) -> Vec<Check> {
     let modulus = if inner.adds_by_xor() { 2 } else { inner.modulus };

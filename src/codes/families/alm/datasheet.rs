@@ -53,7 +53,8 @@ pub fn datasheet(code: &CellCode) -> Datasheet {
         CellFormat::Symmetric { bits, upper } => (
             "two-way ",
             format!(
-                "Cell j is {modulus} times an upper part, plus symbol j. The parts' {bits}-bit Gray \
+                "Cell j is {modulus} times an upper part, plus symbol j. The parts' {bits}-bit \
+                 Gray \
                  codes, side by side, are a word of {}. The digits are the data symbols, and then \
                  that word's data bits.",
                 described(upper)

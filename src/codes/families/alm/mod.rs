@@ -1,10 +1,10 @@
 //! Codes for asymmetric limited-magnitude errors in multi-level cells, from chapter 2 of Cassuto's
 //! thesis "Coding Techniques for Data-Storage Systems".
 //!
-//! An error raises a cell by 1 to L levels. For a modulus M above L, the amount is the change of the
-//! level modulo M. So an ordinary code over M symbols, the inner code, protects just the levels'
-//! remainders, and the rest of each cell is free for data. The decoder repairs the remainders, and
-//! takes what each has gained off its cell.
+//! An error raises a cell by 1 to L levels. For a modulus M above L, the amount is the change of
+//! the level modulo M. So an ordinary code over M symbols, the inner code, protects just the
+//! levels' remainders, and the rest of each cell is free for data. The decoder repairs the
+//! remainders, and takes what each has gained off its cell.
 
 mod circuit;
 mod claims;

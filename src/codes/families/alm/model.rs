@@ -186,7 +186,8 @@ fn minus(inner: &Inner, x: u64, y: u64) -> u64 {
     if inner.adds_by_xor() { x ^ y } else { (x + inner.modulus - y) % inner.modulus }
 }
 
-/// The reflected Gray code of `value` modulo 2^bits. It is cyclic, so a step over an end is one bit.
+/// The reflected Gray code of `value` modulo 2^bits. It is cyclic, so a step over an end is one
+/// bit.
 pub fn to_gray(value: i64, bits: usize) -> impl Iterator<Item = u64> {
     let value = value.rem_euclid(1 << bits) as u64;
     (0..bits).map(move |bit| (value ^ value >> 1) >> bit & 1)

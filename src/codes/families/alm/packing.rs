@@ -1,9 +1,9 @@
 //! How binary data becomes digits of any radix. It is part of the storage format.
 //!
 //! A radix is 2^shift times an odd number. The low `shift` bits of each digit are data bits as they
-//! stand. For the rest, the digits go in groups: a few data bits are read as one number, and written
-//! in the odd radix. Three digits below 6, say, take 3 bits for their low bits, and 4 bits for a
-//! number below 16, whose three base-3 digits are their high parts.
+//! stand. For the rest, the digits go in groups: a few data bits are read as one number, and
+//! written in the odd radix. Three digits below 6, say, take 3 bits for their low bits, and 4 bits
+//! for a number below 16, whose three base-3 digits are their high parts.
 
 use std::cmp::Ordering;
 
@@ -17,8 +17,8 @@ pub struct Group {
 }
 
 impl Group {
-    /// Splits `count` digits into groups of the size that stores the most bits for each digit, or of
-    /// the least such size. The last group may be smaller.
+    /// Splits `count` digits into groups of the size that stores the most bits for each digit, or
+    /// of the least such size. The last group may be smaller.
     pub fn all(radix: u64, count: usize) -> impl Iterator<Item = Self> {
         let sizes = (1..=MAX_GROUP_VALUES.ilog2() as usize).map(|digits| Self { radix, digits });
         let sizes = sizes.take_while(|group| group.values() <= MAX_GROUP_VALUES);

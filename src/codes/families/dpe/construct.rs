@@ -60,9 +60,10 @@ fn double(spec: &Dpe) -> Scheme {
 /// The data, and check digits that make the sum of column times locator 0 modulo M.
 ///
 /// An error of +1 or -1 changes the sum by plus or minus its column's locator. So all those values
-/// must differ, which takes M > 2n, and the digits must be able to write M - 1. A digit's locator is
-/// its weight. This takes the fewest digits, and then the least odd M that `suits`. With `doubled`
-/// the modulus is 2M and every locator is odd, so the sum also has the parity of the errors.
+/// must differ, which takes M > 2n, and the digits must be able to write M - 1. A digit's locator
+/// is its weight. This takes the fewest digits, and then the least odd M that `suits`. With
+/// `doubled` the modulus is 2M and every locator is odd, so the sum also has the parity of the
+/// errors.
 fn first_block(spec: &Dpe, doubled: bool, suits: impl Fn(u64) -> bool) -> Scheme {
     let (k, q, step) = (spec.data_columns, spec.levels as u64, 1 + u64::from(doubled));
     let attempt = |digits: usize| {

@@ -77,8 +77,8 @@ pub fn locate(code: &DotProductCode, read: &[u64], erased: &Bits) -> Option<Erro
     }
 }
 
-/// Whether `count` errors are at most T. If their number disagrees with the overall parity check, the
-/// parity column has one more.
+/// Whether `count` errors are at most T. If their number disagrees with the overall parity check,
+/// the parity column has one more.
 fn are_few_enough(code: &DotProductCode, count: usize, checks: &[Vec<u64>]) -> bool {
     let parity = checks[checks.len() - 1][0] as usize;
     count + usize::from(code.scheme.has_overall_parity && parity != count % 2) <= code.spec.correct
@@ -96,9 +96,9 @@ fn single(code: &DotProductCode, checks: &[Vec<u64>]) -> Option<Errors> {
     are_few_enough(code, errors.len(), checks).then_some(errors)
 }
 
-/// The errors in the first block, which is the data and the digits of the first sum. They follow from
-/// both sums if the second block, the digits of the second sum, is right. If it has one error, which
-/// its parity shows, or two, they follow from the first sum alone.
+/// The errors in the first block, which is the data and the digits of the first sum. They follow
+/// from both sums if the second block, the digits of the second sum, is right. If it has one error,
+/// which its parity shows, or two, they follow from the first sum alone.
 fn double(
     code: &DotProductCode,
     Locators { field, of_columns }: &Locators,

@@ -14,8 +14,8 @@ pub const MAX_ERRORS: usize = 4;
 /// power sums. The characteristic is above twice the number of sums.
 pub fn roots(f: &FieldLogic, sums: &[Net], count: usize) -> (Vec<Net>, Net) {
     let b = f.b;
-    // `certain` power sums hold by construction. The others are computed from the roots again, since
-    // a table gives 0 where an equation has no solution.
+    // `certain` power sums hold by construction. The others are computed from the roots again,
+    // since a table gives 0 where an equation has no solution.
     let (roots, mut fits, certain) = match count {
         1 => (vec![sums[0]], Vec::new(), 1),
         2 => {
@@ -75,7 +75,8 @@ fn tangent(f: &FieldLogic, sums: &[Net]) -> Vec<Net> {
     u
 }
 
-/// e1 to e3, from the coefficients of [`tangent`]. u3 is 0 only for fewer than two errors, and then so are e2 and e3.
+/// e1 to e3, from the coefficients of [`tangent`]. u3 is 0 only for fewer than two errors, and then
+/// so are e2 and e3.
 fn symmetric_of_three(f: &FieldLogic, u: &[Net]) -> [Net; 3] {
     let e2 = f.b.name("e2", f.sum(&[(-1, &[u[2], f.inverse(u[1])])]));
     [u[0], e2, f.b.name("e3", f.sum(&[(1, &[u[1]]), (1, &[u[0], e2])]))]

@@ -1,5 +1,5 @@
-//! A construction with its numbers worked out: the check columns that the encoder stores, the checks
-//! that the decoder sums, and what it needs to locate errors.
+//! A construction with its numbers worked out: the check columns that the encoder stores, the
+//! checks that the decoder sums, and what it needs to locate errors.
 
 use std::ops::Range;
 

@@ -73,8 +73,8 @@ pub fn modular_sum(b: &Builder, terms: &[(Number, u64)], modulus: u64) -> Net {
         if let Some(value) = b.value(x.net) {
             offset = (offset + value.field(0, value.width()) % modulus * constant) % modulus;
         } else if negated < constant && !constant.is_power_of_two() {
-            // c x = (M - c) ~x + c max modulo M, since ~x is max - x. The smaller factor takes fewer
-            // and narrower adders.
+            // c x = (M - c) ~x + c max modulo M, since ~x is max - x. The smaller factor takes
+            // fewer and narrower adders.
             let inverse = Number::of(b.not(x.net));
             offset = (offset + inverse.max % modulus * constant) % modulus;
             summands.push((inverse, negated));

@@ -14,7 +14,8 @@ const FULL_SCALE: &str = "dpe --rows 3 --data-columns 3 --levels 2 --correct 2";
 /// It has too many syndromes for `every-syndrome`.
 const WIDE: &str = "dpe --rows 2 --data-columns 48 --levels 2 --correct 2 --effort 0";
 
-/// Drives the signal `output` with `value`, in which `$` stands for what drove it. Returns the text before.
+/// Drives the signal `output` with `value`, in which `$` stands for what drove it. Returns the text
+/// before.
 pub fn rewrite(design: &Design, output: &str, value: &str) -> String {
     let (original, start) = (design.read("_dec.v"), format!("assign {output} ="));
     let (head, rest) = original.split_once(&start).unwrap();
@@ -98,4 +99,28 @@ fn what_is_no_promise_is_not_refuted() {
     let design = generate("gtb --data-symbols 4 --symbol-bits 2 --correct 1");
     rewrite(&design, "data_o", "$ ^ uncorrectable_o");
     assert!(!prove(&design, "", 0).0.contains_key("data-on-failure"));
+}
+
+#[test]
+fn the_checker_asserts_these_promises_too() {
+    for (arguments, signal, value) in [
+        ("dpe --rows 2 --data-columns 1 --levels 2 --correct 1", "out_of_range", "1'b0"),
+        ("dpe --rows 1 --data-columns 1 --levels 2 --correct 2", "corrected_o", "$ & |data_o"),
+        ("hsiao --data-bits 5", "data_o", "$ ^ uncorrectable_o"),
+        ("hsiao --data-bits 4 --pipeline 1", "corrected_o", "$ | ~valid_o"),
+    ] {
+        let design = generate(&format!("{arguments} --assertions"));
+        let (name, sources) = (&design.name, design.read(".f").replace('\n', " "));
+        let cycles = if arguments.contains("pipeline") { 3 } else { 1 };
+        let script = format!(
+            "read_verilog {sources}; read_verilog -formal -sv {name}_checker.sv; \
+             prep -flatten -top {name}_checker; memory_map; async2sync; \
+             sat -seq {cycles} -prove-asserts -verify"
+        );
+        fs::write(design.file(".ys"), script).unwrap();
+        design.tool("yosys", &format!("-q -s {name}.ys")).exits(0);
+        rewrite(&design, signal, value);
+        let run = design.tool("yosys", &format!("-q -s {name}.ys"));
+        assert!(run.stderr.contains("proof did fail"), "{arguments}: {}", run.stderr);
+    }
 }

@@ -33,6 +33,22 @@ fn what_an_empty_stage_holds_does_not_matter() {
     assert_eq!(refute(&design, "_dec.v", &original)["property"], "pipeline");
 }
 
+#[test]
+fn a_valid_bit_may_have_a_copy() {
+    for (next, status) in [("~valid_q[0]", 0), ("~valid_i", 1)] {
+        let design = generate("hsiao --data-bits 8 --pipeline 2 --handshake ready");
+        let copy = format!(
+            "reg empty_q;\n\
+             always @(posedge clk_i or negedge rst_ni)\n\
+             if (!rst_ni) empty_q <= 1'b1; else if (ready_o) empty_q <= {next};\n\
+             assign ready_o = ready_i | empty_q;\nendmodule"
+        );
+        design.edit("_dec.v", "assign ready_o =", "wire unread =");
+        design.edit("_dec.v", "endmodule", &copy);
+        prove(&design, "", status);
+    }
+}
+
 /// Replaces both modules by their gates.
 fn synthesise(design: &Design, gates: &str) {
     let (name, sources) = (&design.name, design.read(".f").replace('\n', " "));

@@ -44,7 +44,8 @@ pub fn decoder(code: &CellCode, b: &Builder, word: Net) -> Result<DecoderNets> {
 
     b.stage(
         "flags",
-        "the word is uncorrectable if the inner code fails, if a level is out of range as read or as \
+        "the word is uncorrectable if the inner code fails, if a level is out of range as read or \
+         as \
          repaired, or if a repair is larger than an error can be.",
     );
     let Decoder { read, levels, mut faults, syndromes, changes, .. } = decoder;
@@ -144,7 +145,8 @@ impl Decoder<'_> {
         Ok(symbols)
     }
 
-    /// Repairs the first cells: each is lowered to the nearest level that has its symbol as remainder.
+    /// Repairs the first cells: each is lowered to the nearest level that has its symbol as
+    /// remainder.
     fn lower(&mut self, symbols: &[Net]) {
         let (b, modulus, magnitude) =
             (self.b, self.code.inner.modulus, self.code.spec.magnitude as u64);
@@ -172,8 +174,8 @@ impl Decoder<'_> {
         }
     }
 
-    /// Repairs the next cell, whose whole level the codes give. The word fails unless one error could
-    /// have turned that level into the one that was read.
+    /// Repairs the next cell, whose whole level the codes give. The word fails unless one error
+    /// could have turned that level into the one that was read.
     fn replace(&mut self, level: Net) {
         let (b, spec, cell) = (self.b, &self.code.spec, self.levels.len());
         let level = b.name(format!("level{cell}"), b.resize(level, spec.cell_bits()));

@@ -79,7 +79,11 @@ fn bch(code: &SymbolCode, b: &Builder, inner: &PowerSumCode, checks: &[Net]) -> 
 }
 
 fn repetition(code: &SymbolCode, b: &Builder, magnitude: u64, checks: &[Net]) -> Errors {
-    b.stage("vote", "try each value of the error in symbol 0. With the syndrome it fixes all other errors, which must be few and small enough.");
+    b.stage(
+        "vote",
+        "try each value of the error in symbol 0. With the syndrome it fixes all other errors, \
+         which must be few and small enough.",
+    );
     let (order, width) = (code.order, code.symbol_bits());
     let is_plausible = |first: u64| {
         let wrong = checks.iter().map(|&check| b.not(is_value(b, check, (order - first) % order)));

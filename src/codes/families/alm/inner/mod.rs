@@ -238,8 +238,8 @@ impl Inner {
     }
 }
 
-/// A majority vote needs 2T + 1 copies. But if twice the magnitude is below the modulus, then of two
-/// copies that differ it is plain which has gained, and one right copy among T + 1 is enough.
+/// A majority vote needs 2T + 1 copies. But if twice the magnitude is below the modulus, then of
+/// two copies that differ it is plain which has gained, and one right copy among T + 1 is enough.
 fn repetition(request: &InnerRequest, length: usize) -> Result<SymbolCode, Misfit> {
     let copies = if 2 * request.magnitude < request.modulus {
         request.corrects

@@ -34,8 +34,8 @@ pub enum Kind {
 }
 
 impl SymbolCode {
-    /// The data takes the columns of least weight, and among those the numerically least, with row 0
-    /// as the most significant digit.
+    /// The data takes the columns of least weight, and among those the numerically least, with row
+    /// 0 as the most significant digit.
     pub fn hamming(prime: u32, data_symbols: usize) -> Self {
         let has_room =
             |&rows: &u32| (prime.pow(rows) - 1) / (prime - 1) >= data_symbols as u32 + rows;

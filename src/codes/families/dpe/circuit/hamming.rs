@@ -1,6 +1,6 @@
 //! The decoder of the Hamming metric. It has a slot for each column that can be wrong or erased at
-//! once. A slot selects its column, subtracts its error and XORs the change back onto the column, so
-//! that there is a subtractor for each slot and not for each column.
+//! once. A slot selects its column, subtracts its error and XORs the change back onto the column,
+//! so that there is a subtractor for each slot and not for each column.
 
 use anyhow::Result;
 
@@ -24,7 +24,11 @@ impl DecoderInputs<'_> {
         let (slots, found) =
             find_slots(b, inner, &self.checks[0], erased.as_deref(), spec.correct)?;
 
-        b.stage("correction", "for each error in a data column: select the column, subtract the error, and XOR the change back.");
+        b.stage(
+            "correction",
+            "for each error in a data column: select the column, subtract the error, and XOR the \
+             change back.",
+        );
         let (data, width) = (&self.columns[..spec.data_columns], spec.sum_bits());
         let (mut flips, mut fits) = (Vec::new(), vec![found]);
         for (index, Slot { hits, error }) in slots.iter().enumerate() {

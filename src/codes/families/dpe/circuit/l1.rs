@@ -1,9 +1,9 @@
 //! The decoders of the L1 metric.
 //!
 //! An error of e in a column counts as |e| unit errors. Each has a signed locator: the column's
-//! locator for +1, and its negative for -1. The checks are odd power sums of the signed locators, so
-//! a decoder finds these as the T roots of a polynomial, with a root of 0 for each error that did not
-//! happen. Each column then counts the roots that are its own.
+//! locator for +1, and its negative for -1. The checks are odd power sums of the signed locators,
+//! so a decoder finds these as the T roots of a polynomial, with a root of 0 for each error that
+//! did not happen. Each column then counts the roots that are its own.
 
 use anyhow::Result;
 use itertools::Itertools;
@@ -18,7 +18,8 @@ use crate::codes::shared::integer::{
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::Element;
 
-const LOCATE: &str = "solve the checks for one root per error: the column's locator for +1, its negative for -1, and 0 for none.";
+const LOCATE: &str = "solve the checks for one root per error: the column's locator for +1, its \
+                      negative for -1, and 0 for none.";
 
 /// The error in one column.
 struct ColumnError {
@@ -44,9 +45,9 @@ impl DecoderInputs<'_> {
         self.repair(&[root], found, &signed)
     }
 
-    /// The first block is the data with the digits of s1, and the second the digits of s3 with their
-    /// parity. An error in the second spoils s3. But it leaves at most one error for the first, and
-    /// s1 alone is then the root of that.
+    /// The first block is the data with the digits of s1, and the second the digits of s3 with
+    /// their parity. An error in the second spoils s3. But it leaves at most one error for the
+    /// first, and s1 alone is then the root of that.
     pub(super) fn double(&self, locators: &Locators, doubled: bool) -> Repair {
         let (b, f) = (self.b, &FieldLogic::new(self.b, &locators.field));
         b.stage(
@@ -84,8 +85,8 @@ impl DecoderInputs<'_> {
         Ok(self.repair(&roots, found, &signed(f, &inner.locators)))
     }
 
-    /// Works from the last layer back to the data. Once a layer is repaired, so are the stored checks
-    /// of the layer before it.
+    /// Works from the last layer back to the data. Once a layer is repaired, so are the stored
+    /// checks of the layer before it.
     pub(super) fn recursive(&self, layers: &[Layer]) -> Repair {
         let b = self.b;
         let (mut updates, mut found) = self.vote();
@@ -104,10 +105,14 @@ impl DecoderInputs<'_> {
         self.repair(&roots, b.and(found, fits), &signed)
     }
 
-    /// The updates that replace the first copy by the majority, and whether few enough copies differ.
+    /// The updates that replace the first copy by the majority, and whether few enough copies
+    /// differ.
     fn vote(&self) -> (Vec<CheckUpdate>, Net) {
         let (b, scheme, corrects) = (self.b, &self.code.scheme, self.code.spec.correct);
-        b.stage("vote", format!("take the majority of each repeated column's copies, of which {corrects} may differ from it."));
+        b.stage(
+            "vote",
+            format!("the majority of each column's copies; {corrects} may differ from it."),
+        );
         let (mut updates, mut disputes) = (Vec::new(), Vec::new());
         for column in scheme.repeated.clone() {
             let copies = scheme.copies_of(column).map(|copy| self.columns[copy]).collect_vec();
@@ -141,7 +146,10 @@ impl DecoderInputs<'_> {
         let first = layer.first_column;
         b.stage(
             "locate",
-            format!("the layer that starts at column {first}. Update its checks for the repairs so far, and {LOCATE}"),
+            format!(
+                "the layer that starts at column {first}. Update its checks for the repairs so \
+                 far, and {LOCATE}"
+            ),
         );
         let updated = |index: usize| {
             let (sums, values) = (&self.code.scheme.checks[index], &self.checks[index]);
@@ -182,7 +190,8 @@ impl DecoderInputs<'_> {
     fn repair(&self, roots: &[Net], found: Net, signed: &[[u64; 2]]) -> Repair {
         let (b, spec) = (self.b, &self.code.spec);
         let succeeded = b.name("found", found);
-        b.stage("correction", "each root moves its column by one. One adder serves both directions, since y - e = ~(~y + e).");
+        b.stage("correction", 
+"each root moves its column by one. Since y - e = ~(~y + e), one adder serves both ways.");
         let accept = |(index, &root)| b.name(format!("accepted{index}"), b.gate(succeeded, root));
         let roots = roots.iter().enumerate().map(accept).collect_vec();
         let width = bits_for(spec.full_scale() + 2 * spec.correct as u64);

@@ -89,9 +89,9 @@ pub fn find_slots(
     Ok((slots, b.name("explained", b.not(b.or_all(&faults)))))
 }
 
-/// A slot for each power sum, and whether there are more erasures than slots. Erasures fill the slots
-/// from the first up and errors from the last down. They never meet, since 2e + f is at most that
-/// number.
+/// A slot for each power sum, and whether there are more erasures than slots. Erasures fill the
+/// slots from the first up and errors from the last down. They never meet, since 2e + f is at most
+/// that number.
 fn with_erasures(
     f: &FieldLogic,
     code: &PowerSumCode,

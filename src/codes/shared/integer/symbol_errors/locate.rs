@@ -74,9 +74,9 @@ pub fn by_formula(f: &FieldLogic, sums: &[Net], allowed: &[Net]) -> Vec<Candidat
     ]
 }
 
-/// A y with y^2 + y = `x` in a binary field, if there is one. The two solutions are y and y + 1, and
-/// the even one is linear in `x` on the half of the field that has any. Mapping one element of the
-/// other half to 0 extends that to a linear map of the whole field, which needs only XORs.
+/// A y with y^2 + y = `x` in a binary field, if there is one. The two solutions are y and y + 1,
+/// and the even one is linear in `x` on the half of the field that has any. Mapping one element of
+/// the other half to 0 extends that to a linear map of the whole field, which needs only XORs.
 fn half_trace(f: &FieldLogic, x: Net) -> Net {
     let field = f.field;
     let evens = (0..field.order()).step_by(2);
@@ -114,8 +114,8 @@ pub fn by_search(
     candidates
 }
 
-/// `factor` times `known[1]`. The factor's bits are split at a boundary that is aligned to a power of
-/// two, so that many factors have the same parts, and each costs about one new addition.
+/// `factor` times `known[1]`. The factor's bits are split at a boundary that is aligned to a power
+/// of two, so that many factors have the same parts, and each costs about one new addition.
 fn multiple(f: &FieldLogic, known: &mut HashMap<u32, Net>, factor: u32) -> Net {
     if let Some(&net) = known.get(&factor) {
         return net;
