@@ -23,6 +23,7 @@ module {{ top.name }}_driver;
 {%- if top.is_clocked %}
         clk = 1;
         #1 clk = 0;
+        #1;
 {%- endif %}
       end
       $fflush;

@@ -1,5 +1,6 @@
 // Routes a vector to the module that unit_i selects, and that module's outputs back. Each has
 // wires of its own, since Verilator would copy an array's whole element for each bit it reads.
+// A clock's bit in the vector lets the edge of clk_i through.
 module {{ name }} (
   input  wire clk_i,
   input  wire [31:0] unit_i,

@@ -21,9 +21,22 @@
 //   {{ loop.index }}. {{ case }}
 {%- endfor %}
 {%- endfor %}
+{%- if !replays.is_empty() %}
+//
+// A module with state replays runs that its model accepted. There a line holds the case number, 1
+// if it waits, a number of cycles, a mask of the outputs to compare, the inputs and the outputs.
+// The inputs stay for those cycles, or in a wait until the outputs match. A clock of 1 is an edge.
+{%- endif %}
+{%- for view in replays %}
+//
+// {{ view.replayed.vector_file }}, from seed {{ seed }}:
+{%- for run in view.replayed.runs %}
+//   {{ loop.index }}. {{ run.0 }}
+{%- endfor %}
+{%- endfor %}
 //
 {{ origin }}
-
+{{ directives }}
 module {{ design }}_tb;
 
   localparam MAX_REPORTS = 10;
@@ -123,6 +136,9 @@ module {{ design }}_tb;
     end
   endtask
 {% endfor %}
+{%- for view in replays %}
+{{ view }}
+{% endfor %}
   initial begin
 `ifdef TRACE
     $dumpfile("tb.vcd");
@@ -131,6 +147,9 @@ module {{ design }}_tb;
     checked = 0;
     failures = 0;
 {%- for view in units %}
+    test_{{ view.prefix }};
+{%- endfor %}
+{%- for view in replays %}
     test_{{ view.prefix }};
 {%- endfor %}
     if (failures == 0 && checked == {{ total }}) begin

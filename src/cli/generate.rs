@@ -127,6 +127,7 @@ impl Destination {
         let mut document = describe_design(&design.manifest);
         document.tables.push(costs::summary(&design.manifest.modules));
         document.tables.extend(costs::by_pipeline_stage(&design.manifest.modules));
+        document.tables.extend(costs::by_block(&design.manifest.blocks));
         document.facts["folder"] = folder.display().to_string().into();
         document.facts["checked_vectors"] = design.checked_vectors.into();
         document.facts["stale"] = update.stale().into();

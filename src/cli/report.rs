@@ -64,6 +64,8 @@ impl Report {
         let mut document = describe_design(&design.manifest);
         document.tables = vec![costs::by_module(modules), costs::by_stage(modules)];
         document.tables.extend(costs::by_pipeline_stage(modules));
+        document.tables.extend(costs::by_block(&design.manifest.blocks));
+        document.tables.extend(costs::blocks_by_stage(&design.manifest.blocks));
         document
             .tables
             .extend(design.subject.code().into_iter().flat_map(|code| code.report_tables(modules)));

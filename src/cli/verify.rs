@@ -10,15 +10,19 @@ use serde_json::json;
 
 use super::Answer;
 use super::output::{Document, Format};
+use crate::blocks::{Block, Blocks};
 use crate::design::evidence::Record;
 use crate::design::{Stored, build_all, work_budget};
+use crate::hardware::netlist::Interface;
 use crate::hardware::top_module::Unit;
 use crate::prove::outside_file;
 use crate::report::checks::{Check, left_out, qualified};
 use crate::support::error::{refusal, tell, warn};
 use crate::support::shard::Shard;
 use crate::support::tool::{Deadline, Workspace};
-use crate::verify::{Budget, Builtin, Campaign, Engine, External, Icarus, Outcome, Verilator};
+use crate::verify::{
+    Budget, Builtin, Campaign, Engine, External, Icarus, Outcome, Verilator, Workload,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -92,6 +96,16 @@ impl Sim {
             Sim::Verilator => 2_000_000_000,
         }
     }
+
+    /// The transactions in each scenario of a RAM, a bus or a FIFO: by default, and at most. An
+    /// external simulator is asked for each cycle in turn, which is far slower than for vectors.
+    fn transactions(self) -> (u64, u64) {
+        match self {
+            Sim::Builtin => (16_000, 1_000_000),
+            Sim::Icarus => (250, 20_000),
+            Sim::Verilator => (1000, 100_000),
+        }
+    }
 }
 
 impl Verify {
@@ -103,8 +117,15 @@ impl Verify {
             Some(vectors) => Budget::exactly(vectors, &units[unit].interface),
             None => work_budget(self.sim.allowance(), &units[unit], &design.manifest.modules[unit]),
         };
+        let (blocks, (usual, most)) = (design.checked_blocks()?, self.sim.transactions());
+        let (modules, workload) =
+            (blocks.modules(), Workload::of(self.vectors.unwrap_or(usual).min(most)));
         let campaign =
-            Campaign::new(name, &units, budget, self.seed).shard(self.shard).until(self.timeout);
+            Campaign::new(name, &units, budget, self.seed).with_blocks(&modules, workload);
+        let campaign = campaign.shard(self.shard).until(self.timeout);
+        let interfaces = units.iter().map(|unit| &unit.interface);
+        let interfaces =
+            interfaces.chain(modules.iter().map(|block| &block.interface)).cloned().collect_vec();
         let vectors = self.vectors.map(|vectors| format!(" --vectors {vectors}"));
         let record = Record::begin(&design, "verify", self.shard)
             .with_simulator(self.sim.name())
@@ -126,7 +147,7 @@ impl Verify {
         document.facts["left_out"] = json!(left_out);
         let (outcome, ran_the_files) = match (engine, design.changed_source()) {
             (Some(engine), _) => (
-                self.run_external(engine, &design, &units, &campaign)?,
+                self.run_external(engine, &design, &interfaces, &campaign)?,
                 reads_no_other_file(&design),
             ),
             _ if self.trace.is_some() => {
@@ -135,10 +156,10 @@ impl Verify {
                     "add --sim icarus or --sim verilator",
                 ));
             }
-            (None, None) => run_builtin(&design, &units, &campaign)?,
+            (None, None) => run_builtin(&design, &units, &blocks, &modules, &campaign)?,
             (None, Some(file)) => {
                 document.facts["passed"] = false.into();
-                document.facts["changed_file"] = file.into();
+                document.facts["changed_file"] = file.as_str().into();
                 document.conclusion = vec![
                     format!("FAIL {file} is missing or was edited, and the built-in simulator runs only what was generated."),
                     "Run the Verilog on disk with --sim icarus or --sim verilator, or generate it again.".into(),
@@ -162,7 +183,10 @@ impl Verify {
                 let within = if left_out.is_empty() {
                     String::new()
                 } else {
-                    format!(" in {}", design.module_names().join(", "))
+                    format!(
+                        " in {}",
+                        interfaces.iter().map(|interface| interface.module_name(name)).join(", ")
+                    )
                 };
                 let verdict = format!(
                     "PASS {} vectors: {part}{name} equals the reference model{within}.",
@@ -184,14 +208,14 @@ impl Verify {
         &self,
         engine: Box<dyn Engine>,
         design: &Stored,
-        units: &[Unit],
+        interfaces: &[Interface],
         campaign: &Campaign,
     ) -> Result<Outcome> {
         let (manifest, folder) = (&design.manifest, &design.folder);
-        let interfaces = units.iter().map(|unit| unit.interface.clone()).collect_vec();
-        let workspace = Workspace::with_copies(folder, &manifest.sources)?.until(self.timeout);
+        let workspace =
+            Workspace::with_copies(folder, &design.simulated_files())?.until(self.timeout);
         let mut simulator =
-            External::start(engine, &manifest.name, &interfaces, workspace, &manifest.sources)?;
+            External::start(engine, &manifest.name, interfaces, workspace, &manifest.sources)?;
         let outcome = campaign.run(&mut simulator)?;
         if let Some(file) = self.trace.clone() {
             let file = file.unwrap_or_else(|| folder.join(format!("{}.vcd", manifest.name)));
@@ -206,7 +230,7 @@ impl Verify {
 fn reads_no_other_file(design: &Stored) -> bool {
     design.manifest.sources.iter().all(|source| {
         let bytes = fs::read(design.folder.join(source)).unwrap_or_default();
-        let text = String::from_utf8_lossy(&bytes);
+        let text = without_own_image(design, &String::from_utf8_lossy(&bytes));
         let found = outside_file(&text).inspect(|(line, how)| {
             warn(format!(
                 "the result is not recorded: {source}:{line}: {how} reads a file outside the design"
@@ -216,10 +240,32 @@ fn reads_no_other_file(design: &Stored) -> bool {
     })
 }
 
+/// `text` without the statement that loads the RAM's image, which the digest does cover. It stays
+/// if any source has another file in place of that image.
+fn without_own_image(design: &Stored, text: &str) -> String {
+    let Some(image) = design.spec.options.blocks.image_file(&design.manifest.name) else {
+        return text.into();
+    };
+    let names_only_image = design.manifest.sources.iter().all(|source| {
+        let text = fs::read_to_string(design.folder.join(source)).unwrap_or_default();
+        text.matches(".hex\"").count() == text.matches(&format!("\"{image}\"")).count()
+            && text.matches("INIT_FILE =").count()
+                == text.matches(&format!("INIT_FILE = \"{image}\"")).count()
+    });
+    if names_only_image { text.replace("$readmemh(INIT_FILE, words)", "") } else { text.into() }
+}
+
 /// Also tells whether the netlists that ran are those of the Verilog on disk.
-fn run_builtin(design: &Stored, units: &[Unit], campaign: &Campaign) -> Result<(Outcome, bool)> {
-    let netlists = build_all(units, design.spec.options.settings)?;
-    let is_same = design.was_generated_from(&netlists)?;
+fn run_builtin(
+    design: &Stored,
+    units: &[Unit],
+    blocks: &Blocks,
+    modules: &[Block],
+    campaign: &Campaign,
+) -> Result<(Outcome, bool)> {
+    let mut netlists = build_all(units, design.spec.options.settings)?;
+    netlists.extend(blocks.build(&netlists, design.spec.options.settings)?);
+    let is_same = design.was_generated_from(&netlists, blocks, modules)?;
     if !is_same {
         warn(
             "this version builds the spec differently from the Verilog on disk; \

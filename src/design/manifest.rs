@@ -10,13 +10,13 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use super::{BENDER_FILE, File};
+use crate::blocks::bus::map::Map;
 use crate::blocks::ram::Ram;
+use crate::blocks::{Blocks, Bus};
 use crate::codes::{Code, Codec, Guarantee, Shape};
 use crate::design::spec::{Spec, Subject};
-use crate::emit::{BusMap, ram_latency};
 use crate::hardware::identifier::check_design_name;
-use crate::hardware::netlist::ModuleCost;
-use crate::hardware::top_module::Unit;
+use crate::hardware::netlist::{BlockCost, ModuleCost, Netlist};
 use crate::input::read_text;
 use crate::math::Bits;
 use crate::support::error::refusal;
@@ -46,8 +46,13 @@ pub struct Manifest {
     pub address_masks: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ram: Option<RamFacts>,
-    /// The top-level modules, apart from the RAM.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fifo: Option<FifoFacts>,
+    /// The top-level modules of the code itself.
     pub modules: Vec<ModuleCost>,
+    /// Those around them: the RAM, its bus and the FIFO. The first release listed none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub blocks: Vec<BlockCost>,
     /// The synthesizable files, as in NAME.f.
     pub sources: Vec<String>,
     /// The SHA-256 of every other file that was written.
@@ -80,18 +85,31 @@ pub struct RamFacts {
     pub bus_base: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bus_stride: Option<u64>,
+    /// The codewords that a preloaded storage reads.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub init_file: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FifoFacts {
+    pub module: String,
+    pub depth: usize,
+    /// With one clock, the least cycles from taking a word to offering it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub latency: Option<usize>,
 }
 
 impl RamFacts {
-    pub(super) fn new(name: &str, ram: &Ram, units: &[Unit]) -> Self {
-        let map = ram.bus.map(|_| BusMap::of(ram));
+    fn new(name: &str, ram: &Ram) -> Self {
+        let map = ram.bus.map(|_| Map::of(ram));
         Self {
-            module: format!("{name}_{}", if map.is_some() { "ram_axi" } else { "ram" }),
+            module: format!("{name}_{}", ram.bus.map_or("ram", Bus::suffix)),
             depth: ram.depth,
             address_bits: ram.address_bits(),
-            latency: ram_latency(&units[0].interface, &units[1].interface),
-            bus_base: map.map(|map| map.base),
-            bus_stride: map.map(|map| map.stride),
+            latency: ram.latency(),
+            bus_base: map.as_ref().map(|map| map.base),
+            bus_stride: map.as_ref().map(|map| map.stride),
+            init_file: ram.preload().map(|preload| preload.file.clone()),
         }
     }
 }
@@ -116,10 +134,23 @@ impl Manifest {
             invert_mask: invert_mask(subject),
             address_masks: address_masks(subject),
             ram: None,
+            fifo: None,
             modules,
+            blocks: Vec::new(),
             sources: sources.iter().map(|file| file.name.clone()).collect(),
             files: BTreeMap::new(),
         }
+    }
+
+    /// `netlists` are those of the blocks.
+    pub(super) fn describe_blocks(&mut self, blocks: &Blocks, netlists: &[Netlist]) {
+        self.ram = blocks.ram.as_ref().map(|ram| RamFacts::new(&self.name, ram));
+        self.fifo = blocks.fifo.as_ref().map(|fifo| FifoFacts {
+            module: fifo.interface().module_name(&self.name),
+            depth: fifo.depth,
+            latency: (fifo.clocks == 1).then(|| fifo.latency()),
+        });
+        self.blocks = netlists.iter().map(|netlist| netlist.block_cost(&self.name)).collect();
     }
 
     /// Whether `subject` stores words as recorded here. All else, such as the width of the

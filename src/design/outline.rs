@@ -2,9 +2,7 @@
 
 use anyhow::{Result, bail};
 
-use super::manifest::RamFacts;
 use super::{Design, Manifest, build_all, costs, render, work_budget};
-use crate::blocks::ram::Ram;
 use crate::design::spec::{Spec, Subject};
 use crate::emit::c_model::tables::CModel;
 use crate::emit::core_name;
@@ -18,22 +16,25 @@ pub struct Outline {
     pub name: String,
     spec: Spec,
     subject: Subject,
-    ram: Option<Ram>,
     c_model: Option<CModel>,
     core_name: String,
 }
 
 impl Outline {
-    pub fn new(spec: Spec) -> Result<Self> {
+    pub fn new(mut spec: Spec) -> Result<Self> {
         let (subject, options) = (spec.subject()?, &spec.options);
         let name = options.name.clone().unwrap_or_else(|| subject.default_name());
         check_design_name(&name)?;
 
-        let codec = subject.codec();
-        let ram = codec.map_or(Ok(None), |codec| Ram::new(&options.ram, codec))?;
-        let c_model = codec.filter(|_| options.c_model);
+        let image = spec.blocks(&subject, &name)?.ram.and_then(|ram| ram.image_in_words());
+        if image.is_some() {
+            let blocks = &mut spec.options.blocks;
+            (blocks.ram_init, blocks.ram_init_format, blocks.ram_init_base) = (image, None, None);
+        }
+        let options = &spec.options;
+        let c_model = subject.codec().filter(|_| options.c_model);
         let c_model = c_model.map(|codec| CModel::new(codec, &options.memory)).transpose()?;
-        Ok(Self { core_name: core_name(&name), name, spec, subject, ram, c_model })
+        Ok(Self { core_name: core_name(&name), name, spec, subject, c_model })
     }
 
     /// Gives the FuseSoC core another VLNV than its own.
@@ -43,10 +44,10 @@ impl Outline {
 
     /// Builds and optimises the circuits, checks them against the model, and renders the files.
     pub fn build(self) -> Result<Design> {
-        let Self { name, spec, subject, ram, c_model, core_name } = self;
+        let Self { name, spec, subject, c_model, core_name } = self;
         let units = spec.units(&subject);
         let settings = spec.options.settings;
-        let netlists = build_all(&units, settings)?;
+        let mut netlists = build_all(&units, settings)?;
         let costs = costs(&name, &units, &netlists, settings)?;
 
         let budget = |unit: usize| work_budget(SELF_CHECK_ALLOWANCE, &units[unit], &costs[unit]);
@@ -57,21 +58,24 @@ impl Outline {
             );
         }
 
+        let blocks = spec.blocks(&subject, &name)?;
+        let modules = blocks.modules();
+        netlists.extend(blocks.build(&netlists, settings)?);
+        let replays = render::replays(&name, &blocks, &modules, &netlists, settings)?;
+
         let header = render::header(&name, &spec, &subject);
-        let mut files = render::sources(&header, &netlists)?;
-        if let Some(ram) = &ram {
-            files.extend(render::ram_sources(&header, ram, spec.options.timing.reset, &units)?);
-        }
+        let mut files = render::sources(&header, &netlists, &modules)?;
         let mut manifest = Manifest::new(&name, &spec, &subject, costs, &files);
-        manifest.ram = ram.map(|ram| RamFacts::new(&name, &ram, &units));
-        files.extend(render::companions(&header, &subject, &units, &manifest.sources)?);
+        manifest.describe_blocks(&blocks, &netlists[units.len()..]);
+        files.extend(blocks.ram.iter().flat_map(|ram| render::images(&name, ram)));
+        files.extend(render::companions(&header, &subject, &units, &replays, &manifest.sources)?);
         if let Some(codec) = subject.codec().filter(|_| spec.options.assertions) {
             files.push(render::checker(&header, codec, &units)?);
         }
         if let Some(model) = &c_model {
             files.push(render::c_model(&header, model)?);
         }
-        files.extend(render::packages(&header, &core_name, &manifest, &files)?);
+        files.extend(render::packages(&header, &core_name, &manifest, &blocks, &files)?);
         files.push(manifest.seal(&files)?);
         drop(units);
 

@@ -4,17 +4,20 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::{BENDER_FILE, File, Manifest};
-use crate::blocks::ram::{Bus, Ram};
+use crate::blocks::ram::{Ram, Start};
+use crate::blocks::{Block, Blocks};
 use crate::codes::Codec;
-use crate::design::spec::{Spec, Subject, matrix_file};
+use crate::design::spec::{Spec, Subject, data_file, matrix_file};
 use crate::emit::c_model::tables::CModel;
 use crate::emit::{
-    Header, Package, TestbenchUnit, render_assertions, render_axi, render_c_model, render_module,
-    render_ram, render_storage, render_testbench, vector_line,
+    Header, Package, ReplayedModule, TestbenchUnit, render_assertions, render_c_model,
+    render_module, render_testbench_with_blocks, vector_line,
 };
-use crate::hardware::netlist::{Netlist, Reset};
+use crate::hardware::netlist::{Netlist, Topic};
 use crate::hardware::top_module::{Unit, Vector};
-use crate::verify::{Budget, Plan, steps};
+use crate::math::Bits;
+use crate::verify::{Budget, Builtin, Plan, record, steps};
+use crate::xor::Settings;
 
 /// Bytes of vector file for each case. It is enough for every double error in 72 bits.
 const CASE_BYTES: u64 = 1 << 17;
@@ -22,6 +25,8 @@ const CASE_BYTES: u64 = 1 << 17;
 const MODULE_BYTES: u64 = 6 * CASE_BYTES;
 /// Single errors may take more, up to words of about 4000 bits: their bytes grow with its square.
 const MAX_CASE_BYTES: u64 = 9 << 20;
+/// The transactions in each run that the testbench replays on a block.
+const REPLAYED_TRANSACTIONS: usize = 64;
 const VECTOR_SEED: u64 = 1;
 
 pub fn header(name: &str, spec: &Spec, subject: &Subject) -> Header {
@@ -37,40 +42,42 @@ pub fn header(name: &str, spec: &Spec, subject: &Subject) -> Header {
         }));
         sections.extend([("Guarantee", vec![codec.guarantee().statement]), ("Layout", layout)]);
     }
-
-    Header { design: name.into(), title: subject.title(), sections, command: spec.command(name) }
+    let (command, timescale) = (spec.command(name), spec.options.timescale.clone());
+    Header { design: name.into(), title: subject.title(), sections, command, timescale }
 }
 
-/// The synthesizable files, each module after those that it uses.
-pub fn sources(header: &Header, netlists: &[Netlist]) -> Result<Vec<File>> {
+/// The synthesizable files, each module after those that it uses. `netlists` are those of the
+/// codec's modules, and then those of `blocks`.
+pub fn sources(header: &Header, netlists: &[Netlist], blocks: &[Block]) -> Result<Vec<File>> {
     let mut files = Vec::new();
-    netlists.iter().try_for_each(|netlist| add_module(header, netlist, false, &mut files))?;
-    Ok(files)
-}
-
-/// The RAM's files, from the inside out. `units` start with the encoder and the decoder.
-pub fn ram_sources(header: &Header, ram: &Ram, reset: Reset, units: &[Unit]) -> Result<Vec<File>> {
-    let file =
-        |suffix: &str, contents| File { name: format!("{}_{suffix}.v", header.design), contents };
-    let mut files = vec![
-        file("ram_storage", render_storage(header, ram)?),
-        file("ram", render_ram(header, ram, reset, [&units[0].interface, &units[1].interface])?),
-    ];
-    if let Some(Bus::Axi4Lite) = ram.bus {
-        files.push(file("ram_axi", render_axi(header, ram, reset)?));
+    for netlist in netlists {
+        let block = blocks.iter().find(|block| block.interface.suffix == netlist.interface.suffix);
+        let own = block.map_or(vec![("Timing", vec![netlist.interface.timing()])], |block| {
+            block.topics.clone()
+        });
+        // A bus's header leaves the code to the RAM's.
+        let has_codec =
+            block.is_none() || netlist.submodules.iter().any(|part| part.interface.suffix == "dec");
+        let topics = if has_codec { [header.sections.clone(), own].concat() } else { own };
+        add_module(header, netlist, &topics, netlists, &mut files)?;
     }
     Ok(files)
 }
 
+/// Its helpers come first. They are the submodules that are not among `tops`.
 fn add_module(
     header: &Header,
     netlist: &Netlist,
-    is_helper: bool,
+    topics: &[Topic],
+    tops: &[Netlist],
     files: &mut Vec<File>,
 ) -> Result<()> {
-    netlist.submodules.iter().try_for_each(|helper| add_module(header, helper, true, files))?;
+    let is_top =
+        |part: &Netlist| tops.iter().any(|top| top.interface.suffix == part.interface.suffix);
+    let mut helpers = netlist.submodules.iter().filter(|part| !is_top(part));
+    helpers.try_for_each(|helper| add_module(header, helper, &[], tops, files))?;
     let name = format!("{}.v", netlist.interface.module_name(&header.design));
-    let contents = render_module(netlist, header, is_helper)?;
+    let contents = render_module(netlist, header, topics)?;
     match files.iter().find(|file| file.name == name) {
         None => files.push(File { name, contents }),
         Some(file) => {
@@ -80,21 +87,56 @@ fn add_module(
     Ok(())
 }
 
+/// For a preloaded RAM: the codewords that its storage loads, and the data that they hold.
+pub fn images(design: &str, ram: &Ram) -> Vec<File> {
+    let Start::Preloaded { data, codewords } = &ram.start else { return Vec::new() };
+    let file = |name, words: &[Bits]| File {
+        name,
+        contents: words.iter().map(|word| word.to_hex() + "\n").collect(),
+    };
+    vec![file(codewords.file.clone(), &codewords.words), file(data_file(design), data)]
+}
+
+/// Runs each block's bench on its netlist, which is the blocks' part of `gen`'s own check, and
+/// keeps the runs for the testbench. `netlists` are as for [`sources`].
+pub fn replays<'a>(
+    design: &str,
+    blocks: &Blocks,
+    modules: &'a [Block],
+    netlists: &[Netlist],
+    settings: Settings,
+) -> Result<Vec<ReplayedModule<'a>>> {
+    let (codec, built) = netlists.split_at(netlists.len() - modules.len());
+    let quick = blocks.quick_to_start();
+    let rebuilt = quick.as_ref().map(|quick| quick.build(codec, settings)).transpose()?;
+    let simulator = &mut Builtin(rebuilt.as_deref().unwrap_or(built));
+    let benches = quick.as_ref().unwrap_or(blocks).modules();
+    let replay = |(number, (module, bench)): (usize, (&'a Block, &Block))| {
+        let records = record(bench, number, REPLAYED_TRANSACTIONS, VECTOR_SEED, simulator)?;
+        Ok(ReplayedModule {
+            interface: &module.interface,
+            vector_file: format!("{}.hex", module.interface.module_name(design)),
+            runs: bench.scenarios.iter().map(|scenario| scenario.label).zip(records).collect(),
+        })
+    };
+    modules.iter().zip(&benches).enumerate().map(replay).collect()
+}
+
 /// The testbench with its vectors, the file list and the matrix.
 pub fn companions(
     header: &Header,
     subject: &Subject,
     units: &[Unit],
+    replays: &[ReplayedModule],
     sources: &[String],
 ) -> Result<Vec<File>> {
     let design = &header.design;
     let (mut files, benches): (Vec<File>, Vec<TestbenchUnit>) =
         units.iter().map(|unit| vectors(design, unit)).unzip();
     let mut add = |name: String, contents: String| files.push(File { name, contents });
-    add(
-        testbench_file(design),
-        render_testbench(header, &testbench_file(design), &benches, VECTOR_SEED)?,
-    );
+    replays.iter().for_each(|replay| add(replay.vector_file.clone(), replay.vectors()));
+    let file = testbench_file(design);
+    add(file.clone(), render_testbench_with_blocks(header, &file, &benches, replays, VECTOR_SEED)?);
     add(format!("{design}.f"), sources.iter().map(|source| format!("{source}\n")).join(""));
     if let Some(matrix) = subject.matrix() {
         add(matrix_file(design), matrix.to_string());
@@ -105,7 +147,9 @@ pub fn companions(
 /// It is not synthesizable, so NAME.f leaves it out.
 pub fn checker(header: &Header, codec: &Codec, units: &[Unit]) -> Result<File> {
     let name = format!("{}_checker.sv", header.design);
-    Ok(File { name, contents: render_assertions(header, codec, units)? })
+    let opening = format!("{}\nmodule ", header.directives());
+    let contents = render_assertions(header, codec, units)?.replacen("\nmodule ", &opening, 1);
+    Ok(File { name, contents })
 }
 
 pub fn c_model(header: &Header, model: &CModel) -> Result<File> {
@@ -117,16 +161,20 @@ pub fn packages(
     header: &Header,
     core_name: &str,
     manifest: &Manifest,
+    blocks: &Blocks,
     files: &[File],
 ) -> Result<[File; 2]> {
     let ending_in = |extension: &'static str| {
         files.iter().map(|file| file.name.as_str()).filter(move |name| name.ends_with(extension))
     };
+    let image = blocks.ram.as_ref().and_then(Ram::preload).map(|preload| preload.file.as_str());
+    let is_vectors = |name: &&str| Some(*name) != image && *name != data_file(&header.design);
     let package = Package {
         header,
         core_name,
         sources: &manifest.sources,
-        vectors: ending_in(".hex").collect(),
+        image,
+        vectors: ending_in(".hex").filter(is_vectors).collect(),
         checker: ending_in(".sv").next(),
         c_model: ending_in(".h").next(),
         ram_module: manifest.ram.as_ref().map(|ram| ram.module.as_str()),

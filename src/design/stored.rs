@@ -10,6 +10,7 @@ use itertools::Itertools;
 
 use super::manifest::REGENERATE;
 use super::{File, Manifest, digest, render};
+use crate::blocks::{Block, Blocks};
 use crate::codes::Codec;
 use crate::design::spec::{Spec, Subject};
 use crate::emit::Header;
@@ -55,6 +56,29 @@ impl Stored {
         self.spec.units(&self.subject)
     }
 
+    /// The RAM and the FIFO of the spec.
+    pub fn blocks(&self) -> Result<Blocks<'_>> {
+        self.spec.blocks(&self.subject, &self.manifest.name)
+    }
+
+    /// Whether the folder's RAM is that of the first release, which was not written from a netlist.
+    /// Its bus keeps other rules than today's model, so the checks leave it out.
+    pub fn has_former_ram(&self) -> bool {
+        self.spec.options.blocks.ram.is_some() && self.manifest.blocks.is_empty()
+    }
+
+    /// The blocks that `verify` and `prove` cover.
+    pub fn checked_blocks(&self) -> Result<Blocks<'_>> {
+        let blocks = self.blocks()?;
+        Ok(Blocks { ram: blocks.ram.filter(|_| !self.has_former_ram()), ..blocks })
+    }
+
+    /// What a simulator reads: the sources, and the image of a preloaded RAM.
+    pub fn simulated_files(&self) -> Vec<String> {
+        let image = self.spec.options.blocks.image_file(&self.manifest.name);
+        self.manifest.sources.iter().cloned().chain(image).collect()
+    }
+
     pub fn module_names(&self) -> impl Iterator<Item = &str> {
         self.manifest.modules.iter().map(|module| module.module.as_str())
     }
@@ -65,7 +89,7 @@ impl Stored {
 
     /// The files that these modules would have in this design.
     pub fn verilog_of(&self, netlists: &[Netlist]) -> Result<Vec<File>> {
-        render::sources(&self.header(), netlists)
+        render::sources(&self.header(), netlists, &[])
     }
 
     pub fn codec(&self) -> Result<&Codec> {
@@ -78,12 +102,12 @@ impl Stored {
     }
 
     /// The first synthesizable file that is missing, or no longer as it was generated.
-    pub fn changed_source(&self) -> Option<&str> {
+    pub fn changed_source(&self) -> Option<String> {
         let is_intact = |source: &str| {
             self.digest_of(source)
                 .is_some_and(|found| Some(&found) == self.manifest.files.get(source))
         };
-        self.manifest.sources.iter().map(String::as_str).find(|source| !is_intact(source))
+        self.simulated_files().into_iter().find(|source| !is_intact(source))
     }
 
     /// The SHA-256 of a file as it is now, unless it cannot be read.
@@ -91,12 +115,22 @@ impl Stored {
         fs::read(self.folder.join(file)).ok().map(|contents| digest(&contents))
     }
 
-    /// Whether `netlists` give the Verilog on disk. Another version's may not.
-    pub fn was_generated_from(&self, netlists: &[Netlist]) -> Result<bool> {
-        Ok(self.verilog_of(netlists)?.iter().all(|file| {
-            self.manifest.sources.contains(&file.name)
-                && self.digest_of(&file.name) == Some(digest(file.contents.as_bytes()))
-        }))
+    /// Whether `netlists`, which end with those of `blocks`, give the files on disk. Another
+    /// version's may not.
+    pub fn was_generated_from(
+        &self,
+        netlists: &[Netlist],
+        blocks: &Blocks,
+        modules: &[Block],
+    ) -> Result<bool> {
+        let sources = render::sources(&self.header(), netlists, modules)?;
+        let images = blocks.ram.iter().flat_map(|ram| render::images(&self.manifest.name, ram));
+        let is_on_disk =
+            |file: &File| self.digest_of(&file.name) == Some(digest(file.contents.as_bytes()));
+        Ok(sources
+            .iter()
+            .all(|file| self.manifest.sources.contains(&file.name) && is_on_disk(file))
+            && images.take(1).all(|image| is_on_disk(&image)))
     }
 }
 

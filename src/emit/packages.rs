@@ -10,10 +10,12 @@ pub struct Package<'a> {
     pub header: &'a Header,
     pub core_name: &'a str,
     pub sources: &'a [String],
+    /// The file that a preloaded RAM reads, in synthesis too.
+    pub image: Option<&'a str>,
     pub vectors: Vec<&'a str>,
     pub checker: Option<&'a str>,
     pub c_model: Option<&'a str>,
-    /// The one top-level module that the testbench leaves out.
+    /// The RAM's outermost module.
     pub ram_module: Option<&'a str>,
 }
 
@@ -47,6 +49,18 @@ impl Package<'_> {
 
     fn description(&self) -> String {
         yaml_string(&self.header.title)
+    }
+
+    /// `options` for Verilator, as a YAML list. FuseSoC expects Verilator's files to be named after
+    /// the module `top`, which with a double underscore in it they are only on request.
+    fn verilator_options(&self, top: &str, options: &str) -> String {
+        let prefix = top.contains("__").then(|| format!("--prefix, V{top}"));
+        let given = Some(options).filter(|options| !options.is_empty()).map(String::from);
+        format!("[{}]", given.into_iter().chain(prefix).collect::<Vec<_>>().join(", "))
+    }
+
+    fn testbench(&self) -> String {
+        format!("{}_tb", self.header.design)
     }
 
     fn vlnv(&self) -> String {

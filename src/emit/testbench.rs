@@ -5,6 +5,7 @@ use askama::Template;
 use itertools::Itertools;
 
 use super::Header;
+use super::replay::{ReplayView, ReplayedModule};
 use super::text::{part_select, range};
 use crate::hardware::netlist::{Interface, Port};
 use crate::math::Bits;
@@ -30,7 +31,9 @@ struct TestbenchView<'a> {
     design: &'a str,
     file: &'a str,
     origin: String,
+    directives: String,
     units: Vec<UnitView<'a>>,
+    replays: Vec<ReplayView<'a>>,
     total: u64,
     seed: u64,
 }
@@ -82,12 +85,25 @@ pub fn render_testbench(
     units: &[TestbenchUnit],
     seed: u64,
 ) -> Result<String> {
+    render_testbench_with_blocks(header, file, units, &[], seed)
+}
+
+pub fn render_testbench_with_blocks(
+    header: &Header,
+    file: &str,
+    units: &[TestbenchUnit],
+    blocks: &[ReplayedModule],
+    seed: u64,
+) -> Result<String> {
+    let counts = units.iter().map(|unit| unit.vector_count);
     let view = TestbenchView {
         design: &header.design,
         file,
         origin: header.origin().join("\n"),
+        directives: header.directives(),
         units: units.iter().map(|unit| unit_view(&header.design, unit)).collect(),
-        total: units.iter().map(|unit| unit.vector_count).sum(),
+        replays: blocks.iter().map(|block| ReplayView::new(&header.design, block)).collect(),
+        total: counts.chain(blocks.iter().map(ReplayedModule::line_count)).sum(),
         seed,
     };
     Ok(view.render()? + "\n")

@@ -1,9 +1,6 @@
 //! Line wrapping and the small spellings that all Verilog output shares.
 
-use itertools::Itertools;
 use textwrap::{Options, WordSeparator, WordSplitter, WrapAlgorithm};
-
-use crate::hardware::netlist::Interface;
 
 /// Icarus and Verilator both fail on very long lines, comments included.
 pub const COLUMNS: usize = 100;
@@ -38,14 +35,4 @@ pub fn part_select(name: &str, offset: usize, width: usize) -> String {
         return format!("{name}[{offset}]");
     }
     format!("{name}[{}:{offset}]", offset + width - 1)
-}
-
-pub fn port_declarations(interface: &Interface) -> Vec<String> {
-    let inputs = interface.inputs.iter().map(|port| ("input ", port));
-    let ports = inputs.chain(interface.outputs.iter().map(|port| ("output", port))).collect_vec();
-    let widest = ports.iter().map(|(_, port)| range(port.width).len()).max().unwrap_or(0);
-    let lines = ports
-        .iter()
-        .map(|(way, port)| format!("{way} wire {:widest$}{}", range(port.width), port.name));
-    lines.collect()
 }

@@ -1,5 +1,6 @@
 //! Circuits: the netlist with its simulator, and the top-level modules that designs are made of.
 
+pub mod bench;
 pub mod circuits;
 pub mod identifier;
 pub mod netlist;

@@ -16,10 +16,25 @@ pub enum Check {
 /// The parts and promises of a design on which `check` gives no verdict. Every output that
 /// speaks of them takes them from here.
 pub fn left_out(design: &Stored, check: Check) -> Vec<String> {
-    let (name, ram) = (&design.manifest.name, &design.spec.options.ram);
+    let (name, blocks) = (&design.manifest.name, &design.spec.options.blocks);
     let mut parts = Vec::new();
-    parts.extend(ram.ram.map(|_| format!("the RAM controller {name}_ram and its storage")));
-    parts.extend(ram.ram_bus.map(|_| "the RAM's bus".to_owned()));
+    if design.has_former_ram() || check == Check::Prove {
+        let advice = if design.has_former_ram() {
+            " (generate the design again to have it checked)"
+        } else {
+            ""
+        };
+        parts.extend(
+            blocks.ram.map(|_| format!("the RAM controller {name}_ram and its storage{advice}")),
+        );
+        parts.extend(blocks.ram_bus.map(|_| "the RAM's bus".to_owned()));
+    }
+    if check == Check::Prove {
+        parts.extend(blocks.fifo.map(|_| format!("the FIFO {name}_fifo")));
+    }
+    if blocks.ram_clocks.max(blocks.fifo_clocks) > Some(1) {
+        parts.push("metastability and skew between the two clocks".into());
+    }
     if check == Check::Prove {
         parts.extend(prove::left_out(&design.subject).into_iter().map(String::from));
     }

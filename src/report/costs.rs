@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::hardware::netlist::{Cost, ModuleCost};
+use crate::hardware::netlist::{BlockCost, Cost, ModuleCost};
 use crate::report::synth::Figures;
 use crate::support::table::{Table, row};
 
@@ -40,6 +40,25 @@ pub fn by_stage(modules: &[ModuleCost]) -> Table {
             .map(move |stage| [row![module, stage.stage], cost_cells(&stage.cost)].concat())
     });
     Table::new("stages", "Two-input gates by stage", &columns, rows)
+}
+
+/// `None` without a RAM or a FIFO. Depth is that between registers.
+pub fn by_block(blocks: &[BlockCost]) -> Option<Table> {
+    let columns = ["module", "gates", "depth", "flip-flops", "memory bits"];
+    let rows = blocks.iter().map(|BlockCost { module, cost, memory_bits, .. }| {
+        row![module, cost.gates, cost.depth, cost.flip_flops, memory_bits]
+    });
+    let title = "Blocks, each with all that it instantiates";
+    (!blocks.is_empty()).then(|| Table::new("blocks", title, &columns, rows))
+}
+
+pub fn blocks_by_stage(blocks: &[BlockCost]) -> Option<Table> {
+    let rows = blocks.iter().flat_map(|BlockCost { module, stages, .. }| {
+        let costly = stages.iter().filter(|stage| stage.cost.gates + stage.cost.flip_flops > 0);
+        costly.map(move |stage| row![module, stage.stage, stage.cost.gates, stage.cost.flip_flops])
+    });
+    let columns = ["module", "stage", "gates", "flip-flops"];
+    (!blocks.is_empty()).then(|| Table::new("block_stages", "Blocks by stage", &columns, rows))
 }
 
 /// `None` without a pipeline. Stage 0 is the logic before the first registers.

@@ -5,9 +5,11 @@ use std::ops::Range;
 use anyhow::{Result, ensure};
 
 use super::mismatch::{Mismatch, input_values, output_values};
-use super::simulator::Response;
+use super::scenarios::{Trial, Workload};
+use super::simulator::{Response, Session};
 use super::stream::{Step, reset_inputs, steps};
 use super::{Budget, Plan, Simulator};
+use crate::blocks::Block;
 use crate::hardware::netlist::{Batch, Interface};
 use crate::hardware::top_module::{Unit, Vector};
 use crate::math::Bits;
@@ -24,6 +26,9 @@ const MAX_BATCH_VECTORS: usize = 1 << 13;
 /// A waveform of a whole run would be too long to open, so it shows this many vectors a case.
 const TRACED_VECTORS: u64 = 32;
 
+/// A pipeline's lane gets at least this many vectors, so that it meets stalls and bubbles.
+const MIN_LANE_VECTORS: usize = 64;
+
 pub struct Campaign<'a> {
     design: &'a str,
     units: &'a [Unit<'a>],
@@ -32,6 +37,8 @@ pub struct Campaign<'a> {
     deadline: Option<Deadline>,
     /// Each case's plan, with the number of its unit.
     plans: Vec<(usize, Plan<'a>)>,
+    /// The scenarios of the blocks, which follow the plans.
+    trials: Vec<Trial<'a>>,
 }
 
 #[derive(Default)]
@@ -40,6 +47,8 @@ pub struct Outcome {
     pub vectors: u64,
     /// The cases that passed in full. After a mismatch, the next one is the one that failed.
     cases: usize,
+    /// The transactions of each scenario that passed. They count among the vectors too.
+    transactions: Vec<u64>,
     pub mismatch: Option<Mismatch>,
 }
 
@@ -61,7 +70,13 @@ impl<'a> Campaign<'a> {
             shard: Shard::default(),
             deadline: None,
             plans: plans.collect(),
+            trials: Vec::new(),
         }
+    }
+
+    /// Adds the design's blocks, whose numbers follow those of the units.
+    pub fn with_blocks(self, blocks: &'a [Block<'a>], workload: Workload) -> Self {
+        Self { trials: Trial::all(blocks, self.units.len(), workload, self.seed), ..self }
     }
 
     /// Keeps only this shard's part of each case. The vectors keep their numbers.
@@ -97,15 +112,26 @@ impl<'a> Campaign<'a> {
         let progress = Progress::new(format!("checking {}", self.design), self.vectors());
         let mut outcome = Outcome::default();
         for (unit, plan) in &self.plans {
+            let mut session = simulator.open(*unit);
             for indices in self.batches(*unit, plan) {
                 self.deadline.map_or(Ok(()), |deadline| deadline.check("the run"))?;
-                self.check(simulator, *unit, plan, indices.clone(), &mut outcome)?;
+                self.check(&mut *session, *unit, plan, indices.clone(), &mut outcome)?;
                 if outcome.mismatch.is_some() {
                     return Ok(outcome);
                 }
                 progress.advance(indices.end - indices.start);
             }
             outcome.cases += 1;
+        }
+        for trial in &self.trials {
+            let runs = self.shard.part_of(trial.run_count());
+            match trial.run(self.design, runs, simulator, self.deadline)? {
+                Ok(transactions) => {
+                    outcome.vectors += transactions;
+                    outcome.transactions.push(transactions);
+                }
+                Err(mismatch) => return Ok(Outcome { mismatch: Some(mismatch), ..outcome }),
+            }
         }
         Ok(outcome)
     }
@@ -115,14 +141,23 @@ impl<'a> Campaign<'a> {
     pub fn replay(&self, simulator: &mut dyn Simulator, outcome: &Outcome) -> Result<()> {
         let mut apply = |unit: usize, plan: &Plan, indices: Range<u64>| match indices.is_empty() {
             true => Ok(()),
-            false => self.check(simulator, unit, plan, indices, &mut Outcome::default()),
+            false => {
+                self.check(&mut *simulator.open(unit), unit, plan, indices, &mut Outcome::default())
+            }
         };
         let Some(mismatch) = &outcome.mismatch else {
-            return self.plans.iter().try_for_each(|(unit, plan)| {
+            self.plans.iter().try_for_each(|(unit, plan)| {
                 let part = self.part(plan);
                 apply(*unit, plan, part.start..part.end.min(part.start + TRACED_VECTORS))
-            });
+            })?;
+            let mut first_runs = self.trials.iter();
+            return first_runs
+                .try_for_each(|trial| trial.run(self.design, 0..1, simulator, None).map(drop));
         };
+        if mismatch.cycle.is_some() {
+            let (trial, run) = (&self.trials[outcome.transactions.len()], mismatch.vector);
+            return trial.run(self.design, run..run + 1, simulator, None).map(drop);
+        }
         let ((unit, plan), end) = (&self.plans[outcome.cases], mismatch.vector + 1);
         // A pipeline's stalls depend on the whole batch, so its failure needs all of it again.
         let batch = self.units[*unit]
@@ -134,32 +169,49 @@ impl<'a> Campaign<'a> {
 
     fn check(
         &self,
-        simulator: &mut dyn Simulator,
+        session: &mut dyn Session,
         unit: usize,
         plan: &Plan,
         indices: Range<u64>,
         outcome: &mut Outcome,
     ) -> Result<()> {
-        let mut interface = self.units[unit].interface.clone();
-        interface.pipeline.take_if(|_| !simulator.has_clock());
-        let ports = interface.with_control_ports();
+        let interface = &self.units[unit].interface;
+        let (ports, vectors) = (interface.with_control_ports(), plan.generate(indices.clone()));
+        let size = vectors.len().div_ceil(session.lanes()).max(MIN_LANE_VECTORS);
+        let lanes: Vec<(u64, &[Vector])> =
+            indices.step_by(size).zip(vectors.chunks(size)).collect();
+        let batch_of = |inputs: &mut dyn Iterator<Item = &Vec<Bits>>| {
+            let mut batch = Batch::new(interface.with_all_ports().input_bits());
+            match interface.pipeline {
+                Some(_) => {
+                    inputs.for_each(|ports| batch.push(&[Bits::from(true), Bits::concat(ports)]))
+                }
+                None => inputs.for_each(|ports| batch.push(ports)),
+            }
+            batch
+        };
         if let Some(pipeline) = interface.pipeline {
-            let mut reset = Batch::new(ports.input_bits());
-            reset.push(&reset_inputs(&interface, pipeline));
-            simulator.respond(unit, &reset)?;
+            let reset = batch_of(&mut [reset_inputs(interface, pipeline)].iter());
+            session.run(&vec![reset; lanes.len()])?;
         }
 
-        let vectors = plan.generate(indices.clone());
-        let steps = steps(&interface, &vectors, self.seed ^ indices.start);
-        let mut inputs = Batch::new(ports.input_bits());
-        steps.iter().for_each(|step| inputs.push(&step.inputs));
+        let steps: Vec<Vec<Step>> = lanes
+            .iter()
+            .map(|&(first, vectors)| steps(interface, vectors, self.seed ^ first))
+            .collect();
+        let inputs = steps.iter().map(|steps| batch_of(&mut steps.iter().map(|step| &step.inputs)));
+        let responses = session.run(&inputs.collect::<Vec<_>>())?;
 
-        let response = simulator.respond(unit, &inputs)?;
-
-        ensure!(response.values.count() == steps.len(), "the simulator skipped vectors");
-
-        let Some((failed, problem)) = first_failure(&ports, &steps, &vectors, &response) else {
+        let mut failure = None;
+        for (((first, vectors), steps), response) in lanes.into_iter().zip(&steps).zip(responses) {
+            ensure!(response.values.count() == steps.len(), "the simulator skipped vectors");
+            if let Some(found) = first_failure(&ports, steps, vectors, &response) {
+                failure = Some((first, vectors, steps, response, found));
+                break;
+            }
             outcome.vectors += vectors.len() as u64;
+        }
+        let Some((first, vectors, steps, response, (failed, problem))) = failure else {
             return Ok(());
         };
         let last_vector = steps[..=failed].iter().rev().find_map(|step| step.vector).unwrap_or(0);
@@ -170,11 +222,12 @@ impl<'a> Campaign<'a> {
         outcome.mismatch = Some(Mismatch {
             module: interface.module_name(self.design),
             case: plan.case.label.clone(),
-            vector: indices.start + last_vector as u64,
+            vector: first + last_vector as u64,
+            cycle: None,
             seed: self.seed,
             problem,
             inputs: match step.vector {
-                Some(vector) => input_values(&interface, &vectors[vector].inputs),
+                Some(vector) => input_values(interface, &vectors[vector].inputs),
                 None => input_values(&ports, &step.inputs),
             },
             outputs: output_values(&ports, step, &circuit, &unknown),
@@ -194,27 +247,38 @@ impl<'a> Campaign<'a> {
             let patterns = plan.patterns.and_then(|patterns| u64::try_from(patterns).ok());
             row![module, plan.case.label, self.vectors_of(plan), patterns, coverage]
         });
+        let rows =
+            rows.chain(self.trials.iter().zip(&outcome.transactions).map(|(trial, count)| {
+                let module = trial.block.interface.module_name(self.design);
+                row![module, trial.scenario.label, count, None::<u64>, "sampled"]
+            }));
         let columns = ["module", "case", "vectors", "patterns", "coverage"];
-
         Table::new("cases", format!("Cases that passed (seed {})", self.seed), &columns, rows)
     }
 
     /// The cases that passed, and the one that failed.
     pub fn findings(&self, outcome: &Outcome) -> Vec<Finding> {
-        let finding = |(unit, plan): &(usize, Plan), verdict, how| Finding {
-            module: self.units[*unit].interface.module_name(self.design),
-            property: plan.case.label.clone(),
-            verdict,
-            how,
-        };
-        let passed = self.plans[..outcome.cases]
-            .iter()
-            .map(|case| finding(case, Verdict::Passed, format!("{}, seed {}", case.1, self.seed)));
-        let failed = outcome.mismatch.iter().map(|Mismatch { problem, vector, seed, .. }| {
-            let how = format!("{problem} at vector {vector}, seed {seed}");
-            finding(&self.plans[outcome.cases], Verdict::Failed, how)
+        let plans = self.plans.iter().map(|(unit, plan)| {
+            (&self.units[*unit].interface, plan.case.label.as_str(), plan.to_string())
         });
-        passed.chain(failed).collect()
+        let trials = self.trials.iter();
+        let trials =
+            trials.map(|trial| (&trial.block.interface, trial.scenario.label, trial.to_string()));
+        let passed = outcome.cases + outcome.transactions.len();
+        let findings =
+            plans.chain(trials).enumerate().map_while(|(index, (interface, label, extent))| {
+                let (verdict, how) = match &outcome.mismatch {
+                    _ if index < passed => (Verdict::Passed, extent),
+                    Some(mismatch) if index == passed => {
+                        (Verdict::Failed, format!("{} at {}", mismatch.problem, mismatch.place()))
+                    }
+                    _ => return None,
+                };
+                let (module, how) =
+                    (interface.module_name(self.design), format!("{how}, seed {}", self.seed));
+                Some(Finding { module, property: label.into(), verdict, how })
+            });
+        findings.collect()
     }
 }
 

@@ -10,7 +10,7 @@ use askama::Template;
 use itertools::Itertools;
 
 use super::Simulator;
-use super::simulator::Response;
+use super::simulator::{Response, Session};
 use crate::emit::{part_select, wrap_code};
 use crate::hardware::netlist::{Batch, Interface, Port};
 use crate::support::error::refusal;
@@ -53,7 +53,7 @@ pub struct Top {
     pub(super) name: String,
     pub(super) stimulus_bits: usize,
     pub(super) response_bits: usize,
-    /// Whether any module is pipelined. A clock edge then follows each vector.
+    /// Whether any module has a clock. An edge then follows each vector.
     pub(super) is_clocked: bool,
     instances: Vec<String>,
 }
@@ -62,7 +62,7 @@ impl Top {
     fn new(design: &str, interfaces: &[Interface]) -> Self {
         // Above 64 bits, Verilator makes a port an array of words, which is what the harness takes.
         let widest = |bits: fn(&Interface) -> usize| {
-            let widths = interfaces.iter().map(|interface| bits(&interface.with_control_ports()));
+            let widths = interfaces.iter().map(|interface| bits(&interface.with_all_ports()));
             widths.fold(128, usize::max).next_multiple_of(64)
         };
         let (stimulus_bits, response_bits) =
@@ -74,28 +74,29 @@ impl Top {
             name: format!("{design}_cosim"),
             stimulus_bits,
             response_bits,
-            is_clocked: interfaces.iter().any(|unit| unit.pipeline.is_some()),
+            is_clocked: interfaces.iter().any(Interface::has_clock),
             instances: instances.collect(),
         }
     }
 }
 
 fn instance(design: &str, unit: usize, interface: &Interface, response_bits: usize) -> String {
-    let ports = interface.with_control_ports();
+    let ports = interface.with_all_ports();
     let (stimulus, response) = (format!("stimulus_{unit}"), format!("response_{unit}"));
     let (mut inputs, outputs) =
         (fields(&ports.inputs, &stimulus), fields(&ports.outputs, &response));
-    if interface.pipeline.is_some() {
-        // Without a word the data is unknown, and must not reach a flag.
-        let (control, valid) = (inputs.len() - interface.inputs.len(), inputs[1].clone());
-        for (field, port) in inputs[control..].iter_mut().zip(&interface.inputs) {
+    let field_of = |name| ports.inputs.iter().position(|port| port.name == name);
+    let valid = interface.pipeline.and(field_of("valid_i")).map(|at| inputs[at].clone());
+    for (field, port) in inputs.iter_mut().zip(&ports.inputs) {
+        if port.is_clock {
+            *field = format!("clk_i & {field}");
+        } else if let Some(valid) = valid.as_ref().filter(|_| interface.port(port.name).is_some()) {
+            // Without a word the data is unknown, and must not reach a flag.
             *field = format!("{valid} ? {field} : {}'bx", port.width);
         }
-        inputs.insert(0, "clk_i".into());
     }
 
-    let all = interface.with_all_ports();
-    let connections = all.inputs.iter().chain(&all.outputs).zip(inputs.iter().chain(&outputs));
+    let connections = ports.inputs.iter().chain(&ports.outputs).zip(inputs.iter().chain(&outputs));
     let connections =
         connections.map(|(port, field)| format!(".{}({field})", port.name)).join(", ");
     let (module, used) = (interface.module_name(design), ports.output_bits());
@@ -139,7 +140,7 @@ impl External {
         engine.compile(&workspace, &top, &files)?;
         let process = Dialogue::start(&workspace, engine.name(), engine.command(&workspace))?;
         let output_bits =
-            interfaces.iter().map(|unit| unit.with_control_ports().output_bits()).collect();
+            interfaces.iter().map(|unit| unit.with_all_ports().output_bits()).collect();
         Ok(Self { engine, output_bits, process, workspace })
     }
 
@@ -163,15 +164,19 @@ impl External {
 }
 
 impl Simulator for External {
-    fn has_clock(&self) -> bool {
-        true
+    fn open(&mut self, module: usize) -> Box<dyn Session + '_> {
+        Box::new((self, module))
     }
+}
 
-    fn respond(&mut self, unit: usize, inputs: &Batch) -> Result<Response> {
-        let (engine, output_bits) = (&*self.engine, self.output_bits[unit]);
-        self.process.exchange(
-            |pipe| engine.send(pipe, unit, inputs, output_bits),
+impl Session for (&mut External, usize) {
+    fn run(&mut self, lanes: &[Batch]) -> Result<Vec<Response>> {
+        let (External { engine, output_bits, process, .. }, module) = (&mut *self.0, self.1);
+        let (engine, inputs, output_bits) = (&**engine, &lanes[0], output_bits[module]);
+        let response = process.exchange(
+            |pipe| engine.send(pipe, module, inputs, output_bits),
             |pipe| engine.receive(pipe, inputs.count(), output_bits),
-        )
+        );
+        Ok(vec![response?])
     }
 }

@@ -12,7 +12,10 @@ use crate::math::Bits;
 pub struct Mismatch {
     pub module: String,
     pub case: String,
+    /// For a module with a bench, the number of the run, and then the cycle in it.
     pub vector: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cycle: Option<u64>,
     pub seed: u64,
     pub problem: String,
     pub inputs: Vec<InputValue>,
@@ -56,10 +59,20 @@ pub(super) fn output_values(
     values.flatten().collect()
 }
 
+impl Mismatch {
+    /// "vector 7", or "cycle 120 of run 7".
+    pub(super) fn place(&self) -> String {
+        match self.cycle {
+            Some(cycle) => format!("cycle {cycle} of run {}", self.vector),
+            None => format!("vector {}", self.vector),
+        }
+    }
+}
+
 impl fmt::Display for Mismatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { module, case, vector, seed, problem, .. } = self;
-        write!(f, "{module}: {problem}\n  at vector {vector} of \"{case}\", seed {seed}")?;
+        let Self { module, case, seed, problem, .. } = self;
+        write!(f, "{module}: {problem}\n  at {} of \"{case}\", seed {seed}", self.place())?;
         for InputValue { port, value } in &self.inputs {
             write!(f, "\n  {port:16} input    {value}")?;
         }

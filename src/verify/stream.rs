@@ -55,6 +55,7 @@ pub fn steps(interface: &Interface, vectors: &[Vector], seed: u64) -> Vec<Step> 
         inputs.extend(offered.map_or_else(noise, |index| vectors[index].inputs.clone()));
         let mut outputs = vec![Bits::from(shown.is_some())];
         outputs.extend(stalls.then(|| Bits::from(moves)));
+        outputs.extend(pipeline.is_hardened.then(|| Bits::from(false)));
         outputs.extend(
             shown.map_or_else(|| zeros(&interface.outputs), |index| vectors[index].outputs.clone()),
         );

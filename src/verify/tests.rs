@@ -1,4 +1,4 @@
-use super::simulator::Response;
+use super::simulator::{Response, Session};
 use super::*;
 use crate::codes::{Decoded, Expect, Status, Trial};
 use crate::design::build_all;
@@ -24,17 +24,39 @@ fn a_right_circuit_passes_every_planned_vector() {
     assert_eq!(outcome.vectors, (2 + 8 + 100) + (100 + 13 + 78 + 3 * 100));
 }
 
-/// Notes every vector that it is given.
+/// Notes every word that a module is given.
 struct Witness<'a>(Builtin<'a>, Vec<(usize, String)>);
 
+struct Watched<'a> {
+    session: Box<dyn Session + 'a>,
+    words: &'a mut Vec<(usize, String)>,
+    module: usize,
+}
+
 impl Simulator for Witness<'_> {
-    fn has_clock(&self) -> bool {
-        self.0.has_clock()
+    fn open(&mut self, module: usize) -> Box<dyn Session + '_> {
+        Box::new(Watched { session: self.0.open(module), words: &mut self.1, module })
+    }
+}
+
+impl Session for Watched<'_> {
+    fn lanes(&self) -> usize {
+        self.session.lanes()
     }
 
-    fn respond(&mut self, unit: usize, inputs: &Batch) -> anyhow::Result<Response> {
-        self.1.extend((0..inputs.count()).map(|index| (unit, inputs.vector(index).to_hex())));
-        self.0.respond(unit, inputs)
+    fn run(&mut self, lanes: &[Batch]) -> anyhow::Result<Vec<Response>> {
+        let responses = self.session.run(lanes)?;
+        // A pipeline is given a word again after a reset, so there the words that come out count.
+        let is_clocked = self.lanes() > 1;
+        for (lane, response) in lanes.iter().zip(&responses) {
+            let batch = if is_clocked { &response.values } else { lane };
+            let is_word =
+                |&index: &usize| !is_clocked || lane.count() > 1 && batch.vector(index).get(0);
+            let words =
+                (0..batch.count()).filter(is_word).map(|index| batch.vector(index).to_hex());
+            self.words.extend(words.map(|word| (self.module, word)));
+        }
+        Ok(responses)
     }
 }
 

@@ -6,7 +6,8 @@ use super::{Record, Verdict};
 use crate::design::{Stored, digest};
 
 pub struct Basis {
-    /// The SHA-256 of the spec, the guarantee, the modules' names, the sources and NAME.f.
+    /// The SHA-256 of the spec, the guarantee, the modules' names, the sources, NAME.f and a
+    /// RAM's image.
     pub digest: String,
     /// That of version 0.1.0, over the spec and the sources alone. None if NAME.f names others.
     pub former_digest: Option<String>,
@@ -29,6 +30,11 @@ impl Basis {
         let guarantee =
             manifest.guarantee.as_ref().map(|g| (g.corrects, g.detects, g.erasures, g.strict));
         listing += &json!([design.digest_of(&design.file_list()), modules, guarantee]).to_string();
+        if !manifest.blocks.is_empty() {
+            let image = design.spec.options.blocks.image_file(&manifest.name);
+            listing +=
+                &json!(["with blocks", image.map(|image| design.digest_of(&image))]).to_string();
+        }
         Self { digest: digest(listing.as_bytes()), former_digest, is_as_generated, modules }
     }
 

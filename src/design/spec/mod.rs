@@ -24,6 +24,7 @@ pub use subject::Subject;
 
 use self::keys::has_value_name;
 use self::spelling::canonical_hex;
+use crate::blocks::{Blocks, Context as BlockContext};
 use crate::codes::{Codec, Family, families};
 use crate::design::linear_map::LinearMap;
 use crate::hardware::top_module::Unit;
@@ -116,6 +117,7 @@ impl Spec {
             // The design folder has a copy of the matrix, and the user's path is not recorded.
             _ if key == "matrix" && is_map => Some(matrix_file(name)),
             _ if key == "matrix" => Some(format!("--matrix {}", matrix_file(name))),
+            Value::Array(_) if key == "ram-init" => Some(format!("--{key} {}", data_file(name))),
             Value::Null | Value::Bool(false) => None,
             Value::Bool(true) => Some(format!("--{key}")),
             Value::String(text) => Some(format!("--{key} {text}")),
@@ -135,6 +137,20 @@ impl Spec {
         units
     }
 
+    /// Checks the options of the RAM and the FIFO of the design called `name`.
+    pub fn blocks<'a>(&self, subject: &'a Subject, name: &'a str) -> Result<Blocks<'a>> {
+        let Some(codec) = subject.codec() else { return Ok(Blocks::default()) };
+        let Options { timing, enc_pipeline, blocks, .. } = &self.options;
+        let context = BlockContext {
+            design: name,
+            codec,
+            reset: timing.reset,
+            encoder_stages: *enc_pipeline,
+            decoder_stages: timing.pipeline,
+        };
+        Blocks::new(blocks, context)
+    }
+
     /// Checks the parameters and constructs what they describe.
     pub fn subject(&self) -> Result<Subject> {
         self.options.check()?;
@@ -148,6 +164,11 @@ impl Spec {
 
 pub fn matrix_file(design: &str) -> String {
     format!("{design}.matrix.txt")
+}
+
+/// The data that a preloaded RAM starts with.
+pub fn data_file(design: &str) -> String {
+    format!("{design}_ram_data.hex")
 }
 
 fn unreadable(error: impl Display) -> anyhow::Error {

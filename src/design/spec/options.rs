@@ -5,10 +5,10 @@ use clap::Args;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::blocks::ram::RamOptions;
+use crate::blocks::BlockOptions;
 use crate::codes::MemoryOptions;
 use crate::hardware::netlist::{Handshake, Pipeline, Reset};
-use crate::support::error::require_range;
+use crate::support::error::{refusal, require_range};
 use crate::xor::Settings;
 
 const MAX_STAGES: usize = 1024;
@@ -30,6 +30,11 @@ pub struct Options {
     #[serde(default)]
     pub assertions: bool,
 
+    /// Start each Verilog file with this `timescale directive, such as 1ns/1ps, for a design whose
+    /// other files have one
+    #[arg(long, value_name = "UNIT/PRECISION", help_heading = "Output")]
+    pub timescale: Option<String>,
+
     #[command(flatten)]
     #[serde(flatten)]
     pub settings: Settings,
@@ -49,7 +54,7 @@ pub struct Options {
 
     #[command(flatten)]
     #[serde(flatten)]
-    pub ram: RamOptions,
+    pub blocks: BlockOptions,
 }
 
 #[derive(Args, Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -72,6 +77,7 @@ pub struct Timing {
 impl Options {
     /// The limit by a module's depth is known only after the optimiser has run.
     pub(super) fn check(&self) -> Result<()> {
+        self.timescale.as_deref().map_or(Ok(()), check_timescale)?;
         require_range("--pipeline", self.timing.pipeline, 0..=MAX_STAGES)?;
         require_range("--enc-pipeline", self.enc_pipeline, 0..=MAX_STAGES)
     }
@@ -84,7 +90,8 @@ impl Options {
             "dec" | "" => pipeline,
             _ => 0,
         };
-        (stages > 0).then_some(Pipeline { stages, handshake, reset })
+        let is_hardened = self.blocks.ram_harden;
+        (stages > 0).then_some(Pipeline { stages, handshake, reset, is_hardened })
     }
 
     /// A remark on a flag that was given and has nothing to act on.
@@ -93,7 +100,7 @@ impl Options {
         if !is_pipelined && self.timing.handshake != Handshake::default() {
             return Some("--handshake has no effect without --pipeline or --enc-pipeline");
         }
-        let is_clocked = is_pipelined || self.ram.ram.is_some();
+        let is_clocked = is_pipelined || self.blocks.ram.or(self.blocks.fifo).is_some();
         (!is_clocked && self.timing.reset != Reset::default())
             .then_some("--reset has no effect, since no module has a clock")
     }
@@ -101,4 +108,27 @@ impl Options {
     pub(super) fn entries(&self) -> impl Iterator<Item = (String, Value)> + use<> {
         super::entries(&serde_json::json!(self))
     }
+}
+
+/// Each half is 1, 10 or 100 of a unit of time, and the precision is no coarser than the unit.
+fn check_timescale(text: &str) -> Result<()> {
+    let power_of_ten = |time: &str| {
+        let unit = time.trim_start_matches(|digit: char| digit.is_ascii_digit());
+        let thousands =
+            ["fs", "ps", "ns", "us", "ms", "s"].iter().position(|&known| known == unit)?;
+        let tens =
+            ["1", "10", "100"].iter().position(|number| format!("{number}{unit}") == time)?;
+        Some(3 * thousands + tens)
+    };
+    let halves = text.split_once('/');
+    let cause = match halves
+        .and_then(|(unit, precision)| power_of_ten(unit).zip(power_of_ten(precision)))
+    {
+        Some((unit, precision)) if precision <= unit => return Ok(()),
+        Some(_) => "has a precision that is coarser than its unit",
+        None => "is not a unit and a precision",
+    };
+    let remedy =
+        "write it as 1ns/1ps, with no spaces: each half is 1, 10 or 100 of s, ms, us, ns, ps or fs";
+    Err(refusal(format!("--timescale {text:?} {cause}"), remedy))
 }

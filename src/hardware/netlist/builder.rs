@@ -1,18 +1,20 @@
 //! Builds a netlist cell by cell. Each cell is checked, deduplicated and lowered on insertion.
 //!
-//! The operations themselves are in `wiring`, `logic` and `linear`.
+//! The operations themselves are in `wiring`, `logic`, `linear` and `state`.
 
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
-use petgraph::visit::{Dfs, Reversed, VisitMap};
+use anyhow::{Context, Result, anyhow, ensure};
+use petgraph::visit::{Dfs, EdgeRef, Reversed, VisitMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cone::Malformed;
 use super::gates::{Bit, DEAD, FIRST_INPUT, Gates, Literal, ONE, ZERO};
 use super::graph::{self, Graph, Node, Stage};
+use super::harden::{ALERT, Hardening};
 use super::linear::NetworkCache;
-use super::{Cell, Interface, Netlist, NodeId};
+use super::{ByPort, Cell, Interface, Netlist, NodeId, Port};
 use crate::math::Bits;
 use crate::xor::Settings;
 
@@ -36,6 +38,10 @@ pub struct Builder {
     settings: Settings,
     state: RefCell<State>,
     pub(super) networks: RefCell<NetworkCache>,
+    pub(super) hardening: Option<RefCell<Hardening>>,
+    ports: Interface,
+    inputs: Vec<Net>,
+    outputs: RefCell<Vec<Option<Net>>>,
 }
 
 struct State {
@@ -50,26 +56,92 @@ struct State {
 }
 
 impl Builder {
-    /// Makes a module. `circuit` gets a net for each input port and returns one for each output
-    /// port. Whatever no output depends on is dropped.
+    /// Makes a module. `circuit` reads its ports with [`Self::input`] and drives them with
+    /// [`Self::output`]. Whatever no output depends on is dropped.
+    pub fn module(
+        interface: Interface,
+        settings: Settings,
+        circuit: impl FnOnce(&Builder) -> Result<()>,
+    ) -> Result<Netlist> {
+        let builder = Builder::new(interface.with_all_ports(), settings);
+        circuit(&builder)?;
+        builder.finish(interface).context("internal error: the netlist is malformed")
+    }
+
+    /// The same for a circuit that takes a net for each input port and returns one for each output
+    /// port, in their order.
     pub fn build(
         interface: Interface,
         settings: Settings,
         circuit: impl FnOnce(&Builder, &[Net]) -> Result<Vec<Net>>,
     ) -> Result<Netlist> {
-        let mut state = State::new(&interface);
+        Self::module(interface, settings, |b| {
+            let outputs = circuit(b, &b.inputs)?;
+            ensure!(outputs.len() == b.ports.outputs.len(), "internal error: the outputs differ");
+            b.outputs.replace(outputs.into_iter().map(Some).collect());
+            Ok(())
+        })
+    }
+
+    fn new(ports: Interface, settings: Settings) -> Self {
+        let mut state = State::new(&ports);
         let mut bits = FIRST_INPUT..;
         let mut inputs = Vec::new();
-        for (index, port) in interface.inputs.iter().enumerate() {
+        for (index, port) in ports.inputs.iter().enumerate() {
             let net = state.add(Cell::Input(index), &[], bits.by_ref().take(port.width).collect());
             state.name(port.name, net);
             inputs.push(net);
         }
-        let builder = Builder { settings, state: state.into(), networks: RefCell::default() };
-        let outputs = circuit(&builder, &inputs)?;
-        let netlist = builder.state.into_inner().finish(interface, &inputs, &outputs);
-        netlist.validate().context("internal error: the netlist is malformed")?;
+        Builder {
+            settings,
+            state: state.into(),
+            networks: RefCell::default(),
+            hardening: ports.port(ALERT).map(|_| RefCell::default()),
+            outputs: vec![None; ports.outputs.len()].into(),
+            ports,
+            inputs,
+        }
+    }
+
+    fn finish(self, interface: Interface) -> Result<Netlist> {
+        self.finish_hardening();
+        let driven = self.ports.outputs.iter().zip(self.outputs.into_inner());
+        let outputs: Vec<Net> = driven
+            .map(|(port, net)| net.with_context(|| format!("{} has no driver", port.name)))
+            .collect::<Result<_>>()?;
+        let netlist = self.state.into_inner().finish(interface, &self.inputs, &outputs)?;
+        netlist.validate()?;
         Ok(netlist)
+    }
+
+    /// All ports of the module that is being built.
+    pub fn ports(&self) -> &Interface {
+        &self.ports
+    }
+
+    pub fn find_input(&self, name: &str) -> Option<Net> {
+        self.ports.inputs.iter().position(|port| port.name == name).map(|at| self.inputs[at])
+    }
+
+    #[track_caller]
+    pub fn input(&self, name: &str) -> Net {
+        self.find_input(name).unwrap_or_else(|| panic!("there is no input {name}"))
+    }
+
+    #[track_caller]
+    pub fn output(&self, name: &str, net: Net) {
+        let index = self.ports.outputs.iter().position(|port| port.name == name);
+        let index = index.unwrap_or_else(|| panic!("there is no output {name}"));
+        assert!(self.outputs.borrow_mut()[index].replace(net).is_none(), "{name} has two drivers");
+    }
+
+    /// Drives an output that the module reads too. In the Verilog its readers use the port's name.
+    pub fn output_wire(&self, name: &str, net: Net) -> Net {
+        let wire = self.unshared_cell(Cell::Forward, net.width, &[]);
+        self.state.borrow_mut().graph[wire.id].name = Some(name.into());
+        self.drive(wire, net);
+        self.output(name, wire);
+        wire
     }
 
     pub fn settings(&self) -> Settings {
@@ -89,9 +161,24 @@ impl Builder {
     /// A name that is taken gets a number, and one too long to read is passed over.
     pub fn name(&self, name: impl AsRef<str>, net: Net) -> Net {
         if name.as_ref().len() <= MAX_NAME_LENGTH {
-            self.state.borrow_mut().name(name.as_ref(), net);
+            self.give_name(name.as_ref(), net);
         }
         net
+    }
+
+    pub(super) fn give_name(&self, name: &str, net: Net) {
+        self.state.borrow_mut().name(name, net);
+    }
+
+    /// The name of `net`, which may be empty, and its cell.
+    pub(super) fn describe(&self, net: Net) -> (String, Cell) {
+        let node = &self.state.borrow().graph[net.id];
+        (node.name.as_deref().unwrap_or_default().into(), node.cell.clone())
+    }
+
+    /// Whether `net` is more than a constant or a part of another.
+    pub(super) fn is_logic(&self, net: Net) -> bool {
+        !matches!(self.describe(net).1, Cell::Const(_) | Cell::Slice(_))
     }
 
     /// The depth of the latest bit of `net`, in two-input gates.
@@ -100,9 +187,28 @@ impl Builder {
         state.bits[net.id.index()].iter().map(|&bit| state.gates.depth(bit)).max().unwrap_or(0)
     }
 
-    /// Uses another module, as instance `u_NAME`. Its outputs become wires `NAME_PORT`.
+    /// Uses another module, as instance `u_NAME`. Its outputs become wires `NAME_PORT`. An input
+    /// that `wiring` leaves out goes to this module's port of the same name.
+    pub fn instance(
+        &self,
+        name: &str,
+        module: &Arc<Netlist>,
+        wiring: &[(&str, Net)],
+    ) -> ByPort<Net> {
+        let net_for = |port: &Port| {
+            let wired = wiring.iter().find(|(name, _)| *name == port.name);
+            wired.map_or_else(|| self.input(port.name), |&(_, net)| net)
+        };
+        let inputs: Vec<Net> = module.ports.inputs.iter().map(net_for).collect();
+        let names = module.ports.outputs.iter().map(|port| port.name);
+        let outputs: ByPort<Net> = names.zip(self.instantiate(name, module, &inputs)).collect();
+        outputs.get(ALERT).inspect(|&&alert| self.note_alert(alert));
+        outputs
+    }
+
+    /// The same, with the ports in their order.
     pub fn instantiate(&self, name: &str, module: &Arc<Netlist>, inputs: &[Net]) -> Vec<Net> {
-        let ports = &module.interface;
+        let ports = &module.ports;
         let fits = inputs.iter().map(|net| net.width).eq(ports.inputs.iter().map(|p| p.width));
         assert!(fits, "{inputs:?} do not fit {:?}", ports.inputs);
 
@@ -112,9 +218,10 @@ impl Builder {
             state.submodules.push(module.clone());
             state.submodules.len() - 1
         });
-        let bits = state.gates.inline(&module.gates, &bits_of(&state.bits, inputs).concat());
+        let (path, bound) = (format!("u_{name}"), bits_of(&state.bits, inputs).concat());
+        let bits = state.gates.inline(&path, &module.gates, &bound);
         let instance = state.add(Cell::Instance(index), inputs, bits.clone());
-        state.name(&format!("u_{name}"), instance);
+        state.name(&path, instance);
 
         let mut bits = bits.into_iter();
         let outputs = ports.outputs.iter().enumerate().map(|(index, port)| {
@@ -175,8 +282,7 @@ fn bits_of<'a>(bits: &'a [Box<[Bit]>], nets: &[Net]) -> Vec<&'a [Bit]> {
 
 impl State {
     fn new(interface: &Interface) -> Self {
-        let control = ["valid_q", "unused_bits"];
-        let reserved = interface.outputs.iter().map(|port| port.name).chain(control);
+        let reserved = interface.outputs.iter().map(|port| port.name).chain(["unused_bits"]);
         Self {
             graph: Graph::new(),
             gates: Gates::new(interface.input_bits()),
@@ -209,21 +315,42 @@ impl State {
             let numbered = (2..).map(|number| format!("{name}_{number}"));
             let mut candidates = std::iter::once(name.to_owned()).chain(numbered).map(Box::from);
             node.name = candidates.find(|candidate| self.names.insert(Box::clone(candidate)));
+            if let (Cell::Register(_), Some(name)) = (&node.cell, node.name.as_deref()) {
+                // A register is named as it is made, so its flip-flops are the last.
+                let name: Arc<str> = name.into();
+                let own = self.gates.flip_flops.iter_mut().rev().take(net.width);
+                own.for_each(|flip_flop| flip_flop.register = name.clone());
+            }
         }
     }
 
-    fn finish(self, interface: Interface, inputs: &[Net], outputs: &[Net]) -> Netlist {
+    fn finish(self, interface: Interface, inputs: &[Net], outputs: &[Net]) -> Result<Netlist> {
         let State { graph, gates, bits, known, stages, submodules, .. } = self;
         drop(known);
-        let (mut cone, copies) = gates.cone(&bits_of(&bits, outputs).concat());
+        let (mut cone, copies) =
+            gates.cone(&bits_of(&bits, outputs).concat()).map_err(|fault| {
+                let name =
+                    |node: u32| graph[NodeId::new(node as usize)].name.clone().unwrap_or_default();
+                match fault {
+                    Malformed::Loop(node) => anyhow!("`{}` is in a combinational loop", name(node)),
+                    Malformed::Undriven(node) => anyhow!("`{}` has no driver", name(node)),
+                }
+            })?;
 
         let mut search = Dfs::empty(Reversed(&graph));
         search.stack.extend(inputs.iter().chain(outputs).map(|net| net.id));
+        let holds_memory = |id: &NodeId| match graph[*id].cell {
+            Cell::Instance(module) => submodules[module].memories().next().is_some(),
+            ref cell => matches!(cell, Cell::Memory(_)),
+        };
+        search.stack.extend(graph.node_indices().filter(holds_memory));
         while let Some(id) = search.next(Reversed(&graph)) {
-            // Every port of an instance is connected, read or not.
-            if matches!(graph[id].cell, Cell::Instance(_)) {
-                search.stack.extend(graph.neighbors(id));
-            }
+            // Every port of an instance is connected, read or not. A register needs its update.
+            let is_instance = matches!(graph[id].cell, Cell::Instance(_));
+            let completing = graph.edges(id).filter(|edge| {
+                is_instance || *edge.weight() == 0 && graph[edge.target()].cell.completes_operand()
+            });
+            search.stack.extend(completing.map(|edge| edge.target()));
         }
         let is_live = |id: &NodeId| search.discovered.is_visited(id);
 
@@ -246,6 +373,7 @@ impl State {
             kept.iter().map(|id| bits[id.index()].iter().map(literal).collect()).collect();
         let graph = graph.filter_map_owned(|id, node| is_live(&id).then_some(node), |_, e| Some(e));
         let outputs = outputs.iter().map(|net| NodeId::new(renumbered(net.id.index()))).collect();
-        Netlist { interface, stages, submodules, outputs, graph, gates: cone, literals }
+        let ports = interface.with_all_ports();
+        Ok(Netlist { interface, ports, stages, submodules, outputs, graph, gates: cone, literals })
     }
 }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::gates::{FIRST_INPUT, Gate};
+use super::gates::{Bit, FIRST_INPUT, Gate};
 use super::{Logic, Netlist, NodeId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -14,9 +14,9 @@ pub struct Cost {
     pub and: usize,
     pub or: usize,
     pub not: usize,
-    /// The longest path, in two-input gates.
+    /// The longest path between ports, flip-flops and memories, in two-input gates.
     pub depth: u32,
-    /// The most gate inputs and output bits that one signal drives.
+    /// The most gate inputs, data inputs of flip-flops and output bits that one signal drives.
     pub max_fanout: u32,
     pub flip_flops: usize,
 }
@@ -42,12 +42,30 @@ pub struct ModuleCost {
     pub pipeline: Vec<Cost>,
 }
 
+/// The entry of a module with state of its own. Its figures include the modules that it uses.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct BlockCost {
+    pub module: String,
+    #[serde(flatten)]
+    pub cost: Cost,
+    pub memory_bits: usize,
+    pub stages: Vec<StageCost>,
+}
+
 impl Netlist {
+    pub fn block_cost(&self, design: &str) -> BlockCost {
+        BlockCost {
+            module: self.interface.module_name(design),
+            cost: self.cost(),
+            memory_bits: self.memories().map(|memory| memory.depth * memory.width).sum(),
+            stages: self.stage_costs(),
+        }
+    }
+
     /// The cost of the module, submodules included.
     pub fn cost(&self) -> Cost {
         let fanouts = self.fanouts();
         let mut cost = self.cost_of(&fanouts, |_| true);
-        cost.flip_flops += self.register_stages();
         let of_inputs = fanouts.iter().skip(FIRST_INPUT as usize).take(self.gates.input_count);
         cost.max_fanout = of_inputs.fold(cost.max_fanout, |most, &fanout| most.max(fanout));
         cost
@@ -55,7 +73,7 @@ impl Netlist {
 
     /// The longest path to the output port called `port`, in two-input gates.
     pub fn depth_to(&self, port: &str) -> u32 {
-        let ports = self.interface.outputs.iter();
+        let ports = self.ports.outputs.iter();
         let names = ports.flat_map(|port| std::iter::repeat_n(port.name, port.width));
         let bits = self.gates.outputs.iter().zip(names).filter(|&(_, name)| name == port);
         bits.map(|(&bit, _)| self.gates.depth(bit)).max().unwrap_or(0)
@@ -81,19 +99,16 @@ impl Netlist {
     pub fn pipeline_costs(&self) -> Vec<Cost> {
         let (fanouts, stages) = (self.fanouts(), self.register_stages());
         let mut latencies: Vec<usize> = Vec::new();
-        for placed in &self.gates.list {
-            let latest = placed.gate.operands().map(|bit| latencies[bit as usize]).max();
-            latencies.push(match placed.gate {
-                Gate::Valid => stages,
-                Gate::Register(_) => latest.unwrap_or(0) + 1,
-                _ => latest.unwrap_or(0),
+        for (bit, placed) in self.gates.list.iter().enumerate() {
+            let of = |bit: Bit| latencies.get(bit as usize).copied().unwrap_or(stages);
+            latencies.push(match self.gates.flip_flop_at(bit as Bit) {
+                Some(index) => stages.min(of(self.gates.flip_flops[index].next) + 1),
+                None => placed.gate.operands().map(of).max().unwrap_or(0),
             });
         }
-        let is_register = |bit: usize| matches!(self.gates.list[bit].gate, Gate::Register(_));
+        let is_register = |bit: usize| self.gates.list[bit].gate == Gate::Stored;
         let row = |stage| {
-            let cost = self
-                .cost_of(&fanouts, |bit| latencies[bit] == stage + usize::from(is_register(bit)));
-            Cost { flip_flops: cost.flip_flops + usize::from(stage < stages), ..cost }
+            self.cost_of(&fanouts, |bit| latencies[bit] == stage + usize::from(is_register(bit)))
         };
         if stages == 0 { Vec::new() } else { (0..=stages).map(row).collect() }
     }
@@ -105,7 +120,8 @@ impl Netlist {
     fn fanouts(&self) -> Vec<u32> {
         let mut fanouts = vec![0; self.gates.list.len()];
         let operands = self.gates.list.iter().flat_map(|placed| placed.gate.operands());
-        let loads = operands.chain(self.gates.outputs.iter().copied());
+        let stored = self.gates.flip_flops.iter().map(|flip_flop| flip_flop.next);
+        let loads = operands.chain(stored).chain(self.gates.outputs.iter().copied());
         loads.for_each(|bit| fanouts[bit as usize] += 1);
         fanouts
     }
@@ -115,8 +131,10 @@ impl Netlist {
         let mut depths = vec![0; self.gates.list.len()];
         for (index, placed) in self.gates.list.iter().enumerate().filter(|&(bit, _)| counts(bit)) {
             match placed.gate {
-                Gate::Source | Gate::Valid => continue,
-                Gate::Register(_) => cost.flip_flops += 1,
+                Gate::Source | Gate::Forward(_) => continue,
+                Gate::Stored => {
+                    cost.flip_flops += usize::from(self.gates.flip_flop_at(index as Bit).is_some());
+                }
                 Gate::Not(_) => cost.not += 1,
                 Gate::Binary(Logic::And, ..) => cost.and += 1,
                 Gate::Binary(Logic::Or, ..) => cost.or += 1,

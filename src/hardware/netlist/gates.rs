@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Logic;
+use super::sequential::{FlipFlop, MemoryBits};
 
 /// An index into [`Gates::list`].
 pub type Bit = u32;
@@ -19,9 +20,10 @@ pub enum Gate {
     Source,
     Not(Bit),
     Binary(Logic, Bit, Bit),
-    Register(Bit),
-    /// A pipeline's `valid_o`.
-    Valid,
+    /// The output of a flip-flop, or of a memory's read port.
+    Stored,
+    /// A bit that was read before it was built, and what it came to. No finished netlist has one.
+    Forward(Bit),
 }
 
 /// A bit that is no inverter's output, or its inverse.
@@ -34,18 +36,27 @@ pub struct Literal {
 impl Gate {
     pub fn operands(self) -> impl Iterator<Item = Bit> {
         let (first, second) = match self {
-            Gate::Source | Gate::Valid => (None, None),
-            Gate::Not(a) | Gate::Register(a) => (Some(a), None),
+            Gate::Source | Gate::Stored => (None, None),
+            Gate::Not(a) | Gate::Forward(a) => (Some(a), None),
             Gate::Binary(_, a, b) => (Some(a), Some(b)),
         };
         first.into_iter().chain(second)
+    }
+
+    /// An inverter or a two-input gate, as the simulators evaluate it.
+    pub fn as_binary(self) -> Option<(Logic, Bit, Bit)> {
+        match self {
+            Gate::Binary(logic, a, b) => Some((logic, a, b)),
+            Gate::Not(a) => Some((Logic::Xor, a, ONE)),
+            Gate::Source | Gate::Stored | Gate::Forward(_) => None,
+        }
     }
 
     /// The gate's depth, given that of other bits. Inverters add no level: a cell library folds
     /// them into NAND, NOR and XNOR.
     pub fn depth(self, depth_of: impl Fn(Bit) -> u32) -> u32 {
         match self {
-            Gate::Source | Gate::Register(_) | Gate::Valid => 0,
+            Gate::Source | Gate::Stored | Gate::Forward(_) => 0,
             Gate::Not(a) => depth_of(a),
             Gate::Binary(_, a, b) => depth_of(a).max(depth_of(b)) + 1,
         }
@@ -63,6 +74,7 @@ pub struct Placed {
 /// The constants, then the input bits, then each gate after its operands.
 ///
 /// Constants are folded, but nothing is shared here, so the counts are those of the Verilog.
+#[derive(Clone)]
 pub struct Gates {
     pub list: Vec<Placed>,
     /// The bits of all output ports, side by side.
@@ -70,13 +82,16 @@ pub struct Gates {
     pub input_count: usize,
     /// The owner of new gates.
     pub owner: u32,
+    pub(super) flip_flops: Vec<FlipFlop>,
+    pub(super) memories: Vec<MemoryBits>,
 }
 
 impl Gates {
     pub fn new(input_count: usize) -> Self {
         let source = Placed { gate: Gate::Source, depth: 0, owner: 0 };
         let list = vec![source; FIRST_INPUT as usize + input_count];
-        Self { list, outputs: Vec::new(), input_count, owner: 0 }
+        let (flip_flops, memories) = (Vec::new(), Vec::new());
+        Self { list, outputs: Vec::new(), input_count, owner: 0, flip_flops, memories }
     }
 
     pub fn depth(&self, bit: Bit) -> u32 {
@@ -126,50 +141,31 @@ impl Gates {
         })
     }
 
-    /// Copies `other` in with its inputs bound to `inputs`, and returns its outputs.
-    pub fn inline(&mut self, other: &Gates, inputs: &[Bit]) -> Vec<Bit> {
+    /// Copies `other` in as `instance`, with its inputs bound to `inputs`. Returns its outputs.
+    pub fn inline(&mut self, instance: &str, other: &Gates, inputs: &[Bit]) -> Vec<Bit> {
         let mut copies: Vec<Bit> = [ZERO, ONE].iter().chain(inputs).copied().collect();
         for placed in &other.list[copies.len()..] {
             copies.push(self.copy(placed.gate, &copies));
         }
-        other.outputs.iter().map(|&bit| copies[bit as usize]).collect()
+        let copy_of = |bit: Bit| copies[bit as usize];
+        for flip_flop in &other.flip_flops {
+            let mut copy = flip_flop.mapped(copy_of);
+            copy.register = format!("{instance}.{}", copy.register).into();
+            self.flip_flops.push(copy);
+        }
+        self.memories.extend(other.memories.iter().map(|memory| memory.mapped(copy_of)));
+        other.outputs.iter().copied().map(copy_of).collect()
     }
 
-    fn copy(&mut self, gate: Gate, copies: &[Bit]) -> Bit {
+    /// `gate` again, over the `copies` of its operands.
+    pub(super) fn copy(&mut self, gate: Gate, copies: &[Bit]) -> Bit {
         match gate {
             Gate::Source => unreachable!("sources come before all gates"),
             Gate::Not(a) => self.not(copies[a as usize]),
-            Gate::Register(a) => self.push(Gate::Register(copies[a as usize])),
-            Gate::Valid => self.push(gate),
+            Gate::Stored => self.push(gate),
+            Gate::Forward(a) => copies[a as usize],
             Gate::Binary(logic, a, b) => self.binary(logic, copies[a as usize], copies[b as usize]),
         }
-    }
-
-    /// Only the gates that `outputs` depend on, with one inverter for each inverted bit.
-    /// Also returns what each bit has become, or `DEAD`.
-    pub fn cone(&self, outputs: &[Bit]) -> (Gates, Vec<Bit>) {
-        let mut live = vec![false; self.list.len()];
-        outputs.iter().for_each(|&bit| live[bit as usize] = true);
-        for (index, placed) in self.list.iter().enumerate().rev() {
-            if live[index] {
-                placed.gate.operands().for_each(|bit| live[bit as usize] = true);
-            }
-        }
-        let mut cone = Gates::new(self.input_count);
-        let mut copies: Vec<Bit> = (0..cone.list.len() as Bit).collect();
-        let mut inverters = vec![None; self.list.len()];
-        for (index, placed) in self.list.iter().enumerate().skip(copies.len()) {
-            cone.owner = placed.owner;
-            copies.push(match placed.gate {
-                _ if !live[index] => DEAD,
-                gate @ Gate::Not(a) => {
-                    *inverters[a as usize].get_or_insert_with(|| cone.copy(gate, &copies))
-                }
-                gate => cone.copy(gate, &copies),
-            });
-        }
-        cone.outputs = outputs.iter().map(|&bit| copies[bit as usize]).collect();
-        (cone, copies)
     }
 }
 

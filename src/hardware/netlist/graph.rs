@@ -9,7 +9,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
 use super::gates::{Gates, Literal};
-use super::{Cell, Pipeline};
+use super::{Cell, FlipFlop, Interface, Memory};
 use crate::hardware::identifier;
 
 pub type NodeId = NodeIndex<u32>;
@@ -33,56 +33,13 @@ pub struct Stage {
     pub description: String,
 }
 
-#[derive(Clone, Debug)]
-pub struct Port {
-    pub name: &'static str,
-    pub width: usize,
-    /// A phrase for the module's header.
-    pub meaning: String,
-    /// An output that a pipeline holds low while it has no word.
-    pub is_flag: bool,
-}
-
-impl Port {
-    pub fn new(name: &'static str, width: usize, meaning: impl Into<String>) -> Self {
-        Self { name, width, meaning: meaning.into(), is_flag: false }
-    }
-
-    pub fn flag(name: &'static str, meaning: &str) -> Self {
-        Self { is_flag: true, ..Self::new(name, 1, meaning) }
-    }
-}
-
-/// A module as seen from outside.
-#[derive(Clone, Debug)]
-pub struct Interface {
-    /// What follows the design's name in the module's, such as `enc`. It may be empty.
-    pub suffix: String,
-    /// The first sentence of the module's header.
-    pub summary: String,
-    pub inputs: Vec<Port>,
-    pub outputs: Vec<Port>,
-    /// `None` for a combinational module. A family always leaves it so: the options set it.
-    pub pipeline: Option<Pipeline>,
-}
-
-impl Interface {
-    pub fn module_name(&self, design: &str) -> String {
-        if self.suffix.is_empty() { design.into() } else { format!("{design}_{}", self.suffix) }
-    }
-
-    pub fn input_bits(&self) -> usize {
-        self.inputs.iter().map(|port| port.width).sum()
-    }
-
-    pub fn output_bits(&self) -> usize {
-        self.outputs.iter().map(|port| port.width).sum()
-    }
-}
-
 /// Made by [`super::Builder::build`]. Every node comes after its operands.
+/// Feedback runs through the cells `Update` and `Drive`.
+#[derive(Clone)]
 pub struct Netlist {
     pub interface: Interface,
+    /// The same, with the ports that a pipeline adds.
+    pub ports: Interface,
     pub stages: Vec<Stage>,
     pub submodules: Vec<Arc<Netlist>>,
     /// The node that drives each output port.
@@ -111,11 +68,31 @@ impl Netlist {
         self.graph.neighbors_directed(id, Direction::Outgoing)
     }
 
+    /// Those of them that read its value, as a register's own update does not.
+    pub fn readers(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
+        let reads = |position: u32, user| position > 0 || !self.node(user).cell.completes_operand();
+        let edges = self.graph.edges(id).filter(move |edge| reads(*edge.weight(), edge.target()));
+        edges.map(|edge| edge.target())
+    }
+
+    /// The flip-flops of the module and its submodules. A memory's read register is not among them.
+    pub fn flip_flops(&self) -> &[FlipFlop] {
+        &self.gates.flip_flops
+    }
+
+    /// The memories of the module and its submodules.
+    pub fn memories(&self) -> impl Iterator<Item = &Memory> {
+        self.gates.memories.iter().map(|bits| &bits.memory)
+    }
+
     /// Checks what the emitter and the simulator rely on.
     pub(super) fn validate(&self) -> Result<()> {
         let mut names = HashSet::new();
         let given = self.graph.node_weights().filter_map(|node| node.name.as_deref());
-        for name in given.chain(self.interface.outputs.iter().map(|port| port.name)) {
+        let outputs = self.ports.outputs.iter().zip(&self.outputs);
+        let is_own_wire = |name, &id| self.node(id).name.as_deref() == Some(name);
+        let others = outputs.filter(|(port, id)| !is_own_wire(port.name, id));
+        for name in given.chain(others.map(|(port, _)| port.name)) {
             ensure!(identifier::is_usable(name), "`{name}` cannot name a Verilog signal");
             ensure!(names.insert(name), "two signals are named `{name}`");
         }
@@ -125,12 +102,11 @@ impl Netlist {
             let widths: Vec<usize> = operands.iter().map(|&id| self.node(id).width).collect();
             ensure!(node.cell.fits(node.width, &widths), "{node:?} cannot take {widths:?} bits");
         }
-        ensure!(self.outputs.len() == self.interface.outputs.len(), "an output has no driver");
-        for (port, &driver) in self.interface.outputs.iter().zip(&self.outputs) {
+        for (port, &driver) in self.ports.outputs.iter().zip(&self.outputs) {
             let width = self.node(driver).width;
             ensure!(width == port.width, "{} is driven by {width} bits", port.name);
         }
-        self.validate_latency()
+        self.gates.check_clocks(&self.ports)
     }
 }
 

@@ -117,6 +117,31 @@ impl Builder {
         }
     }
 
+    /// The value of the first (select, value) pair whose select is 1, or else `otherwise`.
+    pub fn first_of(&self, choices: &[(Net, Net)], otherwise: Net) -> Net {
+        choices.iter().rev().fold(otherwise, |rest, &(select, value)| self.mux(select, value, rest))
+    }
+
+    /// The AND of `nets` in the order given, which reads as it was written. For control logic,
+    /// where [`Self::and_all`]'s tree would save nothing that synthesis does not.
+    pub fn each_of(&self, nets: &[Net]) -> Net {
+        nets.iter().copied().reduce(|a, b| self.and(a, b)).unwrap_or_else(|| self.ones(1))
+    }
+
+    /// The same for OR.
+    pub fn any_of(&self, nets: &[Net]) -> Net {
+        nets.iter().copied().reduce(|a, b| self.or(a, b)).unwrap_or_else(|| self.zeros(1))
+    }
+
+    /// `a & ~b`.
+    pub fn unless(&self, a: Net, b: Net) -> Net {
+        self.and(a, self.not(b))
+    }
+
+    pub fn increment(&self, a: Net) -> Net {
+        self.add(a, self.number(a.width(), 1))
+    }
+
     /// The sum modulo 2^width. Resize the operands first to keep the carry.
     pub fn add(&self, a: Net, b: Net) -> Net {
         match (self.uniform_value(a), self.uniform_value(b)) {

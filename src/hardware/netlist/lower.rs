@@ -1,7 +1,7 @@
 //! The gates that each word-wide cell comes to.
 
 use super::Logic::{And, Or, Xor};
-use super::gates::{Bit, Gate, Gates, ONE, ZERO};
+use super::gates::{Bit, DEAD, Gate, Gates, ONE, ZERO};
 use super::{Cell, Logic};
 
 impl Gates {
@@ -9,23 +9,32 @@ impl Gates {
     /// gives them their bits.
     pub(super) fn lower(&mut self, cell: &Cell, width: usize, operands: &[&[Bit]]) -> Vec<Bit> {
         match (cell, operands) {
-            (Cell::Const(value), []) => {
+            (Cell::Const(value) | Cell::Parameter(value), []) => {
                 (0..width).map(|index| if value.get(index) { ONE } else { ZERO }).collect()
             }
             (&Cell::Slice(offset), [whole]) => whole[offset..offset + width].to_vec(),
             (Cell::Concat, parts) => parts.concat(),
             (Cell::Repeat, [bit]) => bit.repeat(width),
-            (Cell::Register, [a]) => a.iter().map(|&bit| self.push(Gate::Register(bit))).collect(),
-            (Cell::Valid, []) => vec![self.push(Gate::Valid)],
+            (Cell::Register(register), ports) => self.add_register(register, width, ports),
+            (Cell::Update, [register, arms @ ..]) => {
+                self.add_update(register, arms);
+                register.to_vec()
+            }
+            (Cell::Forward, []) => (0..width).map(|_| self.push(Gate::Forward(DEAD))).collect(),
+            (Cell::Drive, [wire, value]) => {
+                for (&bit, &driver) in wire.iter().zip(*value) {
+                    let gate = &mut self.list[bit as usize].gate;
+                    assert_eq!(*gate, Gate::Forward(DEAD), "only a forward wire is driven, once");
+                    *gate = Gate::Forward(driver);
+                }
+                wire.to_vec()
+            }
+            (Cell::Memory(memory), []) => self.add_memory(memory),
+            (Cell::MemoryPort(_), _) => self.add_memory_port(operands),
             (Cell::Not, [a]) => self.invert(a),
             (&Cell::Bitwise(logic), [a, b]) => self.bitwise(logic, a, b),
             (&Cell::Reduce(logic), [a]) => vec![self.reduce(logic, a)],
-            (Cell::Mux, [select, when_one, when_zero]) => {
-                let deselect = self.invert(select);
-                let from_one = self.bitwise(And, &select.repeat(width), when_one);
-                let from_zero = self.bitwise(And, &deselect.repeat(width), when_zero);
-                self.bitwise(Or, &from_one, &from_zero)
-            }
+            (Cell::Mux, [select, when_one, when_zero]) => self.mux(select[0], when_one, when_zero),
             (Cell::Add, [a, b]) => self.add(a, b).0,
             (Cell::Sub, [a, b]) => {
                 let inverse = self.invert(a);
@@ -43,6 +52,13 @@ impl Gates {
             }
             _ => unreachable!("{cell:?} is not lowered from {} operands", operands.len()),
         }
+    }
+
+    pub(super) fn mux(&mut self, select: Bit, when_one: &[Bit], when_zero: &[Bit]) -> Vec<Bit> {
+        let deselect = self.not(select);
+        let from_one = self.bitwise(And, &vec![select; when_one.len()], when_one);
+        let from_zero = self.bitwise(And, &vec![deselect; when_zero.len()], when_zero);
+        self.bitwise(Or, &from_one, &from_zero)
     }
 
     fn invert(&mut self, a: &[Bit]) -> Vec<Bit> {

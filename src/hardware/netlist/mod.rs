@@ -3,26 +3,38 @@
 mod batch;
 mod builder;
 mod cell;
+mod cone;
 mod cost;
 mod counting;
 mod gates;
 mod graph;
+mod harden;
+mod interface;
 mod linear;
 mod logic;
 mod lower;
 mod pipeline;
+mod sequential;
 mod simulate;
-
+mod state;
+mod step;
 mod transpose;
 mod wiring;
 
 pub use batch::Batch;
 pub use builder::{Builder, Net};
 pub use cell::{Cell, Logic};
-pub use cost::{Cost, ModuleCost};
-pub use graph::{Interface, Netlist, NodeId, Port};
-pub use pipeline::{Handshake, Pipeline, Reset};
-pub use simulate::{Machine, simulate};
+pub use cost::{BlockCost, Cost, ModuleCost};
+pub use graph::{Netlist, NodeId};
+pub use harden::ALERT;
+pub use interface::{ByPort, Interface, Port, Reset, Topic, port_name};
+pub use pipeline::{Handshake, Pipeline};
+pub use sequential::FlipFlop;
+pub use simulate::Machine;
+#[cfg(test)]
+pub use simulate::simulate;
+pub use state::{Access, Domain, Memory, MemoryInputs, Preload, Purpose};
+pub use step::{LANES, Stepper};
 
 #[cfg(test)]
 pub mod tests;

@@ -1,16 +1,15 @@
-//! The bit-parallel simulator: each gate is evaluated for 1024 vectors at once.
+//! The simulator of combinational modules: each gate is evaluated for 1024 vectors at once.
 
 use std::collections::BTreeMap;
 
 use multiversion::multiversion;
 
-use super::gates::{Bit, FIRST_INPUT, Gate, ONE};
+use super::gates::{Bit, FIRST_INPUT, ONE};
 use super::transpose::{self, Aligned, Block, Lanes, VECTORS_AT_ONCE, WORDS};
 use super::{Batch, Logic, Netlist};
 
 /// The outputs for each input vector. A vector holds all ports side by side, the first lowest.
-///
-/// A pipeline is simulated as the function that it computes: its registers are taken for wires.
+#[cfg(test)]
 pub fn simulate(netlist: &Netlist, inputs: &Batch) -> Batch {
     let mut outputs = Batch::new(netlist.gates.outputs.len());
     Machine::new(netlist).run(inputs, &mut outputs);
@@ -30,17 +29,12 @@ pub struct Machine {
 
 impl Machine {
     pub fn new(netlist: &Netlist) -> Self {
+        assert!(!netlist.ports.has_clock(), "a clocked module needs the stepper");
         let gates = &netlist.gates;
         let mut levels = vec![0u32; gates.list.len()];
         let mut runs: BTreeMap<(u32, Logic), Vec<[Bit; 3]>> = BTreeMap::new();
         for (index, placed) in gates.list.iter().enumerate() {
-            let (logic, a, b) = match placed.gate {
-                Gate::Source => continue,
-                Gate::Binary(logic, a, b) => (logic, a, b),
-                Gate::Not(a) => (Logic::Xor, a, ONE),
-                Gate::Register(a) => (Logic::And, a, ONE),
-                Gate::Valid => (Logic::And, ONE, ONE),
-            };
+            let Some((logic, a, b)) = placed.gate.as_binary() else { continue };
             levels[index] = levels[a as usize].max(levels[b as usize]) + 1;
             runs.entry((levels[index], logic)).or_default().push([index as Bit, a, b]);
         }

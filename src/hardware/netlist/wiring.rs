@@ -14,6 +14,16 @@ impl Builder {
         self.constant(Bits::from_u64(width, value))
     }
 
+    /// A number that goes by `name` in the Verilog.
+    pub fn parameter(&self, name: &str, width: usize, value: u64) -> Net {
+        let cell = Cell::Parameter(Bits::from_u64(width, value).into());
+        self.name(name, self.unshared_cell(cell, width, &[]))
+    }
+
+    pub fn ones(&self, width: usize) -> Net {
+        self.constant(Bits::all_ones(width))
+    }
+
     pub fn zeros(&self, width: usize) -> Net {
         self.number(width, 0)
     }
@@ -99,6 +109,13 @@ impl Builder {
             Some(value) => self.constant(Bits::from_fn(count, |_| value.get(0))),
             None => self.cell(Cell::Repeat, count, &[bit]),
         }
+    }
+
+    /// A word of `width` bits, each byte of which repeats one bit of `strobe`.
+    pub fn byte_mask(&self, strobe: Net, width: usize) -> Net {
+        let bytes = self.bits(strobe).into_iter().enumerate();
+        let bytes = bytes.map(|(index, bit)| self.repeat(bit, (width - 8 * index).min(8)));
+        self.concat(&bytes.collect::<Vec<_>>())
     }
 
     /// `net` cut down to `width` bits, or extended with zeros.

@@ -74,22 +74,30 @@ impl Diagram {
         let [encoder, decoder] = manifest.modules.first_chunk()?;
         let size =
             vec![counted(ram.depth, "word"), format!("of {}", counted(ram.shape.code_bits, "bit"))];
+        let duties: &[&str] = match (ram.rewrites(), ram.writes_back()) {
+            (true, true) => &["partial writes", "write-back", "scrubbing"],
+            (true, false) => &["partial writes", "scrubbing"],
+            (false, _) => &["two clocks"],
+        };
+        let sides = ram.sides();
+        let writers = sides.iter().filter(|side| side.writes());
+        let readers = sides.iter().filter(|side| side.reads());
         let control = Block {
             name: "control".into(),
-            details: ["partial writes", "write-back", "scrubbing"].map(String::from).into(),
+            details: duties.iter().copied().map(String::from).collect(),
             ..Block::default()
         };
         Some(Self {
             name: format!("{}_ram", manifest.name),
-            caption: "the path of a word; the control's gates are not counted".into(),
-            inputs: vec!["req_data_i".into()],
+            caption: "the path of a word".into(),
+            inputs: writers.map(|side| side.name("req_data_i").into()).collect(),
             blocks: vec![
                 control,
                 Block::logic("encoder", &encoder.cost, None),
                 Block::state("storage", size),
                 Block::logic("decoder", &decoder.cost, None),
             ],
-            outputs: vec!["rsp_data_o".into()],
+            outputs: readers.map(|side| side.name("rsp_data_o").into()).collect(),
         })
     }
 }

@@ -12,7 +12,6 @@ use itertools::Itertools;
 use self::diagram::Diagram;
 use self::layout::Layout;
 use self::matrix::Picture;
-use crate::blocks::ram::Ram;
 use crate::codes::Codec;
 use crate::design::evidence::Summary;
 use crate::design::{Manifest, Stored};
@@ -26,7 +25,7 @@ use crate::support::text::counted;
 #[template(path = "datasheet.html")]
 struct Page<'a> {
     manifest: &'a Manifest,
-    edited: Option<&'a str>,
+    edited: Option<String>,
     figures: Vec<(&'static str, String)>,
     verdicts: [(&'static str, &'static str); 2],
     /// `None` for an XOR network.
@@ -73,14 +72,12 @@ pub fn render(
     let interfaces = design.units().into_iter().map(|unit| unit.interface).collect_vec();
     let (mut modules, mut diagrams) = (Vec::new(), Vec::new());
 
-    let ram = subject.codec().map_or(Ok(None), |codec| Ram::new(&spec.options.ram, codec))?;
-    if let Some((ram, facts)) = ram.zip(manifest.ram.as_ref()) {
-        let outer = ram.interfaces(spec.options.timing.reset, &subject.title(), facts.latency);
-        modules.extend(
-            outer.into_iter().map(|(ports, details)| ModuleView::new(manifest, ports, details)),
-        );
-        diagrams.extend(Diagram::of_ram(&ram, manifest));
+    let blocks = design.blocks()?;
+    for block in blocks.modules().into_iter().rev() {
+        let details = block.topics.into_iter().flat_map(|(_, paragraphs)| paragraphs).collect();
+        modules.push(ModuleView::new(manifest, block.interface, details));
     }
+    diagrams.extend(blocks.ram.as_ref().and_then(|ram| Diagram::of_ram(ram, manifest)));
     for (module, interface) in manifest.modules.iter().zip(&interfaces) {
         modules.push(ModuleView::new(
             manifest,

@@ -3,15 +3,16 @@
 //! `cuts` places the registers among the gates. `rebuild` then writes the netlist again with them,
 //! keeping each word-wide cell whole unless a cut runs through it.
 
+mod control;
 mod cuts;
 mod protocol;
 mod rebuild;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
-pub use protocol::{Handshake, Pipeline, Reset};
+pub use protocol::{Handshake, Pipeline};
 
-use super::{Cell, Interface, Netlist};
+use super::Netlist;
 use crate::support::error::refusal;
 use crate::xor::Settings;
 
@@ -31,30 +32,6 @@ impl Netlist {
             return Err(refusal(cause, format!("use {flag} {depth} or less")));
         }
         let placement = cuts::place(&self.gates, stages, depth.div_ceil(stages as u32 + 1));
-        let interface = Interface { pipeline: Some(pipeline), ..self.interface.clone() };
-        rebuild::with_registers(self, &placement, interface, settings)
-    }
-
-    /// Checks that every path from an input to an output passes each register stage once. That
-    /// is what lets the built-in simulator take registers for wires.
-    pub(super) fn validate_latency(&self) -> Result<()> {
-        let stages = self.interface.pipeline.map_or(0, |pipeline| pipeline.stages);
-        let mut latencies: Vec<Option<usize>> = Vec::new();
-        for id in self.nodes() {
-            let mut known = self.operands(id).into_iter().filter_map(|id| latencies[id.index()]);
-            let latency = known.next();
-            ensure!(known.all(|other| Some(other) == latency), "{:?} mixes stages", self.node(id));
-            latencies.push(match self.node(id).cell {
-                Cell::Input(_) => Some(0),
-                Cell::Valid => Some(stages),
-                Cell::Register => latency.map(|latency| latency + 1),
-                _ => latency,
-            });
-        }
-        for (port, id) in self.interface.outputs.iter().zip(&self.outputs) {
-            let latency = latencies[id.index()].unwrap_or(stages);
-            ensure!(latency == stages, "{} has a latency of {latency}, not {stages}", port.name);
-        }
-        Ok(())
+        rebuild::with_registers(self, &placement, pipeline, settings)
     }
 }

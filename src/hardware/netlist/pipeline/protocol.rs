@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-use crate::hardware::netlist::{Interface, Port};
+use crate::hardware::netlist::{Interface, Port, Reset};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Pipeline {
@@ -11,6 +11,8 @@ pub struct Pipeline {
     pub stages: usize,
     pub handshake: Handshake,
     pub reset: Reset,
+    /// Whether the registers have parity bits, and the module `alert_o`.
+    pub is_hardened: bool,
 }
 
 #[derive(ValueEnum, Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -23,43 +25,11 @@ pub enum Handshake {
     Ready,
 }
 
-#[derive(ValueEnum, Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Reset {
-    /// rst_ni, asynchronous and active low
-    #[default]
-    AsyncLow,
-    /// rst_i, synchronous and active high
-    SyncHigh,
-}
-
-impl Reset {
-    pub fn port(self) -> &'static str {
-        match self {
-            Reset::AsyncLow => "rst_ni",
-            Reset::SyncHigh => "rst_i",
-        }
-    }
-
-    pub fn description(self) -> &'static str {
-        match self {
-            Reset::AsyncLow => "asynchronous reset, active low",
-            Reset::SyncHigh => "synchronous reset, active high",
-        }
-    }
-
-    /// The port's value while the reset is asserted.
-    pub fn active_level(self) -> bool {
-        self == Reset::SyncHigh
-    }
-}
-
 impl Pipeline {
     /// The reset, `valid_i` and perhaps `ready_i`.
     fn control_inputs(self) -> Vec<Port> {
-        let reset = format!("{}; it empties the pipeline", self.reset.description());
         let mut ports = vec![
-            Port::new(self.reset.port(), 1, reset),
+            Port::reset(self.reset, "it empties the pipeline"),
             Port::new("valid_i", 1, "the inputs hold a word"),
         ];
         if self.handshake == Handshake::Ready {
@@ -72,18 +42,34 @@ impl Pipeline {
         ports
     }
 
-    /// `valid_o` and perhaps `ready_o`.
+    /// `valid_o`, and perhaps `ready_o` and `alert_o`.
     fn control_outputs(self) -> Vec<Port> {
         let mut ports = vec![Port::flag("valid_o", "the outputs hold a word")];
         if self.handshake == Handshake::Ready {
             let meaning = "the word at the inputs is taken at this clock edge; it follows ready_i in the same cycle";
             ports.push(Port::flag("ready_o", meaning));
         }
+        ports.extend(self.is_hardened.then(Port::alert));
         ports
     }
 }
 
 impl Interface {
+    /// The header's account of the timing of a function, with or without a pipeline.
+    pub fn timing(&self) -> String {
+        let Some(Pipeline { stages, handshake, .. }) = self.pipeline else {
+            return "Combinational: no clock, and a latency of 0.".into();
+        };
+        let stalls = match handshake {
+            Handshake::Valid => "",
+            Handshake::Ready => " While valid_o is high and ready_i low, every stage holds.",
+        };
+        format!(
+            "Pipelined: one word a cycle, with a latency of {stages}. Logic follows the last \
+             register.{stalls}"
+        )
+    }
+
     /// The ports that have a value in each cycle: a pipeline's control ports, then the module's own.
     pub fn with_control_ports(&self) -> Interface {
         let mut all = self.clone();
@@ -97,8 +83,7 @@ impl Interface {
     /// Every port of the Verilog module.
     pub fn with_all_ports(&self) -> Interface {
         let mut all = self.with_control_ports();
-        all.inputs
-            .splice(..0, self.pipeline.map(|_| Port::new("clk_i", 1, "clock, on its rising edge")));
+        all.inputs.splice(..0, self.pipeline.map(|_| Port::clock()));
         all
     }
 }

@@ -6,6 +6,8 @@ use anyhow::Result;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::Pipeline;
+use super::control::Control;
 use super::cuts::Placement;
 use crate::hardware::netlist::gates::{Bit, FIRST_INPUT, Gate, Literal, ONE};
 use crate::hardware::netlist::{Builder, Cell, Interface, Net, Netlist, NodeId};
@@ -15,26 +17,30 @@ use crate::xor::Settings;
 pub fn with_registers(
     old: &Netlist,
     placement: &Placement,
-    interface: Interface,
+    pipeline: Pipeline,
     settings: Settings,
 ) -> Result<Netlist> {
-    let cuts = interface.pipeline.map_or(0, |pipeline| pipeline.stages);
+    let cuts = pipeline.stages;
+    let interface = Interface { pipeline: Some(pipeline), ..old.interface.clone() };
     let is_binary = |&bit: &Bit| matches!(old.gates.list[bit as usize].gate, Gate::Binary(..));
     let mut gates_of = vec![Vec::new(); old.graph.node_count()];
     for bit in (0..old.gates.list.len() as Bit).filter(is_binary) {
         gates_of[old.gates.list[bit as usize].owner as usize].push(bit);
     }
 
-    Builder::build(interface, settings, |b, inputs| {
+    Builder::module(interface, settings, |b| {
+        let inputs = &old.interface.inputs;
         let mut rebuild = Rebuild {
             b,
+            control: Control::build(b, pipeline),
             old,
             placement,
             places: vec![None; old.gates.list.len()],
             stems: FxHashMap::default(),
             section: None,
         };
-        for (id, (&net, port)) in old.nodes().zip(inputs.iter().zip(&old.interface.inputs)) {
+        for (id, port) in old.nodes().zip(inputs) {
+            let net = b.input(port.name);
             rebuild.bind(id, net, |_| true);
             rebuild.stems.insert(net, port.name.trim_end_matches("_i"));
         }
@@ -48,15 +54,15 @@ pub fn with_registers(
             }
         }
         let words = old.outputs.iter().map(|&id| rebuild.fetch_node(id)).collect_vec();
-        if !old.interface.outputs.iter().any(|port| port.is_flag) {
-            return Ok(words);
+        if old.interface.outputs.iter().any(|port| port.is_flag) {
+            let why = "the flags are low without a word, whatever the registers hold.";
+            b.stage("valid flags", why);
         }
-        b.stage("valid flags", "the flags are low without a word, whatever the registers hold.");
-        let valid = b.cell(Cell::Valid, 1, &[]);
-        let outputs = words.into_iter().zip(&old.interface.outputs);
-        Ok(outputs
-            .map(|(word, port)| if port.is_flag { b.and(valid, word) } else { word })
-            .collect())
+        for (word, port) in words.into_iter().zip(&old.interface.outputs) {
+            let valid = rebuild.control.valid;
+            b.output(port.name, if port.is_flag { b.and(word, valid) } else { word });
+        }
+        Ok(())
     })
 }
 
@@ -70,6 +76,7 @@ struct Place {
 
 struct Rebuild<'a> {
     b: &'a Builder,
+    control: Control,
     old: &'a Netlist,
     placement: &'a Placement,
     /// The bits that the current stage has.
@@ -156,13 +163,14 @@ impl Rebuild<'_> {
                 groups.entry(is_own.then_some(place.net)).or_default().push((place, bit));
             }
         }
+        let enable = self.control.enable_of(self.b, stage);
         for (source, mut members) in groups {
             members.sort_by_key(|(place, _)| (place.net, place.index));
             let next =
                 self.gather(members.iter().map(|&(place, _)| Place { inverted: false, ..place }));
             let stem = source.and_then(|net| self.stems.get(&net).copied()).unwrap_or("terms");
-            let net = self.b.unshared_cell(Cell::Register, next.width(), &[next]);
-            self.stems.insert(self.b.name(format!("{stem}_q{stage}"), net), stem);
+            let net = self.b.capture(format!("{stem}_q{stage}"), self.control.domain, enable, next);
+            self.stems.insert(net, stem);
             for (index, (place, bit)) in members.into_iter().enumerate() {
                 self.places[bit] = Some(Place { net, index, ..place });
             }

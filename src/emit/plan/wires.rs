@@ -2,10 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::hardware::netlist::{Cell, Netlist, NodeId};
+use crate::hardware::netlist::{Access, Cell, Netlist, NodeId};
 
 /// An expression with more operands than this gets a wire, to stay readable.
 const MAX_INLINE_TERMS: usize = 8;
+
+/// A chain of choices reads well at a greater length, with one choice a line.
+const MAX_CHAIN_TERMS: usize = 64;
 
 /// A constant that is wider than this, and used twice, is written once.
 const MAX_REPEATED_CONSTANT: usize = 64;
@@ -17,6 +20,8 @@ pub enum Home {
     Wire(String),
     /// Assigned straight to the output port with this index.
     Output(usize),
+    /// It has no value to read, and is written as a statement.
+    Statement,
 }
 
 pub struct Wires<'a> {
@@ -52,10 +57,21 @@ impl<'a> Wires<'a> {
         &self.homes[id.index()]
     }
 
+    /// The name of a node that has one.
+    pub fn name(&self, id: NodeId) -> &str {
+        match self.home(id) {
+            Home::Wire(name) => name,
+            _ => unreachable!("{:?} has no name", self.netlist.node(id)),
+        }
+    }
+
     /// The node's home, or `None` for a wire that still needs a name.
     fn choose(&self, id: NodeId) -> Option<Home> {
         let netlist = self.netlist;
         let node = netlist.node(id);
+        if matches!(node.cell, Cell::Update | Cell::Drive | Cell::MemoryPort(Access::Write)) {
+            return Some(Home::Statement);
+        }
         if let Some(name) = &node.name {
             return Some(Home::Wire(name.to_string()));
         }
@@ -68,9 +84,9 @@ impl<'a> Wires<'a> {
         if self.is_simple(id) {
             return Some(Home::Inline(1));
         }
-        let user = match (&users[..], &ports[..]) {
+        let (user, is_last_operand) = match (&users[..], &ports[..]) {
             ([], &[port]) => return Some(Home::Output(port)),
-            (&[user], []) => netlist.node(user),
+            (&[user], []) => (netlist.node(user), netlist.operands(user).last() == Some(&id)),
             _ => return None,
         };
         let operands = netlist.operands(id);
@@ -81,7 +97,9 @@ impl<'a> Wires<'a> {
             Cell::Repeat => false,
             // A long concatenation is assigned part by part, so each part has a statement.
             Cell::Concat => node.cell != Cell::Concat || terms <= MAX_INLINE_TERMS,
-            Cell::Reduce(_) | Cell::Register => is_list || terms <= MAX_INLINE_TERMS,
+            Cell::Drive => true,
+            Cell::Mux if node.cell == Cell::Mux && is_last_operand => terms <= MAX_CHAIN_TERMS,
+            Cell::Reduce(_) | Cell::Update => is_list || terms <= MAX_INLINE_TERMS,
             _ => terms <= MAX_INLINE_TERMS,
         };
         // Gates stay in the section of their stage.
@@ -94,7 +112,7 @@ impl<'a> Wires<'a> {
         let node = self.netlist.node(id);
         match &node.cell {
             Cell::Const(value) => node.width <= MAX_REPEATED_CONSTANT || value.is_zero(),
-            Cell::Slice(_) | Cell::Repeat | Cell::Valid => true,
+            Cell::Slice(_) | Cell::Repeat => true,
             Cell::Not => self.is_name(self.netlist.operands(id)[0]),
             _ => false,
         }

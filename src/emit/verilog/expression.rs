@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use super::text::part_select;
-use super::wires::{Home, Wires};
+use crate::emit::plan::{Home, Wires};
+use crate::emit::text::part_select;
 use crate::hardware::netlist::{Cell, Logic, NodeId};
 use crate::math::Bits;
 
@@ -28,21 +28,40 @@ impl Wires<'_> {
         let operand = |position: usize| self.operand(operands[position]);
         let infix = |operator: &str| format!("{} {operator} {}", operand(0), operand(1));
         match node.cell {
-            Cell::Const(ref value) => literal(value),
+            Cell::Const(ref value) | Cell::Parameter(ref value) => literal(value),
             Cell::Slice(offset) => part_select(&self.reference(operands[0]), offset, node.width),
             Cell::Concat => concatenation(operands.iter().map(|&id| self.reference(id)).collect()),
             Cell::Repeat => replication(&operand(0), node.width),
             Cell::Not => format!("~{}", self.prefix_operand(operands[0])),
             Cell::Reduce(logic) => format!("{}{}", symbol(logic), self.prefix_operand(operands[0])),
             Cell::Bitwise(logic) => self.bitwise(logic, operands[0], operands[1]),
-            Cell::Mux => format!("{} ? {} : {}", operand(0), operand(1), operand(2)),
+            Cell::Mux => self.choices(id).join(" "),
             Cell::Add => infix("+"),
             Cell::Sub => infix("-"),
             Cell::Equal => infix("=="),
             Cell::Less => infix("<"),
-            Cell::Valid => "valid_o".into(),
-            Cell::Input(_) | Cell::Instance(_) | Cell::InstanceOutput(_) | Cell::Register => {
-                unreachable!("ports, instances and registers are named, and have no expression")
+            ref cell => unreachable!("{cell:?} is named or a statement, and has no expression"),
+        }
+    }
+
+    /// A parameter's value. It is most often an address, which reads best in hex.
+    pub fn hex(&self, id: NodeId) -> String {
+        match &self.netlist.node(id).cell {
+            Cell::Parameter(value) => format!("{}'h{}", value.width(), value.to_hex()),
+            _ => self.definition(id),
+        }
+    }
+
+    /// A multiplexer as its `select ? value :` pieces, and then the value that is left.
+    pub fn choices(&self, mut id: NodeId) -> Vec<String> {
+        let mut pieces = Vec::new();
+        loop {
+            let operands = self.netlist.operands(id);
+            pieces.push(format!("{} ? {} :", self.operand(operands[0]), self.operand(operands[1])));
+            id = operands[2];
+            if self.inline_cell(id) != Some(&Cell::Mux) {
+                pieces.push(self.operand(id));
+                return pieces;
             }
         }
     }
@@ -58,21 +77,16 @@ impl Wires<'_> {
         format!("{left} {} {right}", symbol(logic))
     }
 
-    fn inline_cell(&self, id: NodeId) -> Option<&Cell> {
+    pub fn inline_cell(&self, id: NodeId) -> Option<&Cell> {
         matches!(self.home(id), Home::Inline(_)).then(|| &self.netlist.node(id).cell)
     }
 
     fn operand(&self, id: NodeId) -> String {
         match self.inline_cell(id) {
             None
-            | Some(
-                Cell::Const(_)
-                | Cell::Valid
-                | Cell::Slice(_)
-                | Cell::Concat
-                | Cell::Repeat
-                | Cell::Not,
-            ) => self.reference(id),
+            | Some(Cell::Const(_) | Cell::Slice(_) | Cell::Concat | Cell::Repeat | Cell::Not) => {
+                self.reference(id)
+            }
             Some(_) => format!("({})", self.definition(id)),
         }
     }
@@ -102,7 +116,7 @@ pub fn concatenation(mut parts: Vec<String>) -> String {
     format!("{{{}}}", parts.iter().rev().join(", "))
 }
 
-fn literal(value: &Bits) -> String {
+pub fn literal(value: &Bits) -> String {
     let width = value.width();
     match width {
         1 => format!("1'b{}", value.field(0, 1)),
