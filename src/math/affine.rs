@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Bits;
+use super::{BitMatrix, Bits};
 
 pub struct Affine {
     /// The value at zero.
@@ -25,13 +25,23 @@ impl Affine {
         Self { offset, rows, input_bits }
     }
 
-    /// For an encoder, the outputs that are left once each input has one that repeats it.
+    /// For an encoder, the outputs that are left once each input has one that repeats it. If
+    /// some input has none, those that are left beside a set of outputs that determines the inputs.
     pub fn check_bits(&self) -> Vec<usize> {
         let mut is_taken = vec![false; self.input_bits];
         let mut is_data = |row: &[usize]| match row {
             [input] => !std::mem::replace(&mut is_taken[*input], true),
             _ => false,
         };
-        (0..self.rows.len()).filter(|&output| !is_data(&self.rows[output])).collect()
+        let outputs = 0..self.rows.len();
+        let checks = outputs.clone().filter(|&output| !is_data(&self.rows[output])).collect();
+        if !is_taken.contains(&false) {
+            return checks;
+        }
+        let column = |row: &Vec<usize>| Bits::from_ones(self.input_bits, row.iter().copied());
+        let columns = self.rows.iter().map(column).collect();
+        let information =
+            BitMatrix::from_columns(self.input_bits, columns).lightest_independent_columns();
+        outputs.filter(|output| information.binary_search(output).is_err()).collect()
     }
 }

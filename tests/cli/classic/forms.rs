@@ -54,12 +54,18 @@ fn a_generator_matrix_gives_its_own_codewords_however_it_is_arranged() {
 
         let checks = design.read(".matrix.txt");
         let mut syndromes = expected.iter().cartesian_product(checks.lines());
-        assert!(syndromes.all(|(word, row)| (word & times(1, row)).count_ones() % 2 == 0));
+        assert!(syndromes.all(|(word, row)| (word & times(1, row)).count_ones().is_multiple_of(2)));
         design.check_quickly();
         design.run("prove", "").exits(0);
         let manifest = design.file(".json");
         design.sandbox.run(&format!("gen --config {} --check", manifest.display())).exits(0);
     }
+}
+
+#[test]
+fn fast_flags_are_proved_of_a_code_that_mixes_its_data() {
+    let extended = "11010001\n01101001\n00110101\n00011011\n";
+    custom(extended, "--form generator --flags fast").run("prove", "").exits(0);
 }
 
 #[test]
