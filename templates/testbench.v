@@ -11,13 +11,13 @@
 // Define TRACE to get a waveform in tb.vcd.
 //
 // A line of a vector file holds the case number, the inputs and the outputs, in port order.
-{%- for view in units %}
+{%- for view in modules %}
 //
-// {{ view.unit.vector_file }}, from seed {{ seed }}:
+// {{ view.tested.vector_file }}, from seed {{ seed }}:
 {%- if view.clock.is_some() %}
 //   A line is a clock cycle. There are bubbles, stalls where the handshake has them, and a reset.
 {%- endif %}
-{%- for case in view.unit.cases %}
+{%- for case in view.tested.cases %}
 //   {{ loop.index }}. {{ case }}
 {%- endfor %}
 {%- endfor %}
@@ -42,9 +42,9 @@ module {{ design }}_tb;
   localparam MAX_REPORTS = 10;
 
   integer index, checked, failures;
-{% for view in units %}
+{% for view in modules %}
   // {{ view.module }}
-  reg  [{{ view.width - 1 }}:0] {{ view.prefix }}_vectors [0:{{ view.unit.vector_count - 1 }}];
+  reg  [{{ view.width - 1 }}:0] {{ view.prefix }}_vectors [0:{{ view.tested.vector_count - 1 }}];
   reg  [{{ view.width - 1 }}:0] {{ view.prefix }}_vector;
 {%- if view.clock.is_some() %}
   reg  {{ view.prefix }}_clk_i;
@@ -103,13 +103,13 @@ module {{ design }}_tb;
 
   task test_{{ view.prefix }};
     begin
-      $readmemh("{{ view.unit.vector_file }}", {{ view.prefix }}_vectors);
+      $readmemh("{{ view.tested.vector_file }}", {{ view.prefix }}_vectors);
 {%- if let Some(clock) = view.clock %}
       {{ view.prefix }}_clk_i = 1'b0;
       {{ clock.reset }} = 1'b{{ clock.reset_level }};
       #1 tick_{{ view.prefix }};
 {%- endif %}
-      for (index = 0; index < {{ view.unit.vector_count }}; index = index + 1) begin
+      for (index = 0; index < {{ view.tested.vector_count }}; index = index + 1) begin
         {{ view.prefix }}_vector = {{ view.prefix }}_vectors[index];
 {%- for port in view.inputs %}
 {%- if let Some(clock) = view.clock && !port.is_control %}
@@ -146,7 +146,7 @@ module {{ design }}_tb;
 `endif
     checked = 0;
     failures = 0;
-{%- for view in units %}
+{%- for view in modules %}
     test_{{ view.prefix }};
 {%- endfor %}
 {%- for view in replays %}

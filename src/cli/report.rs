@@ -75,7 +75,7 @@ impl Report {
             let names = modules.iter().map(|module| row![module.module]);
             document.tables.push(costs::after_synthesis(&["module"], names.zip(&figures)));
             document.conclusion = plan.notes();
-            if design.units().iter().any(|unit| unit.interface.pipeline.is_some()) {
+            if design.modules().iter().any(|module| module.interface.pipeline.is_some()) {
                 document.conclusion.extend(plan.pipeline_note());
             }
             document.facts["liberty"] = plan.library_name().into();

@@ -14,7 +14,7 @@ use crate::blocks::{Block, Blocks};
 use crate::design::evidence::Record;
 use crate::design::{Stored, build_all, work_budget};
 use crate::hardware::netlist::Interface;
-use crate::hardware::top_module::Unit;
+use crate::hardware::top_module::TopModule;
 use crate::prove::outside_file;
 use crate::report::checks::{Check, left_out, qualified};
 use crate::support::error::{refusal, tell, warn};
@@ -112,18 +112,22 @@ impl Verify {
     pub(super) fn run(self) -> Result<Answer> {
         let design = Stored::open(&self.dir)?;
         design.check_file_list()?;
-        let (name, units) = (&design.manifest.name, design.units());
-        let budget = |unit: usize| match self.vectors {
-            Some(vectors) => Budget::exactly(vectors, &units[unit].interface),
-            None => work_budget(self.sim.allowance(), &units[unit], &design.manifest.modules[unit]),
+        let (name, top_modules) = (&design.manifest.name, design.modules());
+        let budget = |index: usize| match self.vectors {
+            Some(vectors) => Budget::exactly(vectors, &top_modules[index].interface),
+            None => work_budget(
+                self.sim.allowance(),
+                &top_modules[index],
+                &design.manifest.modules[index],
+            ),
         };
         let (blocks, (usual, most)) = (design.checked_blocks()?, self.sim.transactions());
         let (modules, workload) =
             (blocks.modules(), Workload::of(self.vectors.unwrap_or(usual).min(most)));
         let campaign =
-            Campaign::new(name, &units, budget, self.seed).with_blocks(&modules, workload);
+            Campaign::new(name, &top_modules, budget, self.seed).with_blocks(&modules, workload);
         let campaign = campaign.shard(self.shard).until(self.timeout);
-        let interfaces = units.iter().map(|unit| &unit.interface);
+        let interfaces = top_modules.iter().map(|module| &module.interface);
         let interfaces =
             interfaces.chain(modules.iter().map(|block| &block.interface)).cloned().collect_vec();
         let vectors = self.vectors.map(|vectors| format!(" --vectors {vectors}"));
@@ -156,7 +160,7 @@ impl Verify {
                     "add --sim icarus or --sim verilator",
                 ));
             }
-            (None, None) => run_builtin(&design, &units, &blocks, &modules, &campaign)?,
+            (None, None) => run_builtin(&design, &top_modules, &blocks, &modules, &campaign)?,
             (None, Some(file)) => {
                 document.facts["passed"] = false.into();
                 document.facts["changed_file"] = file.as_str().into();
@@ -258,12 +262,12 @@ fn without_own_image(design: &Stored, text: &str) -> String {
 /// Also tells whether the netlists that ran are those of the Verilog on disk.
 fn run_builtin(
     design: &Stored,
-    units: &[Unit],
+    top_modules: &[TopModule],
     blocks: &Blocks,
     modules: &[Block],
     campaign: &Campaign,
 ) -> Result<(Outcome, bool)> {
-    let mut netlists = build_all(units, design.spec.options.settings)?;
+    let mut netlists = build_all(top_modules, design.spec.options.settings)?;
     netlists.extend(blocks.build(&netlists, design.spec.options.settings)?);
     let is_same = design.was_generated_from(&netlists, blocks, modules)?;
     if !is_same {

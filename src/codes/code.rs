@@ -1,5 +1,7 @@
 //! The one trait through which the rest of the tool sees a code.
 
+use std::fmt;
+
 use anyhow::Result;
 use fastrand::Rng;
 use serde::{Deserialize, Serialize};
@@ -7,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::ErrorClass;
 use super::claims::{Claims, LinearClaims};
 use crate::hardware::netlist::{Builder, ModuleCost, Net};
-use crate::hardware::top_module::Unit;
+use crate::hardware::top_module::TopModule;
 use crate::math::{BitMatrix, Bits};
 use crate::support::table::Table;
 
@@ -85,7 +87,7 @@ pub trait Code: Send + Sync {
     }
 
     /// Modules beside the encoder and the decoder.
-    fn extra_units(&self) -> Vec<Unit<'_>> {
+    fn extra_modules(&self) -> Vec<TopModule<'_>> {
         Vec::new()
     }
 
@@ -142,6 +144,22 @@ pub struct Levels {
     pub is_symmetric: bool,
 }
 
+/// What a guarantee counts as one error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ErrorUnit {
+    Bit,
+    Symbol,
+    Column,
+    Level,
+}
+
+impl fmt::Display for ErrorUnit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
 /// What is certain: computed or proved for these parameters.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Guarantee {
@@ -151,8 +169,7 @@ pub struct Guarantee {
     pub detects: usize,
     /// Any this many erasures are recovered.
     pub erasures: usize,
-    /// What one error is: `bit`, `symbol`, `column`, `level`.
-    pub unit: String,
+    pub unit: ErrorUnit,
     /// Whether success always means that the repaired word is a codeword.
     pub strict: bool,
     /// The whole guarantee, in sentences.

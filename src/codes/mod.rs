@@ -8,16 +8,18 @@ mod family;
 mod generator;
 
 mod memory;
-mod units;
+mod modules;
 
 pub mod families;
 mod shared;
 
-pub use code::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Levels, Shape, Status};
+pub use code::{
+    Code, Datasheet, Decoded, DecoderNets, ErrorUnit, Guarantee, Levels, Shape, Status,
+};
 pub use errors::{ErrorClass, Expect, Trial};
 pub use families::families;
 pub use family::{Family, Parameters};
 pub use generator::{Generator, data_bit_at_each_position};
 
 pub use memory::{AddressFold, Codec, Inverted, MemoryOptions};
-pub use units::{decoder_unit, encoder_unit};
+pub use modules::{decoder_module, encoder_module};

@@ -4,7 +4,7 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use crate::hardware::netlist::{Builder, Interface, Net, Port};
-use crate::hardware::top_module::{Case, Unit};
+use crate::hardware::top_module::{Case, TopModule};
 use crate::input::MatrixFile;
 use crate::math::Bits;
 use crate::xor::{Problem, optimize};
@@ -25,7 +25,7 @@ impl LinearMap {
         format!("{} x {} matrix over GF(2)", matrix.row_count(), matrix.column_count())
     }
 
-    pub fn unit(&self) -> Unit<'_> {
+    pub fn module(&self) -> TopModule<'_> {
         let matrix = &self.matrix.0;
         let interface = Interface {
             suffix: String::new(),
@@ -38,7 +38,7 @@ impl LinearMap {
             )],
             pipeline: None,
         };
-        Unit {
+        TopModule {
             interface,
             circuit: Box::new(|b, inputs| Ok(vec![self.circuit(b, inputs[0])?])),
             cases: Case::for_function(matrix.column_count(), |x: &Bits| matrix.apply(x)),

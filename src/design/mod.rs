@@ -23,7 +23,7 @@ pub use stored::Stored;
 use crate::design::spec::Spec;
 use crate::emit::BANNER;
 use crate::hardware::netlist::{ModuleCost, Netlist};
-use crate::hardware::top_module::Unit;
+use crate::hardware::top_module::TopModule;
 use crate::support::error::describe;
 use crate::verify::Budget;
 use crate::xor::Settings;
@@ -89,39 +89,39 @@ impl Design {
     }
 }
 
-pub fn build_all(units: &[Unit], settings: Settings) -> Result<Vec<Netlist>> {
-    let built: Vec<Result<Netlist>> = units.par_iter().map(|unit| unit.build(settings)).collect();
-    // Collected in two steps, so that the error is the first unit's and not the fastest one's.
+pub fn build_all(modules: &[TopModule], settings: Settings) -> Result<Vec<Netlist>> {
+    let built: Vec<Result<Netlist>> =
+        modules.par_iter().map(|module| module.build(settings)).collect();
+    // Collected in two steps, so that the error is the first module's and not the fastest one's.
     built.into_iter().collect()
 }
 
 /// The budget that `allowance` gate evaluations a case come to.
-pub fn work_budget(allowance: u64, unit: &Unit, cost: &ModuleCost) -> Budget {
-    let interface = &unit.interface;
+pub fn work_budget(allowance: u64, module: &TopModule, cost: &ModuleCost) -> Budget {
+    let interface = &module.interface;
     let price = cost.cost.gates + interface.input_bits() + interface.output_bits();
     Budget::afforded(allowance, price, interface)
 }
 
 fn costs(
     name: &str,
-    units: &[Unit],
+    modules: &[TopModule],
     netlists: &[Netlist],
     settings: Settings,
 ) -> Result<Vec<ModuleCost>> {
-    let module_cost = |(unit, netlist): (&Unit, &Netlist)| {
+    let module_cost = |(module, netlist): (&TopModule, &Netlist)| {
         let cost = netlist.cost();
-        let textbook = match settings.is_textbook() && unit.interface.pipeline.is_none() {
+        let textbook = match settings.is_textbook() && module.interface.pipeline.is_none() {
             true => cost,
-            false => unit.build_combinational(Settings { effort: 0, ..settings })?.cost(),
+            false => module.build_combinational(Settings { effort: 0, ..settings })?.cost(),
         };
-        let module = netlist.interface.module_name(name);
         Ok(ModuleCost {
-            module,
+            module: netlist.interface.module_name(name),
             cost,
             stages: netlist.stage_costs(),
             textbook,
             pipeline: netlist.pipeline_costs(),
         })
     };
-    units.iter().zip(netlists).map(module_cost).collect()
+    modules.iter().zip(netlists).map(module_cost).collect()
 }

@@ -45,13 +45,14 @@ impl Outline {
     /// Builds and optimises the circuits, checks them against the model, and renders the files.
     pub fn build(self) -> Result<Design> {
         let Self { name, spec, subject, c_model, core_name } = self;
-        let units = spec.units(&subject);
+        let top_modules = spec.modules(&subject);
         let settings = spec.options.settings;
-        let mut netlists = build_all(&units, settings)?;
-        let costs = costs(&name, &units, &netlists, settings)?;
+        let mut netlists = build_all(&top_modules, settings)?;
+        let costs = costs(&name, &top_modules, &netlists, settings)?;
 
-        let budget = |unit: usize| work_budget(SELF_CHECK_ALLOWANCE, &units[unit], &costs[unit]);
-        let outcome = Campaign::new(&name, &units, budget, 0).run(&mut Builtin(&netlists))?;
+        let budget =
+            |index: usize| work_budget(SELF_CHECK_ALLOWANCE, &top_modules[index], &costs[index]);
+        let outcome = Campaign::new(&name, &top_modules, budget, 0).run(&mut Builtin(&netlists))?;
         if let Some(mismatch) = outcome.mismatch {
             bail!(
                 "internal error: the design failed its own check, so nothing was written\n{mismatch}"
@@ -66,18 +67,24 @@ impl Outline {
         let header = render::header(&name, &spec, &subject);
         let mut files = render::sources(&header, &netlists, &modules)?;
         let mut manifest = Manifest::new(&name, &spec, &subject, costs, &files);
-        manifest.describe_blocks(&blocks, &netlists[units.len()..]);
+        manifest.describe_blocks(&blocks, &netlists[top_modules.len()..]);
         files.extend(blocks.ram.iter().flat_map(|ram| render::images(&name, ram)));
-        files.extend(render::companions(&header, &subject, &units, &replays, &manifest.sources)?);
+        files.extend(render::companions(
+            &header,
+            &subject,
+            &top_modules,
+            &replays,
+            &manifest.sources,
+        )?);
         if let Some(codec) = subject.codec().filter(|_| spec.options.assertions) {
-            files.push(render::checker(&header, codec, &units)?);
+            files.push(render::checker(&header, codec, &top_modules)?);
         }
         if let Some(model) = &c_model {
             files.push(render::c_model(&header, model)?);
         }
         files.extend(render::packages(&header, &core_name, &manifest, &blocks, &files)?);
         files.push(manifest.seal(&files)?);
-        drop(units);
+        drop(top_modules);
 
         let mut notes = subject.code().map(|code| code.datasheet().notes).unwrap_or_default();
         let remarks = [spec.options.idle_flag_note(), c_model.as_ref().and_then(CModel::note)];

@@ -10,11 +10,11 @@ use crate::codes::Codec;
 use crate::design::spec::{Spec, Subject, data_file, matrix_file};
 use crate::emit::c_model::tables::CModel;
 use crate::emit::{
-    Header, Package, ReplayedModule, TestbenchUnit, render_assertions, render_c_model,
+    Header, Package, ReplayedModule, TestedModule, render_assertions, render_c_model,
     render_module, render_testbench_with_blocks, vector_line,
 };
 use crate::hardware::netlist::{Netlist, Topic};
-use crate::hardware::top_module::{Unit, Vector};
+use crate::hardware::top_module::{TopModule, Vector};
 use crate::math::Bits;
 use crate::verify::{Budget, Builtin, Plan, record, steps};
 use crate::xor::Settings;
@@ -126,13 +126,13 @@ pub fn replays<'a>(
 pub fn companions(
     header: &Header,
     subject: &Subject,
-    units: &[Unit],
+    top_modules: &[TopModule],
     replays: &[ReplayedModule],
     sources: &[String],
 ) -> Result<Vec<File>> {
     let design = &header.design;
-    let (mut files, benches): (Vec<File>, Vec<TestbenchUnit>) =
-        units.iter().map(|unit| vectors(design, unit)).unzip();
+    let (mut files, benches): (Vec<File>, Vec<TestedModule>) =
+        top_modules.iter().map(|module| vectors(design, module)).unzip();
     let mut add = |name: String, contents: String| files.push(File { name, contents });
     replays.iter().for_each(|replay| add(replay.vector_file.clone(), replay.vectors()));
     let file = testbench_file(design);
@@ -145,10 +145,11 @@ pub fn companions(
 }
 
 /// It is not synthesizable, so NAME.f leaves it out.
-pub fn checker(header: &Header, codec: &Codec, units: &[Unit]) -> Result<File> {
+pub fn checker(header: &Header, codec: &Codec, top_modules: &[TopModule]) -> Result<File> {
     let name = format!("{}_checker.sv", header.design);
     let opening = format!("{}\nmodule ", header.directives());
-    let contents = render_assertions(header, codec, units)?.replacen("\nmodule ", &opening, 1);
+    let contents =
+        render_assertions(header, codec, top_modules)?.replacen("\nmodule ", &opening, 1);
     Ok(File { name, contents })
 }
 
@@ -189,13 +190,13 @@ pub fn testbench_file(design: &str) -> String {
     format!("{design}_tb.v")
 }
 
-fn vectors<'a>(design: &str, unit: &'a Unit<'a>) -> (File, TestbenchUnit<'a>) {
-    let interface = &unit.interface;
+fn vectors<'a>(design: &str, module: &'a TopModule<'a>) -> (File, TestedModule<'a>) {
+    let interface = &module.interface;
     let line_bytes = (interface.input_bits() + interface.output_bits()) / 4 + 10;
-    let allowance = (MODULE_BYTES / unit.cases.len() as u64).min(CASE_BYTES);
+    let allowance = (MODULE_BYTES / module.cases.len() as u64).min(CASE_BYTES);
     let budget = Budget::afforded(allowance, line_bytes, interface);
     let plans =
-        Plan::for_unit(unit, budget.capped(MAX_CASE_BYTES / line_bytes as u64), VECTOR_SEED);
+        Plan::for_module(module, budget.capped(MAX_CASE_BYTES / line_bytes as u64), VECTOR_SEED);
     let (cases, vectors): (Vec<usize>, Vec<Vector>) = plans
         .iter()
         .enumerate()
@@ -211,7 +212,7 @@ fn vectors<'a>(design: &str, unit: &'a Unit<'a>) -> (File, TestbenchUnit<'a>) {
         vector_line(case, &step.inputs, &step.outputs)
     });
     let contents = lines.collect();
-    let bench = TestbenchUnit {
+    let bench = TestedModule {
         interface,
         vector_file: format!("{}.hex", interface.module_name(design)),
         vector_count: steps.len() as u64,

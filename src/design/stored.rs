@@ -15,7 +15,7 @@ use crate::codes::Codec;
 use crate::design::spec::{Spec, Subject};
 use crate::emit::Header;
 use crate::hardware::netlist::Netlist;
-use crate::hardware::top_module::Unit;
+use crate::hardware::top_module::TopModule;
 use crate::support::error::{refusal, warn};
 
 pub struct Stored {
@@ -52,8 +52,8 @@ impl Stored {
     }
 
     /// The top-level modules of the spec. The manifest has the costs of each, in this order.
-    pub fn units(&self) -> Vec<Unit<'_>> {
-        self.spec.units(&self.subject)
+    pub fn modules(&self) -> Vec<TopModule<'_>> {
+        self.spec.modules(&self.subject)
     }
 
     /// The RAM and the FIFO of the spec.
@@ -135,8 +135,8 @@ impl Stored {
 }
 
 fn has_modules_of(manifest: &Manifest, subject: &Subject) -> bool {
-    let name = |unit: &Unit| unit.interface.module_name(&manifest.name);
-    subject.units().iter().map(name).eq(manifest.modules.iter().map(|module| &*module.module))
+    let name = |module: &TopModule| module.interface.module_name(&manifest.name);
+    subject.modules().iter().map(name).eq(manifest.modules.iter().map(|module| &*module.module))
 }
 
 fn find_manifest(folder: &Path) -> Result<PathBuf> {

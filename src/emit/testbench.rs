@@ -17,7 +17,7 @@ const CASE_BITS: usize = 8;
 /// Verilator prints no more than this in one argument.
 const MAX_PRINTED_BITS: usize = 8192;
 
-pub struct TestbenchUnit<'a> {
+pub struct TestedModule<'a> {
     pub interface: &'a Interface,
     pub vector_file: String,
     pub vector_count: u64,
@@ -32,16 +32,16 @@ struct TestbenchView<'a> {
     file: &'a str,
     origin: String,
     directives: String,
-    units: Vec<UnitView<'a>>,
+    modules: Vec<ModuleView<'a>>,
     replays: Vec<ReplayView<'a>>,
     total: u64,
     seed: u64,
 }
 
-struct UnitView<'a> {
-    unit: &'a TestbenchUnit<'a>,
+struct ModuleView<'a> {
+    tested: &'a TestedModule<'a>,
     module: String,
-    /// What the unit's signals start with.
+    /// What the module's signals start with.
     prefix: &'a str,
     width: usize,
     case: String,
@@ -50,7 +50,7 @@ struct UnitView<'a> {
     outputs: Vec<PortView>,
 }
 
-/// What a pipelined unit adds: its signals and fields by name.
+/// What a pipelined module adds: its signals and fields by name.
 struct Clock {
     reset: String,
     reset_level: u8,
@@ -82,26 +82,26 @@ pub fn vector_line(case: usize, inputs: &[Bits], outputs: &[Bits]) -> String {
 pub fn render_testbench(
     header: &Header,
     file: &str,
-    units: &[TestbenchUnit],
+    modules: &[TestedModule],
     seed: u64,
 ) -> Result<String> {
-    render_testbench_with_blocks(header, file, units, &[], seed)
+    render_testbench_with_blocks(header, file, modules, &[], seed)
 }
 
 pub fn render_testbench_with_blocks(
     header: &Header,
     file: &str,
-    units: &[TestbenchUnit],
+    modules: &[TestedModule],
     blocks: &[ReplayedModule],
     seed: u64,
 ) -> Result<String> {
-    let counts = units.iter().map(|unit| unit.vector_count);
+    let counts = modules.iter().map(|tested| tested.vector_count);
     let view = TestbenchView {
         design: &header.design,
         file,
         origin: header.origin().join("\n"),
         directives: header.directives(),
-        units: units.iter().map(|unit| unit_view(&header.design, unit)).collect(),
+        modules: modules.iter().map(|tested| module_view(&header.design, tested)).collect(),
         replays: blocks.iter().map(|block| ReplayView::new(&header.design, block)).collect(),
         total: counts.chain(blocks.iter().map(ReplayedModule::line_count)).sum(),
         seed,
@@ -109,14 +109,14 @@ pub fn render_testbench_with_blocks(
     Ok(view.render()? + "\n")
 }
 
-fn unit_view<'a>(design: &str, unit: &'a TestbenchUnit) -> UnitView<'a> {
-    let interface = unit.interface.with_control_ports();
-    let prefix = if interface.suffix.is_empty() { "dut" } else { &unit.interface.suffix };
+fn module_view<'a>(design: &str, tested: &'a TestedModule) -> ModuleView<'a> {
+    let interface = tested.interface.with_control_ports();
+    let prefix = if interface.suffix.is_empty() { "dut" } else { &tested.interface.suffix };
     let vector = format!("{prefix}_vector");
     let padded = |port: &Port| port.width.next_multiple_of(4);
     let fields: usize = interface.inputs.iter().chain(&interface.outputs).map(padded).sum();
 
-    let own = || unit.interface.inputs.iter().chain(&unit.interface.outputs);
+    let own = || tested.interface.inputs.iter().chain(&tested.interface.outputs);
     let is_data = |port: &Port| own().any(|own| own.name == port.name);
     let mut offset = fields;
     let mut view = |port: &Port| {
@@ -145,8 +145,8 @@ fn unit_view<'a>(design: &str, unit: &'a TestbenchUnit) -> UnitView<'a> {
         offered: inputs[1].field.clone(),
         shown: outputs[0].field.clone(),
     });
-    UnitView {
-        unit,
+    ModuleView {
+        tested,
         module: interface.module_name(design),
         prefix,
         width: CASE_BITS + fields,

@@ -10,13 +10,13 @@ use crate::xor::Settings;
 /// Takes a net for each input port and returns one for each output port.
 pub type Circuit<'a> = Box<dyn Fn(&Builder, &[Net]) -> Result<Vec<Net>> + Send + Sync + 'a>;
 
-pub struct Unit<'a> {
+pub struct TopModule<'a> {
     pub interface: Interface,
     pub circuit: Circuit<'a>,
     pub cases: Vec<Case<'a>>,
 }
 
-impl Unit<'_> {
+impl TopModule<'_> {
     pub fn build(&self, settings: Settings) -> Result<Netlist> {
         let netlist = self.build_combinational(settings)?;
         match self.interface.pipeline {

@@ -46,12 +46,12 @@ use self::verilog::{Cells, Module, read_modules};
 use crate::design::Stored;
 use crate::design::spec::Subject;
 use crate::hardware::netlist::Interface;
-use crate::hardware::top_module::Unit;
+use crate::hardware::top_module::TopModule;
 use crate::support::finding::Verdict;
 use crate::support::shard::Shard;
 use crate::support::tool::{Deadline, Workspace};
 
-/// The places of a code's modules among its units.
+/// The places of a code's modules among the top-level ones.
 const ENCODER: usize = 0;
 const DECODER: usize = 1;
 const UPDATE: usize = 2;
@@ -85,17 +85,18 @@ impl Judgement {
 }
 
 pub fn prove(design: &Stored, shard: Shard, deadline: Deadline) -> Result<Vec<Judgement>> {
-    let units = design.units();
-    let cells = read(design, &units, deadline)?;
-    let judgements = judge(design, &units, &cells, shard, deadline)?;
+    let top_modules = design.modules();
+    let cells = read(design, &top_modules, deadline)?;
+    let judgements = judge(design, &top_modules, &cells, shard, deadline)?;
     if judgements.iter().all(|judgement| judgement.counterexample.is_none()) {
         cells.iter().try_for_each(Cells::check_bubbles)?;
     }
     Ok(judgements)
 }
 
-fn read(design: &Stored, units: &[Unit], deadline: Deadline) -> Result<Vec<Cells>> {
-    let (manifest, interfaces) = (&design.manifest, units.iter().map(|unit| &unit.interface));
+fn read(design: &Stored, top_modules: &[TopModule], deadline: Deadline) -> Result<Vec<Cells>> {
+    let (manifest, interfaces) =
+        (&design.manifest, top_modules.iter().map(|module| &module.interface));
     let workspace = Workspace::with_copies(&design.folder, &manifest.sources)?.until(deadline);
     read_modules(&workspace, &manifest.sources, &manifest.name, &interfaces.collect_vec())
 }
@@ -105,21 +106,21 @@ fn read(design: &Stored, units: &[Unit], deadline: Deadline) -> Result<Vec<Cells
 /// sums, is proved to be the same function in both. The generator is thus not trusted.
 fn twin_with_adders(
     design: &Stored,
-    unit: &Unit,
+    module: &TopModule,
     logic: &Circuit,
     port: &str,
     deadline: Deadline,
 ) -> Result<Option<Circuit>> {
-    if unit.interface.pipeline.is_none()
+    if module.interface.pipeline.is_none()
         || design.subject.code().is_none_or(|code| code.is_linear())
     {
         return Ok(None);
     }
-    let files = design.verilog_of(&[unit.build_combinational(design.spec.options.settings)?])?;
+    let files = design.verilog_of(&[module.build_combinational(design.spec.options.settings)?])?;
     let workspace = Workspace::with_copies(&design.folder, &[])?.until(deadline);
     files.iter().try_for_each(|file| workspace.write(&file.name, &file.contents))?;
     let sources = files.into_iter().map(|file| file.name).collect_vec();
-    let interface = Interface { pipeline: None, ..unit.interface.clone() };
+    let interface = Interface { pipeline: None, ..module.interface.clone() };
     let twin =
         Module::new(&read_modules(&workspace, &sources, &design.manifest.name, &[&interface])?[0])?;
     let twin = Circuit::new(twin, &interface);
@@ -129,14 +130,14 @@ fn twin_with_adders(
 
 fn judge(
     design: &Stored,
-    units: &[Unit],
+    top_modules: &[TopModule],
     cells: &[Cells],
     shard: Shard,
     deadline: Deadline,
 ) -> Result<Vec<Judgement>> {
-    let name_of = |unit: usize| units[unit].interface.module_name(&design.manifest.name);
+    let name_of = |module: usize| top_modules[module].interface.module_name(&design.manifest.name);
     let (mut modules, mut pipelines) = (Vec::new(), Vec::new());
-    for (index, (Unit { interface, .. }, cells)) in units.iter().zip(cells).enumerate() {
+    for (index, (TopModule { interface, .. }, cells)) in top_modules.iter().zip(cells).enumerate() {
         let module = Module::new(cells).with_context(|| format!("in module {}", name_of(index)))?;
         let circuit = Circuit::new(module, interface);
         match interface.pipeline {
@@ -151,28 +152,31 @@ fn judge(
 
     let (guarantee, twins, linear, levels);
     let properties: Vec<Property> = match &design.subject {
-        Subject::Map(map) => vec![linear::network(&modules[0], &units[0].interface, &map.matrix.0)],
+        Subject::Map(map) => {
+            vec![linear::network(&modules[0], &top_modules[0].interface, &map.matrix.0)]
+        }
         Subject::Code(codec) => {
             guarantee = codec.guarantee();
             linear = LinearCode::new(codec, &guarantee, &modules);
-            let twin = |unit: usize, port| {
-                twin_with_adders(design, &units[unit], &modules[unit], port, deadline)
+            let twin = |module: usize, port| {
+                twin_with_adders(design, &top_modules[module], &modules[module], port, deadline)
             };
             twins = [twin(ENCODER, "code_o")?, twin(DECODER, "syndrome_o")?];
             let summing =
-                [ENCODER, DECODER].map(|unit| twins[unit].as_ref().unwrap_or(&modules[unit]));
+                [ENCODER, DECODER].map(|module| twins[module].as_ref().unwrap_or(&modules[module]));
             levels = LevelCode::new(&*codec.code, &guarantee, &modules[DECODER], summing);
             let own = linear
                 .iter()
                 .flat_map(LinearCode::properties)
                 .chain(levels.iter().flat_map(LevelCode::properties));
-            own.chain([exclusive_flags(&modules[DECODER], &units[DECODER].interface)]).collect()
+            own.chain([exclusive_flags(&modules[DECODER], &top_modules[DECODER].interface)])
+                .collect()
         }
     };
     let mut properties =
         properties.into_iter().map(|own| own.assuming(&["pipeline"])).collect_vec();
     properties.extend(
-        pipelines.iter().map(|(unit, pipelined)| pipelined.property(*unit, &modules[*unit])),
+        pipelines.iter().map(|(module, pipelined)| pipelined.property(*module, &modules[*module])),
     );
 
     let outcomes = schedule::search_all(&properties, shard, deadline);
@@ -185,17 +189,17 @@ fn judge(
         if !conditions.is_empty() {
             outcome.obstacle = Some(format!("conditional on {}", conditions.join(", ")));
         }
-        let (unit, witness) = (property.unit, outcome.witness.take());
+        let (module, witness) = (property.module, outcome.witness.take());
         Judgement {
-            module: name_of(unit),
+            module: name_of(module),
             property: property.name,
             statement: property.statement,
             counterexample: witness.map(|witness| {
                 Counterexample::new(
                     &design.subject,
-                    unit,
-                    &units[unit].interface,
-                    &modules[unit],
+                    module,
+                    &top_modules[module].interface,
+                    &modules[module],
                     witness,
                 )
             }),

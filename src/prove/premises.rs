@@ -20,7 +20,7 @@ pub fn open_premises(properties: &[Property], outcomes: &[Outcome], index: usize
     let (mut reached, mut visited) = (vec![index], 0);
     while let Some(&next) = reached.get(visited) {
         for (other, property) in properties.iter().enumerate() {
-            let is_premise = property.unit == properties[index].unit
+            let is_premise = property.module == properties[index].module
                 && outcomes[next].premises.contains(&property.name);
             if is_premise && !reached.contains(&other) {
                 reached.push(other);
@@ -41,7 +41,7 @@ mod tests {
 
     #[test]
     fn a_premise_of_a_premise_counts_and_one_of_another_module_does_not() {
-        let property = |unit, name| Property::new(unit, name, "", |_| Ok(Vec::new()));
+        let property = |module, name| Property::new(module, name, "", |_| Ok(Vec::new()));
         let properties = [property(1, "a"), property(1, "b"), property(1, "c"), property(0, "b")];
         let outcome = |premises: &[&'static str], own_cases, proved_cases| Outcome {
             premises: premises.to_vec(),

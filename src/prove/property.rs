@@ -23,8 +23,8 @@ const MAX_CASES: u64 = 1 << 54;
 const GRACE: Duration = Duration::from_secs(1);
 
 pub struct Property<'a> {
-    /// An index into the design's units.
-    pub unit: usize,
+    /// An index into the design's modules.
+    pub module: usize,
     /// Kept for good, as a key in JSON.
     pub name: &'static str,
     pub statement: String,
@@ -151,12 +151,18 @@ impl Outcome {
 
 impl<'a> Property<'a> {
     pub fn new(
-        unit: usize,
+        module: usize,
         name: &'static str,
         statement: impl Into<String>,
         plan: impl Fn(&Context) -> Plan<'a> + 'a,
     ) -> Self {
-        Self { unit, name, statement: statement.into(), premises: Vec::new(), plan: Box::new(plan) }
+        Self {
+            module,
+            name,
+            statement: statement.into(),
+            premises: Vec::new(),
+            plan: Box::new(plan),
+        }
     }
 
     pub fn assuming(mut self, premises: &[&'static str]) -> Self {

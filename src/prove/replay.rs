@@ -11,14 +11,14 @@ use crate::codes::Status;
 use crate::codes::claims::{Claims, LinearClaims};
 use crate::design::File;
 use crate::design::spec::Subject;
-use crate::emit::{Header, TestbenchUnit, render_testbench, vector_line};
+use crate::emit::{Header, TestedModule, render_testbench, vector_line};
 use crate::hardware::netlist::{Interface, Port};
 use crate::hardware::top_module::Vector;
 use crate::math::Bits;
 use crate::verify::steps;
 
 pub struct Counterexample {
-    unit: usize,
+    module_index: usize,
     interface: Interface,
     /// The inputs and the right outputs of each cycle, or of the one word.
     steps: Vec<[Vec<Bits>; 2]>,
@@ -29,26 +29,26 @@ pub struct Counterexample {
 impl Counterexample {
     pub(super) fn new(
         subject: &Subject,
-        unit: usize,
+        module_index: usize,
         interface: &Interface,
         module: &Module,
         witness: Witness,
     ) -> Self {
         let interface = interface.clone();
         let uses = match witness {
-            Witness::Cycles(steps) => return Self { unit, interface, steps, found: None },
+            Witness::Cycles(steps) => return Self { module_index, interface, steps, found: None },
             Witness::Inputs(uses) => uses,
         };
         let uses = uses.into_iter().map(|inputs| {
             let assignment = Bits::concat(&inputs);
             let found = module.outputs.iter().map(|port| module.graph.evaluate(port, &assignment));
-            let expected = model(subject, unit, &inputs);
+            let expected = model(subject, module_index, &inputs);
             ([inputs, expected], found.collect_vec())
         });
         // If the circuit agrees with the model on all, both break the guarantee, on the last.
         let (step, found) =
             uses.find_or_last(|(step, found)| step[1] != *found).unwrap_or_default();
-        Self { unit, interface, steps: vec![step], found: Some(found) }
+        Self { module_index, interface, steps: vec![step], found: Some(found) }
     }
 
     /// Lines for people. `folder` is the design's, as a shell would need it.
@@ -84,7 +84,7 @@ impl Counterexample {
 
     /// The command that runs the reference model on the word, and what follows its folder.
     fn model_arguments(&self, subject: &Subject) -> Option<(&'static str, String)> {
-        let verb = subject.codec().and(["encode", "decode"].get(self.unit))?;
+        let verb = subject.codec().and(["encode", "decode"].get(self.module_index))?;
         let argument = |(port, value): (&Port, &Bits)| match port.name {
             "erased_i" => {
                 (!value.is_zero()).then(|| format!("--erased {}", value.ones().join(",")))
@@ -139,13 +139,13 @@ impl Counterexample {
             }
         };
         let (verilog, vectors) = (format!("{stem}.v"), format!("{stem}.hex"));
-        let unit = TestbenchUnit {
+        let tested = TestedModule {
             interface: &self.interface,
             vector_file: format!("{folder}/{vectors}"),
             vector_count: lines.len() as u64,
             cases: vec![format!("a counterexample to {label}")],
         };
-        let testbench = render_testbench(header, &format!("{folder}/{verilog}"), &[unit], 0)?;
+        let testbench = render_testbench(header, &format!("{folder}/{verilog}"), &[tested], 0)?;
         Ok([
             File { name: verilog, contents: testbench },
             File { name: vectors, contents: lines.concat() },
@@ -154,7 +154,7 @@ impl Counterexample {
 }
 
 /// The reference model's value for each output port.
-pub(super) fn model(subject: &Subject, unit: usize, inputs: &[Bits]) -> Vec<Bits> {
+pub(super) fn model(subject: &Subject, module_index: usize, inputs: &[Bits]) -> Vec<Bits> {
     let codec = match subject {
         Subject::Map(map) => return vec![map.matrix.0.apply(&inputs[0])],
         Subject::Code(codec) => codec,
@@ -164,7 +164,7 @@ pub(super) fn model(subject: &Subject, unit: usize, inputs: &[Bits]) -> Vec<Bits
         Some(fold) => word ^ &fold.mask(&inputs[inputs.len() - 1]),
         None => word.clone(),
     };
-    match (unit, code.claims()) {
+    match (module_index, code.claims()) {
         (ENCODER, _) => vec![at_address(&code.encode(&inputs[0]))],
         (DECODER, _) => {
             let erased = if shape.erasure_bits > 0 { &inputs[1] } else { &Bits::zeros(0) };

@@ -55,10 +55,10 @@ const GATES: [Kind; 4] = [Kind::And, Kind::Or, Kind::Xor, Kind::Xnor];
 
 /// Distinct faults, each with its module and its cell.
 fn choose_faults(modules: &[Cells], rng: &mut Rng) -> BTreeSet<(usize, usize, Fault)> {
-    let cells = modules.iter().enumerate().flat_map(|(unit, module)| {
-        module.cells.iter().enumerate().map(move |(index, cell)| (unit, index, cell))
+    let cells = modules.iter().enumerate().flat_map(|(number, module)| {
+        module.cells.iter().enumerate().map(move |(index, cell)| (number, index, cell))
     });
-    let all = cells.flat_map(|(unit, index, cell)| {
+    let all = cells.flat_map(|(number, index, cell)| {
         let is_other = |&gate: &usize| GATES.contains(&cell.kind) && GATES[gate] != cell.kind;
         let wires = cell.inputs.iter().positions(|net| matches!(net, Net::Wire(_)));
         let stuck =
@@ -67,7 +67,7 @@ fn choose_faults(modules: &[Cells], rng: &mut Rng) -> BTreeSet<(usize, usize, Fa
             .filter(is_other)
             .map(Fault::Gate)
             .chain(stuck)
-            .map(move |fault| (unit, index, fault))
+            .map(move |fault| (number, index, fault))
     });
     rng.choose_multiple(all, FAULTS).into_iter().collect()
 }
@@ -115,7 +115,7 @@ struct Oracle {
 }
 
 impl Oracle {
-    fn new(design: &Stored, unit: usize, interface: &Interface, cells: &Cells) -> Self {
+    fn new(design: &Stored, number: usize, interface: &Interface, cells: &Cells) -> Self {
         let tables = truth_tables(&Module::new(cells).unwrap());
         for row in 0..1usize << interface.input_bits() {
             let mut offset = 0;
@@ -126,7 +126,7 @@ impl Oracle {
             let inputs = inputs.collect_vec();
             let found =
                 Bits::from_fn(tables.len(), |bit| tables[bit][row / 64] >> (row % 64) & 1 == 1);
-            assert_eq!(found, Bits::concat(&replay::model(&design.subject, unit, &inputs)));
+            assert_eq!(found, Bits::concat(&replay::model(&design.subject, number, &inputs)));
         }
 
         let ports =
@@ -193,28 +193,31 @@ fn mutate(arguments: &str) -> (usize, usize) {
     crate::generate(words).unwrap().write_to(&folder).unwrap();
 
     let (design, deadline) = (Stored::open(folder.path()).unwrap(), Deadline::after(Duration::MAX));
-    let units = design.units();
-    let modules = read(&design, &units, deadline).unwrap();
-    let oracle = |unit: usize| Oracle::new(&design, unit, &units[unit].interface, &modules[unit]);
-    let oracles = (0..units.len()).map(oracle).collect_vec();
+    let top_modules = design.modules();
+    let modules = read(&design, &top_modules, deadline).unwrap();
+    let oracle = |number: usize| {
+        Oracle::new(&design, number, &top_modules[number].interface, &modules[number])
+    };
+    let oracles = (0..top_modules.len()).map(oracle).collect_vec();
 
     let (faults, mut refuted, mut caught) = (choose_faults(&modules, &mut Rng::with_seed(9)), 0, 0);
     assert_eq!(faults.len(), FAULTS, "{arguments} has too few gates");
-    for (unit, index, fault) in faults {
+    for (number, index, fault) in faults {
         let mut mutants = modules.clone();
-        let cell = &mut mutants[unit].cells[index];
+        let cell = &mut mutants[number].cells[index];
         match fault {
             Fault::Gate(gate) => cell.kind = GATES[gate],
             Fault::Stuck(input, value) => cell.inputs[input] = Net::Constant(value),
         }
-        let judgements = judge(&design, &units, &mutants, Shard::default(), deadline).unwrap();
-        let (is_harmful, is_noticed) = oracles[unit].judge(&mutants[unit]);
+        let judgements =
+            judge(&design, &top_modules, &mutants, Shard::default(), deadline).unwrap();
+        let (is_harmful, is_noticed) = oracles[number].judge(&mutants[number]);
         let is_proved = judgements.iter().all(|judgement| judgement.verdict() == Verdict::Proved);
         let examples = judgements
             .iter()
             .filter_map(|judgement| judgement.counterexample.as_ref())
             .collect_vec();
-        let place = format!("{arguments}: {fault:?} in cell {index} of module {unit}");
+        let place = format!("{arguments}: {fault:?} in cell {index} of module {number}");
         assert_eq!((is_proved, examples.is_empty()), (!is_harmful, !is_harmful), "{place}");
         for example in examples.iter().map(|example| example.to_json()) {
             assert_ne!(example["found"], example["expected"], "{place}");

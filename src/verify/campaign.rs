@@ -11,7 +11,7 @@ use super::stream::{Step, reset_inputs, steps};
 use super::{Budget, Plan, Simulator};
 use crate::blocks::Block;
 use crate::hardware::netlist::{Batch, Interface};
-use crate::hardware::top_module::{Unit, Vector};
+use crate::hardware::top_module::{TopModule, Vector};
 use crate::math::Bits;
 use crate::support::finding::{Finding, Verdict};
 use crate::support::progress::Progress;
@@ -31,11 +31,11 @@ const MIN_LANE_VECTORS: usize = 64;
 
 pub struct Campaign<'a> {
     design: &'a str,
-    units: &'a [Unit<'a>],
+    modules: &'a [TopModule<'a>],
     seed: u64,
     shard: Shard,
     deadline: Option<Deadline>,
-    /// Each case's plan, with the number of its unit.
+    /// Each case's plan, with the number of its module.
     plans: Vec<(usize, Plan<'a>)>,
     /// The scenarios of the blocks, which follow the plans.
     trials: Vec<Trial<'a>>,
@@ -53,19 +53,21 @@ pub struct Outcome {
 }
 
 impl<'a> Campaign<'a> {
-    /// `budget` is asked for each unit, by its number.
+    /// `budget` is asked for each module, by its number.
     pub fn new(
         design: &'a str,
-        units: &'a [Unit<'a>],
+        modules: &'a [TopModule<'a>],
         budget: impl Fn(usize) -> Budget,
         seed: u64,
     ) -> Self {
-        let plans = units.iter().enumerate().flat_map(|(number, unit)| {
-            Plan::for_unit(unit, budget(number), seed).into_iter().map(move |plan| (number, plan))
+        let plans = modules.iter().enumerate().flat_map(|(number, module)| {
+            Plan::for_module(module, budget(number), seed)
+                .into_iter()
+                .map(move |plan| (number, plan))
         });
         Self {
             design,
-            units,
+            modules,
             seed,
             shard: Shard::default(),
             deadline: None,
@@ -74,9 +76,9 @@ impl<'a> Campaign<'a> {
         }
     }
 
-    /// Adds the design's blocks, whose numbers follow those of the units.
+    /// Adds the design's blocks, whose numbers follow those of the modules.
     pub fn with_blocks(self, blocks: &'a [Block<'a>], workload: Workload) -> Self {
-        Self { trials: Trial::all(blocks, self.units.len(), workload, self.seed), ..self }
+        Self { trials: Trial::all(blocks, self.modules.len(), workload, self.seed), ..self }
     }
 
     /// Keeps only this shard's part of each case. The vectors keep their numbers.
@@ -97,8 +99,8 @@ impl<'a> Campaign<'a> {
         part.end - part.start
     }
 
-    fn batches(&self, unit: usize, plan: &Plan) -> impl Iterator<Item = Range<u64>> {
-        let (part, size) = (self.part(plan), batch_size(&self.units[unit].interface));
+    fn batches(&self, module: usize, plan: &Plan) -> impl Iterator<Item = Range<u64>> {
+        let (part, size) = (self.part(plan), batch_size(&self.modules[module].interface));
         let end = part.end;
         part.step_by(size).map(move |first| first..end.min(first.saturating_add(size as u64)))
     }
@@ -111,11 +113,11 @@ impl<'a> Campaign<'a> {
     pub fn run(&self, simulator: &mut dyn Simulator) -> Result<Outcome> {
         let progress = Progress::new(format!("checking {}", self.design), self.vectors());
         let mut outcome = Outcome::default();
-        for (unit, plan) in &self.plans {
-            let mut session = simulator.open(*unit);
-            for indices in self.batches(*unit, plan) {
+        for (module, plan) in &self.plans {
+            let mut session = simulator.open(*module);
+            for indices in self.batches(*module, plan) {
                 self.deadline.map_or(Ok(()), |deadline| deadline.check("the run"))?;
-                self.check(&mut *session, *unit, plan, indices.clone(), &mut outcome)?;
+                self.check(&mut *session, *module, plan, indices.clone(), &mut outcome)?;
                 if outcome.mismatch.is_some() {
                     return Ok(outcome);
                 }
@@ -139,16 +141,20 @@ impl<'a> Campaign<'a> {
     /// Applies again what a waveform should show: the vectors up to the mismatch, or else the
     /// first ones of each case.
     pub fn replay(&self, simulator: &mut dyn Simulator, outcome: &Outcome) -> Result<()> {
-        let mut apply = |unit: usize, plan: &Plan, indices: Range<u64>| match indices.is_empty() {
+        let mut apply = |module: usize, plan: &Plan, indices: Range<u64>| match indices.is_empty() {
             true => Ok(()),
-            false => {
-                self.check(&mut *simulator.open(unit), unit, plan, indices, &mut Outcome::default())
-            }
+            false => self.check(
+                &mut *simulator.open(module),
+                module,
+                plan,
+                indices,
+                &mut Outcome::default(),
+            ),
         };
         let Some(mismatch) = &outcome.mismatch else {
-            self.plans.iter().try_for_each(|(unit, plan)| {
+            self.plans.iter().try_for_each(|(module, plan)| {
                 let part = self.part(plan);
-                apply(*unit, plan, part.start..part.end.min(part.start + TRACED_VECTORS))
+                apply(*module, plan, part.start..part.end.min(part.start + TRACED_VECTORS))
             })?;
             let mut first_runs = self.trials.iter();
             return first_runs
@@ -158,24 +164,23 @@ impl<'a> Campaign<'a> {
             let (trial, run) = (&self.trials[outcome.transactions.len()], mismatch.vector);
             return trial.run(self.design, run..run + 1, simulator, None).map(drop);
         }
-        let ((unit, plan), end) = (&self.plans[outcome.cases], mismatch.vector + 1);
+        let ((module, plan), end) = (&self.plans[outcome.cases], mismatch.vector + 1);
         // A pipeline's stalls depend on the whole batch, so its failure needs all of it again.
-        let batch = self.units[*unit]
-            .interface
-            .pipeline
-            .and_then(|_| self.batches(*unit, plan).find(|batch| batch.contains(&mismatch.vector)));
-        apply(*unit, plan, batch.unwrap_or(end.saturating_sub(TRACED_VECTORS)..end))
+        let batch = self.modules[*module].interface.pipeline.and_then(|_| {
+            self.batches(*module, plan).find(|batch| batch.contains(&mismatch.vector))
+        });
+        apply(*module, plan, batch.unwrap_or(end.saturating_sub(TRACED_VECTORS)..end))
     }
 
     fn check(
         &self,
         session: &mut dyn Session,
-        unit: usize,
+        module: usize,
         plan: &Plan,
         indices: Range<u64>,
         outcome: &mut Outcome,
     ) -> Result<()> {
-        let interface = &self.units[unit].interface;
+        let interface = &self.modules[module].interface;
         let (ports, vectors) = (interface.with_control_ports(), plan.generate(indices.clone()));
         let size = vectors.len().div_ceil(session.lanes()).max(MIN_LANE_VECTORS);
         let lanes: Vec<(u64, &[Vector])> =
@@ -237,8 +242,8 @@ impl<'a> Campaign<'a> {
 
     /// What the run covered, for the cases that passed.
     pub fn coverage(&self, outcome: &Outcome) -> Table {
-        let rows = self.plans[..outcome.cases].iter().map(|(unit, plan)| {
-            let module = self.units[*unit].interface.module_name(self.design);
+        let rows = self.plans[..outcome.cases].iter().map(|(module, plan)| {
+            let module = self.modules[*module].interface.module_name(self.design);
             let coverage = match (plan.is_exhaustive(), self.vectors_of(plan) == plan.vectors) {
                 (true, true) => "exhaustive",
                 (true, false) => "part of exhaustive",
@@ -258,8 +263,8 @@ impl<'a> Campaign<'a> {
 
     /// The cases that passed, and the one that failed.
     pub fn findings(&self, outcome: &Outcome) -> Vec<Finding> {
-        let plans = self.plans.iter().map(|(unit, plan)| {
-            (&self.units[*unit].interface, plan.case.label.as_str(), plan.to_string())
+        let plans = self.plans.iter().map(|(module, plan)| {
+            (&self.modules[*module].interface, plan.case.label.as_str(), plan.to_string())
         });
         let trials = self.trials.iter();
         let trials =

@@ -33,7 +33,7 @@ pub trait Engine: Sync {
     fn send(
         &self,
         pipe: &mut dyn Write,
-        unit: usize,
+        module: usize,
         inputs: &Batch,
         output_bits: usize,
     ) -> io::Result<()>;
@@ -69,7 +69,7 @@ impl Top {
             (widest(Interface::input_bits), widest(Interface::output_bits));
         let instances = interfaces.iter().enumerate();
         let instances =
-            instances.map(|(unit, interface)| instance(design, unit, interface, response_bits));
+            instances.map(|(module, interface)| instance(design, module, interface, response_bits));
         Self {
             name: format!("{design}_cosim"),
             stimulus_bits,
@@ -80,9 +80,9 @@ impl Top {
     }
 }
 
-fn instance(design: &str, unit: usize, interface: &Interface, response_bits: usize) -> String {
+fn instance(design: &str, module: usize, interface: &Interface, response_bits: usize) -> String {
     let ports = interface.with_all_ports();
-    let (stimulus, response) = (format!("stimulus_{unit}"), format!("response_{unit}"));
+    let (stimulus, response) = (format!("stimulus_{module}"), format!("response_{module}"));
     let (mut inputs, outputs) =
         (fields(&ports.inputs, &stimulus), fields(&ports.outputs, &response));
     let field_of = |name| ports.inputs.iter().position(|port| port.name == name);
@@ -140,7 +140,7 @@ impl External {
         engine.compile(&workspace, &top, &files)?;
         let process = Dialogue::start(&workspace, engine.name(), engine.command(&workspace))?;
         let output_bits =
-            interfaces.iter().map(|unit| unit.with_all_ports().output_bits()).collect();
+            interfaces.iter().map(|module| module.with_all_ports().output_bits()).collect();
         Ok(Self { engine, output_bits, process, workspace })
     }
 

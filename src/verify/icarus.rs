@@ -44,8 +44,14 @@ impl Engine for Icarus {
         command
     }
 
-    fn send(&self, pipe: &mut dyn Write, unit: usize, inputs: &Batch, _: usize) -> io::Result<()> {
-        writeln!(pipe, "{unit} {}", inputs.count())?;
+    fn send(
+        &self,
+        pipe: &mut dyn Write,
+        module: usize,
+        inputs: &Batch,
+        _: usize,
+    ) -> io::Result<()> {
+        writeln!(pipe, "{module} {}", inputs.count())?;
         (0..inputs.count())
             .try_for_each(|index| writeln!(pipe, "{}", inputs.vector(index).to_hex()))
     }

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use crate::hardware::netlist::Interface;
-use crate::hardware::top_module::{Case, Unit, Vector};
+use crate::hardware::top_module::{Case, TopModule, Vector};
 use crate::math::sampling::Draw;
 
 const MAX_EXHAUSTIVE: u64 = 1 << 20;
@@ -52,7 +52,7 @@ pub struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn for_unit(unit: &'a Unit<'a>, budget: Budget, seed: u64) -> Vec<Self> {
+    pub fn for_module(module: &'a TopModule<'a>, budget: Budget, seed: u64) -> Vec<Self> {
         let mut seeds = Rng::with_seed(seed);
         let plan = |case: &'a Case<'a>| {
             let patterns = Draw::count(&case.vector);
@@ -61,7 +61,7 @@ impl<'a> Plan<'a> {
             let vectors = all.map_or(budget.samples, |patterns| patterns as u64);
             Self { case, vectors, patterns, seed: seeds.u64(..) }
         };
-        unit.cases.iter().map(plan).collect()
+        module.cases.iter().map(plan).collect()
     }
 
     pub fn is_exhaustive(&self) -> bool {

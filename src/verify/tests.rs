@@ -4,17 +4,17 @@ use crate::codes::{Decoded, Expect, Status, Trial};
 use crate::design::build_all;
 use crate::design::spec::Spec;
 use crate::hardware::netlist::Batch;
-use crate::hardware::top_module::{Case, Unit, Vector};
+use crate::hardware::top_module::{Case, TopModule, Vector};
 use crate::math::Bits;
 
-fn run(change: impl FnOnce(&mut Vec<Unit>)) -> Outcome {
+fn run(change: impl FnOnce(&mut Vec<TopModule>)) -> Outcome {
     let spec = Spec::from_arguments(["hsiao", "--data-bits", "8"]).unwrap();
     let subject = spec.subject().unwrap();
-    let mut units = subject.units();
-    change(&mut units);
-    let netlists = build_all(&units, spec.options.settings).unwrap();
-    let budget = |unit: usize| Budget::exactly(100, &units[unit].interface);
-    Campaign::new("demo", &units, budget, 5).run(&mut Builtin(&netlists)).unwrap()
+    let mut modules = subject.modules();
+    change(&mut modules);
+    let netlists = build_all(&modules, spec.options.settings).unwrap();
+    let budget = |module: usize| Budget::exactly(100, &modules[module].interface);
+    Campaign::new("demo", &modules, budget, 5).run(&mut Builtin(&netlists)).unwrap()
 }
 
 #[test]
@@ -66,15 +66,15 @@ fn the_shards_together_apply_each_vector_of_the_whole_exactly_once() {
         let spec =
             Spec::from_arguments(["hsiao", "--data-bits", "32", "--pipeline", stages]).unwrap();
         let subject = spec.subject().unwrap();
-        let units = spec.units(&subject);
-        let netlists = build_all(&units, spec.options.settings).unwrap();
+        let modules = spec.modules(&subject);
+        let netlists = build_all(&modules, spec.options.settings).unwrap();
         // More vectors than one batch holds.
-        let budget = |unit: usize| Budget::exactly(9000, &units[unit].interface);
+        let budget = |module: usize| Budget::exactly(9000, &modules[module].interface);
         let applied = |count: u32| {
             let mut witness = Witness(Builtin(&netlists), Vec::new());
             for number in 1..=count {
                 let shard = format!("{number}/{count}").parse().unwrap();
-                let campaign = Campaign::new("demo", &units, budget, 5).shard(shard);
+                let campaign = Campaign::new("demo", &modules, budget, 5).shard(shard);
                 assert_eq!(campaign.run(&mut witness).unwrap().vectors, campaign.vectors());
             }
             witness.1.sort();
@@ -88,19 +88,19 @@ fn the_shards_together_apply_each_vector_of_the_whole_exactly_once() {
 #[test]
 fn a_wrong_circuit_is_caught() {
     let outcome =
-        run(|units| units[0].circuit = Box::new(|b, data| Ok(vec![b.resize(data[0], 13)])));
+        run(|modules| modules[0].circuit = Box::new(|b, data| Ok(vec![b.resize(data[0], 13)])));
     insta::assert_snapshot!(outcome.mismatch.unwrap());
 }
 
 #[test]
 fn a_model_that_breaks_the_guarantee_is_caught_although_the_circuit_equals_it() {
-    let outcome = run(|units| {
-        let clean = units[1].cases.remove(0);
+    let outcome = run(|modules| {
+        let clean = modules[1].cases.remove(0);
         let vector = move |draw: &mut _| Vector {
             broken_promise: Some("be flagged"),
             ..(clean.vector)(draw)
         };
-        units[1].cases = vec![Case::new("clean words", vector)];
+        modules[1].cases = vec![Case::new("clean words", vector)];
     });
     assert_eq!(
         outcome.mismatch.unwrap().problem,

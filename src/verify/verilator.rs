@@ -53,11 +53,11 @@ impl Engine for Verilator {
     fn send(
         &self,
         pipe: &mut dyn Write,
-        unit: usize,
+        module: usize,
         inputs: &Batch,
         output_bits: usize,
     ) -> io::Result<()> {
-        let header = [unit, inputs.count(), 2 * inputs.stride(), 2 * output_bits.div_ceil(64)];
+        let header = [module, inputs.count(), 2 * inputs.stride(), 2 * output_bits.div_ceil(64)];
         let halves = inputs.words.iter().flat_map(|&word| [word as u32, (word >> 32) as u32]);
         let words = header.into_iter().map(|field| field as u32).chain(halves);
         pipe.write_all(&words.flat_map(u32::to_ne_bytes).collect::<Vec<u8>>())

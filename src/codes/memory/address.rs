@@ -6,7 +6,7 @@
 use itertools::Itertools;
 
 use crate::hardware::netlist::{Builder, Net, Port};
-use crate::hardware::top_module::{Case, Unit, Vector};
+use crate::hardware::top_module::{Case, TopModule, Vector};
 use crate::math::sampling::Draw;
 use crate::math::{BitMatrix, Bits};
 use crate::support::text::counted;
@@ -85,29 +85,29 @@ impl AddressFold {
         Ok((mask, b.xor(word, mask)))
     }
 
-    pub fn fold_into_encoder<'a>(&'a self, mut unit: Unit<'a>) -> Unit<'a> {
-        unit.interface.inputs.push(self.port("the address that it is written to"));
-        let encoder = unit.circuit;
-        Unit {
-            interface: unit.interface,
+    pub fn fold_into_encoder<'a>(&'a self, mut module: TopModule<'a>) -> TopModule<'a> {
+        module.interface.inputs.push(self.port("the address that it is written to"));
+        let encoder = module.circuit;
+        TopModule {
+            interface: module.interface,
             circuit: Box::new(move |b, inputs| {
                 let word = encoder(b, &inputs[..1])?[0];
                 Ok(vec![self.circuit(b, inputs[1], word)?.1])
             }),
-            cases: self.at_random_addresses(unit.cases, |vector, mask| vector.outputs[0] ^= mask),
+            cases: self.at_random_addresses(module.cases, |vector, mask| vector.outputs[0] ^= mask),
         }
     }
 
-    /// `unit` is the decoder. `read` gives its vector, with no erasures, for a random codeword
+    /// `module` is the decoder. `read` gives its vector, with no erasures, for a random codeword
     /// XOR an error, and a broken promise unless that is flagged.
     pub fn fold_into_decoder<'a>(
         &'a self,
-        mut unit: Unit<'a>,
+        mut module: TopModule<'a>,
         read: impl Fn(&mut Draw, &Bits) -> Vector + Copy + Send + Sync + 'a,
-    ) -> Unit<'a> {
-        let repaired = unit.interface.outputs.iter().position(|port| port.name == "code_o");
-        unit.interface.inputs.push(self.port("the address that it was read from"));
-        let mut cases = unit.cases;
+    ) -> TopModule<'a> {
+        let repaired = module.interface.outputs.iter().position(|port| port.name == "code_o");
+        module.interface.inputs.push(self.port("the address that it was read from"));
+        let mut cases = module.cases;
         cases.extend((1..=self.detects().min(3)).map(|wrong| {
             let case = Case::new(counted(wrong, "wrong address bit"), move |draw| {
                 let slip =
@@ -117,9 +117,9 @@ impl AddressFold {
             Case { essential: wrong == 1, ..case }
         }));
 
-        let decoder = unit.circuit;
-        Unit {
-            interface: unit.interface,
+        let decoder = module.circuit;
+        TopModule {
+            interface: module.interface,
             circuit: Box::new(move |b, inputs| {
                 let (&address, inputs) = inputs.split_last().expect("addr_i is the last input");
                 let (mask, word) = self.circuit(b, address, inputs[0])?;

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use crate::codes::claims::Claims;
-use crate::codes::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape, Status};
-use crate::codes::{ErrorClass, Expect, Trial, decoder_unit, encoder_unit};
+use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorUnit, Guarantee, Shape, Status};
+use crate::codes::{ErrorClass, Expect, Trial, decoder_module, encoder_module};
 use crate::hardware::netlist::{Builder, Net};
-use crate::hardware::top_module::Unit;
+use crate::hardware::top_module::TopModule;
 use crate::math::Bits;
 use crate::math::sampling::Draw;
 use crate::support::error::{refusal, require_range};
@@ -33,7 +33,10 @@ impl Interleaved {
 
     pub fn check(lane: &dyn Code, lanes: usize) -> Result<()> {
         let shape = lane.shape();
-        if lane.guarantee().unit != "bit" || shape.symbol_bits > 1 || shape.erasure_bits > 0 {
+        if lane.guarantee().unit != ErrorUnit::Bit
+            || shape.symbol_bits > 1
+            || shape.erasure_bits > 0
+        {
             let cause = format!("the {} is no code over single bits", lane.datasheet().title);
             let remedy = "drop --interleave, or use it with a binary code such as hsiao or bch";
             return Err(refusal(cause, remedy));
@@ -67,14 +70,14 @@ impl Interleaved {
         })
     }
 
-    /// An instance of `unit` for each lane of `input`. Returns each lane's outputs.
-    fn instantiate(&self, b: &Builder, mut unit: Unit, input: Net) -> Result<Vec<Vec<Net>>> {
+    /// An instance of `module` for each lane of `input`. Returns each lane's outputs.
+    fn instantiate(&self, b: &Builder, mut module: TopModule, input: Net) -> Result<Vec<Vec<Net>>> {
         b.stage("lanes", format!("lane w takes bit w of every {}-bit symbol.", self.lanes));
-        unit.interface.suffix.insert_str(0, "lane_");
-        let (module, bits) = (Arc::new(unit.build(b.settings())?), b.bits(input));
+        module.interface.suffix.insert_str(0, "lane_");
+        let (netlist, bits) = (Arc::new(module.build(b.settings())?), b.bits(input));
         let instance = |lane: usize| {
             let own: Vec<Net> = bits[lane..].iter().copied().step_by(self.lanes).collect();
-            b.instantiate(&format!("lane{lane}"), &module, &[b.concat(&own)])
+            b.instantiate(&format!("lane{lane}"), &netlist, &[b.concat(&own)])
         };
         Ok((0..self.lanes).map(instance).collect())
     }
@@ -106,7 +109,7 @@ impl Code for Interleaved {
             lane.statement,
             counted(lane.corrects, "wrong symbol"),
         );
-        Guarantee { unit: "symbol".into(), statement, ..lane }
+        Guarantee { unit: ErrorUnit::Symbol, statement, ..lane }
     }
 
     fn claims(&self) -> Claims<'_> {
@@ -152,11 +155,11 @@ impl Code for Interleaved {
     }
 
     fn build_encoder(&self, b: &Builder, data: Net) -> Result<Net> {
-        Ok(weave(b, &self.instantiate(b, encoder_unit(&*self.lane), data)?, 0))
+        Ok(weave(b, &self.instantiate(b, encoder_module(&*self.lane), data)?, 0))
     }
 
     fn build_decoder(&self, b: &Builder, word: Net, _erased: Option<Net>) -> Result<DecoderNets> {
-        let lanes = self.instantiate(b, decoder_unit(&*self.lane, self.corrected_code), word)?;
+        let lanes = self.instantiate(b, decoder_module(&*self.lane, self.corrected_code), word)?;
         let (data, syndrome) = (weave(b, &lanes, 0), weave(b, &lanes, 1));
         let repaired = if self.corrected_code { weave(b, &lanes, 4) } else { word };
 

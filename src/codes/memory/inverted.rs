@@ -8,7 +8,7 @@ use crate::codes::{
     Code, Datasheet, Decoded, DecoderNets, ErrorClass, Expect, Guarantee, Shape, Status, Trial,
 };
 use crate::hardware::netlist::{Builder, ModuleCost, Net};
-use crate::hardware::top_module::Unit;
+use crate::hardware::top_module::TopModule;
 use crate::math::{BitMatrix, Bits};
 use crate::support::table::Table;
 
@@ -173,8 +173,8 @@ impl Code for Inverted {
     }
 
     /// They work on differences between words, which a mask leaves alone.
-    fn extra_units(&self) -> Vec<Unit<'_>> {
-        self.code.extra_units()
+    fn extra_modules(&self) -> Vec<TopModule<'_>> {
+        self.code.extra_modules()
     }
 
     fn report_tables(&self, modules: &[ModuleCost]) -> Vec<Table> {

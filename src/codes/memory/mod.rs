@@ -13,10 +13,10 @@ pub use address::AddressFold;
 pub use inverted::Inverted;
 
 use self::interleaved::Interleaved;
-use super::units::flagged_vector;
-use super::{Code, Guarantee, Shape, data_bit_at_each_position, decoder_unit, encoder_unit};
+use super::modules::flagged_vector;
+use super::{Code, Guarantee, Shape, data_bit_at_each_position, decoder_module, encoder_module};
 use crate::codes::shared::secded::{Flags, SingleErrorCode};
-use crate::hardware::top_module::Unit;
+use crate::hardware::top_module::TopModule;
 use crate::math::{BitMatrix, Bits};
 use crate::support::error::{refusal, require_range};
 
@@ -110,16 +110,17 @@ impl Codec {
     }
 
     /// The encoder, the decoder, then the family's own modules.
-    pub fn units(&self) -> Vec<Unit<'_>> {
+    pub fn modules(&self) -> Vec<TopModule<'_>> {
         let (code, corrected_code) = (&*self.code, self.corrected_code);
-        let (mut encoder, mut decoder) = (encoder_unit(code), decoder_unit(code, corrected_code));
+        let (mut encoder, mut decoder) =
+            (encoder_module(code), decoder_module(code, corrected_code));
         if let Some(address) = &self.address {
             encoder = address.fold_into_encoder(encoder);
             decoder = address.fold_into_decoder(decoder, move |draw, error| {
                 flagged_vector(code, corrected_code, error, draw)
             });
         }
-        [encoder, decoder].into_iter().chain(code.extra_units()).collect()
+        [encoder, decoder].into_iter().chain(code.extra_modules()).collect()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::codes::Guarantee;
+use crate::codes::{ErrorUnit, Guarantee};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::BitMatrix;
 use crate::support::text::counted;
@@ -25,7 +25,7 @@ pub fn strict_guarantee(corrects: usize, detects: usize) -> Guarantee {
         counted(corrects, "bit error"),
         counted(corrects, "bit"),
     );
-    Guarantee { corrects, detects, erasures: 0, unit: "bit".into(), strict: true, statement }
+    Guarantee { corrects, detects, erasures: 0, unit: ErrorUnit::Bit, strict: true, statement }
 }
 
 /// Row i of `equations` lists the data bits of check bit i. `how` is the stage's comment.

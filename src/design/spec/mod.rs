@@ -27,7 +27,7 @@ use self::spelling::canonical_hex;
 use crate::blocks::{Blocks, Context as BlockContext};
 use crate::codes::{Codec, Family, families};
 use crate::design::linear_map::LinearMap;
-use crate::hardware::top_module::Unit;
+use crate::hardware::top_module::TopModule;
 use crate::support::error::refusal;
 
 /// A design's family, parameters and options: all that is needed to regenerate it.
@@ -129,12 +129,12 @@ impl Spec {
     }
 
     /// The top-level modules of `subject`, each with its pipeline.
-    pub fn units<'a>(&self, subject: &'a Subject) -> Vec<Unit<'a>> {
-        let mut units = subject.units();
-        for unit in &mut units {
-            unit.interface.pipeline = self.options.pipeline_of(&unit.interface.suffix);
+    pub fn modules<'a>(&self, subject: &'a Subject) -> Vec<TopModule<'a>> {
+        let mut modules = subject.modules();
+        for module in &mut modules {
+            module.interface.pipeline = self.options.pipeline_of(&module.interface.suffix);
         }
-        units
+        modules
     }
 
     /// Checks the options of the RAM and the FIFO of the design called `name`.

@@ -2,7 +2,7 @@
 
 use crate::codes::{Code, Codec};
 use crate::design::linear_map::LinearMap;
-use crate::hardware::top_module::Unit;
+use crate::hardware::top_module::TopModule;
 use crate::math::BitMatrix;
 
 pub enum Subject {
@@ -47,10 +47,10 @@ impl Subject {
     }
 
     /// The top-level modules.
-    pub fn units(&self) -> Vec<Unit<'_>> {
+    pub fn modules(&self) -> Vec<TopModule<'_>> {
         match self {
-            Subject::Code(codec) => codec.units(),
-            Subject::Map(map) => vec![map.unit()],
+            Subject::Code(codec) => codec.modules(),
+            Subject::Map(map) => vec![map.module()],
         }
     }
 }

@@ -12,7 +12,7 @@ use super::text::{COLUMNS, range, wrap};
 use crate::codes::Codec;
 use crate::codes::claims::Claims;
 use crate::hardware::netlist::{Handshake, Interface, Pipeline};
-use crate::hardware::top_module::Unit;
+use crate::hardware::top_module::TopModule;
 
 /// A free input of the checker.
 struct Stimulus {
@@ -71,14 +71,14 @@ impl Checker<'_> {
     }
 }
 
-/// The text of NAME_checker.sv. `units` start with the encoder and the decoder.
-pub fn render_assertions(header: &Header, codec: &Codec, units: &[Unit]) -> Result<String> {
+/// The text of NAME_checker.sv. `modules` start with the encoder and the decoder.
+pub fn render_assertions(header: &Header, codec: &Codec, modules: &[TopModule]) -> Result<String> {
     let properties = match codec.code.claims() {
         Claims::Levels(claims) => levels::properties(codec, &claims)?,
         _ => linear::properties(codec)?,
     };
-    let instance = |(unit, inputs): (&'_ Unit, &Vec<String>)| {
-        let (all, prefix) = (unit.interface.with_all_ports(), &unit.interface.suffix);
+    let instance = |(top, inputs): (&'_ TopModule, &Vec<String>)| {
+        let (all, prefix) = (top.interface.with_all_ports(), &top.interface.suffix);
         let controls = all.inputs.len() - inputs.len();
         let drivers =
             all.inputs[..controls].iter().map(|port| port.name.to_owned()).chain(inputs.clone());
@@ -88,16 +88,16 @@ pub fn render_assertions(header: &Header, codec: &Codec, units: &[Unit]) -> Resu
         let connections = ports.zip(drivers.chain(signals.clone())).collect();
         (connections, all.outputs.iter().map(|port| range(port.width)).zip(signals).collect())
     };
-    let instances = units.iter().zip(&properties.inputs).map(|(unit, inputs)| {
-        let (connections, outputs) = instance((unit, inputs));
-        let module = unit.interface.module_name(&header.design);
-        Instance { interface: &unit.interface, module, connections, outputs }
+    let instances = modules.iter().zip(&properties.inputs).map(|(top, inputs)| {
+        let (connections, outputs) = instance((top, inputs));
+        let module = top.interface.module_name(&header.design);
+        Instance { interface: &top.interface, module, connections, outputs }
     });
     let checker = Checker {
         design: &header.design,
         origin: header.origin().join("\n"),
         guarantee: wrap(&codec.guarantee().statement, COLUMNS, "//   ", "//   ").join("\n"),
-        pipeline: units.iter().find_map(|unit| unit.interface.pipeline),
+        pipeline: modules.iter().find_map(|top| top.interface.pipeline),
         instances: instances.collect(),
         properties: &properties,
     };

@@ -99,11 +99,11 @@ impl Pipelined<'_> {
         Circuit::new(module, &Interface { pipeline: None, ..self.interface.clone() })
     }
 
-    pub fn property<'a>(&'a self, unit: usize, logic: &'a Circuit) -> Property<'a> {
+    pub fn property<'a>(&'a self, module: usize, logic: &'a Circuit) -> Property<'a> {
         let latency = counted(self.pipeline.stages, "cycle");
         let statement =
             format!("it is the combinational module {latency} later, under any traffic");
-        Property::new(unit, "pipeline", statement, move |_| {
+        Property::new(module, "pipeline", statement, move |_| {
             Ok(vec![Cases::new(1, move |_, effort| match self.prove_steps(logic, effort) {
                 Some(methods) => Answer::Never(methods),
                 None => self.search_from_reset(logic, effort),

@@ -54,7 +54,7 @@ impl Comparison {
         let Field { mut contenders, left_out } = Field::for_need(&need)?;
         contenders.iter_mut().for_each(|contender| contender.spec.options.settings = settings);
         if let Some(plan) = synthesis {
-            plan.check(&contenders[0].subject.units())?;
+            plan.check(&contenders[0].subject.modules())?;
         }
 
         let progress = Progress::new("comparing", 2 * contenders.len() as u64);
@@ -106,7 +106,7 @@ impl Entry {
             false => silent_share(codec, need)?,
         };
         progress.advance(1);
-        let modules = build_all(&spec.units(subject), spec.options.settings)?;
+        let modules = build_all(&spec.modules(subject), spec.options.settings)?;
         progress.advance(1);
         Ok(Self {
             label: label.clone(),

@@ -69,7 +69,7 @@ pub fn render(
 ) -> Result<String> {
     let findings = &evidence.table;
     let Stored { manifest, spec, subject, .. } = design;
-    let interfaces = design.units().into_iter().map(|unit| unit.interface).collect_vec();
+    let interfaces = design.modules().into_iter().map(|module| module.interface).collect_vec();
     let (mut modules, mut diagrams) = (Vec::new(), Vec::new());
 
     let blocks = design.blocks()?;

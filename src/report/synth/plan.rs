@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::{Figures, Library, Synthesis};
 use crate::design::Stored;
-use crate::hardware::top_module::Unit;
+use crate::hardware::top_module::TopModule;
 use crate::support::error::refusal;
 use crate::support::tool::Deadline;
 use crate::xor::Target;
@@ -84,13 +84,13 @@ pub struct SynthPlan<'a> {
 
 impl SynthPlan<'_> {
     /// Finds what is wrong with the ports, Yosys or the library before any long work is done.
-    pub fn check(&self, units: &[Unit]) -> Result<()> {
-        self.check_ports(units)?;
+    pub fn check(&self, modules: &[TopModule]) -> Result<()> {
+        self.check_ports(modules)?;
         Synthesis::new(Path::new(""), &[], self.liberty.as_ref(), self.deadline).map(drop)
     }
 
-    fn check_ports(&self, units: &[Unit]) -> Result<()> {
-        let outputs = units.iter().flat_map(|unit| &unit.interface.outputs);
+    fn check_ports(&self, modules: &[TopModule]) -> Result<()> {
+        let outputs = modules.iter().flat_map(|module| &module.interface.outputs);
         let names = outputs.map(|port| port.name).unique().collect_vec();
         match self.unconnected.iter().find(|port| !names.contains(&port.as_str())) {
             Some(port) => Err(refusal(
@@ -103,8 +103,8 @@ impl SynthPlan<'_> {
 
     /// The figures of each of the manifest's modules.
     pub fn measure(&self, design: &Stored) -> Result<Vec<Figures>> {
-        let units = design.units();
-        self.check_ports(&units)?;
+        let modules = design.modules();
+        self.check_ports(&modules)?;
         design.check_file_list()?;
         let synthesis = Synthesis::new(
             &design.folder,
@@ -112,13 +112,13 @@ impl SynthPlan<'_> {
             self.liberty.as_ref(),
             self.deadline,
         )?;
-        let measure = |unit: &Unit| {
-            let mut open = unit.interface.outputs.iter().map(|port| port.name).collect_vec();
+        let measure = |module: &TopModule| {
+            let mut open = module.interface.outputs.iter().map(|port| port.name).collect_vec();
             open.retain(|port| self.unconnected.iter().any(|dropped| dropped == port));
-            let module = unit.interface.module_name(&design.manifest.name);
+            let module = module.interface.module_name(&design.manifest.name);
             synthesis.measure(&module, &open, &self.targets)
         };
-        units.iter().map(measure).collect()
+        modules.iter().map(measure).collect()
     }
 
     pub fn library_name(&self) -> Option<String> {

@@ -3,7 +3,7 @@
 use super::code::{CellCode, CellFormat};
 use super::inner::Inner;
 use super::packing::Group;
-use crate::codes::{Datasheet, Guarantee};
+use crate::codes::{Datasheet, ErrorUnit, Guarantee};
 use crate::support::text::counted;
 
 pub fn guarantee(code: &CellCode) -> Guarantee {
@@ -22,7 +22,7 @@ pub fn guarantee(code: &CellCode) -> Guarantee {
          the range or gives no codeword.",
         spec.levels
     );
-    Guarantee { corrects, detects, erasures: 0, unit: "level".into(), strict: true, statement }
+    Guarantee { corrects, detects, erasures: 0, unit: ErrorUnit::Level, strict: true, statement }
 }
 
 pub fn datasheet(code: &CellCode) -> Datasheet {

@@ -10,7 +10,7 @@ use super::{circuit, datasheet, tables, trials, update};
 use crate::codes::claims::{Claims, LinearClaims};
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Shape};
 use crate::hardware::netlist::{Builder, ModuleCost, Net};
-use crate::hardware::top_module::Unit;
+use crate::hardware::top_module::TopModule;
 use crate::math::Bits;
 use crate::support::table::Table;
 
@@ -142,8 +142,8 @@ impl Code for ArrayCode {
         trials::error_classes(self)
     }
 
-    fn extra_units(&self) -> Vec<Unit<'_>> {
-        vec![update::unit(self)]
+    fn extra_modules(&self) -> Vec<TopModule<'_>> {
+        vec![update::module(self)]
     }
 
     fn report_tables(&self, modules: &[ModuleCost]) -> Vec<Table> {

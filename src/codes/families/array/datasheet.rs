@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::code::{ArrayCode, Construction};
 use super::slopes::Slopes;
-use crate::codes::{Datasheet, Guarantee};
+use crate::codes::{Datasheet, ErrorUnit, Guarantee};
 use crate::support::text::counted;
 
 pub fn guarantee(code: &ArrayCode) -> Guarantee {
@@ -13,7 +13,7 @@ pub fn guarantee(code: &ArrayCode) -> Guarantee {
         Some(columns) => (0, fixed_statement(code, columns)),
     };
     let detects = code.detected_columns();
-    Guarantee { corrects: 0, detects, erasures, unit: "column".into(), strict: true, statement }
+    Guarantee { corrects: 0, detects, erasures, unit: ErrorUnit::Column, strict: true, statement }
 }
 
 fn run_time_statement(code: &ArrayCode) -> String {

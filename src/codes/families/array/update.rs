@@ -5,7 +5,7 @@ use super::code::ArrayCode;
 use super::datasheet::check_order;
 use crate::codes::Code;
 use crate::hardware::netlist::{Interface, Port};
-use crate::hardware::top_module::{Case, Unit, Vector};
+use crate::hardware::top_module::{Case, TopModule, Vector};
 use crate::math::Bits;
 use crate::math::bits_for;
 
@@ -18,7 +18,7 @@ pub fn parity_change(code: &ArrayCode, column: usize, delta: &Bits) -> Bits {
     code.syndrome(&change)
 }
 
-pub fn unit(code: &ArrayCode) -> Unit<'_> {
+pub fn module(code: &ArrayCode) -> TopModule<'_> {
     let columns = code.array.data_by_column();
     let (count, delta_bits) = (columns.len(), columns[0].len() * code.symbol_bits);
     let index_bits = bits_for(count as u64 - 1);
@@ -48,7 +48,7 @@ pub fn unit(code: &ArrayCode) -> Unit<'_> {
     let one_bit = Case::new("writes of one bit", move |draw| {
         vector(draw.choose(count), Bits::from_ones(delta_bits, [draw.choose(delta_bits)]))
     });
-    Unit {
+    TopModule {
         interface,
         circuit: Box::new(|b, inputs| Ok(vec![circuit::update(b, code, inputs[0], inputs[1])])),
         cases: vec![Case { essential: true, ..any_column }, one_bit],

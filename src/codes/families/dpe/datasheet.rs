@@ -6,16 +6,20 @@ use super::Metric;
 use super::code::DotProductCode;
 use super::scheme::Block;
 use crate::codes::shared::integer::bits_for;
-use crate::codes::{Datasheet, Guarantee};
+use crate::codes::{Datasheet, ErrorUnit, Guarantee};
 use crate::support::text::counted;
 
 pub fn guarantee(code: &DotProductCode) -> Guarantee {
     let (spec, scheme) = (&code.spec, &code.scheme);
     let (t, d) = (spec.correct, spec.detects());
     let (unit, error) = match (spec.metric, spec.max_error.filter(|_| !spec.erasures)) {
-        (Metric::L1, _) => ("level", "A sum that is off by e counts as |e| errors.".into()),
-        (_, None) => ("column", "An error is a wrong sum, by any amount.".into()),
-        (_, Some(most)) => ("column", format!("An error is a sum that is off by at most {most}.")),
+        (Metric::L1, _) => {
+            (ErrorUnit::Level, "A sum that is off by e counts as |e| errors.".into())
+        }
+        (_, None) => (ErrorUnit::Column, "An error is a wrong sum, by any amount.".into()),
+        (_, Some(most)) => {
+            (ErrorUnit::Column, format!("An error is a sum that is off by at most {most}."))
+        }
     };
     let mut sentences = vec![match t {
         0 => format!("Never passes wrong data sums after up to {}.", counted(d, "error")),
@@ -37,7 +41,7 @@ pub fn guarantee(code: &DotProductCode) -> Guarantee {
         corrects: t,
         detects: d,
         erasures: if spec.erasures { spec.strength() } else { 0 },
-        unit: unit.into(),
+        unit,
         strict: [0, scheme.columns].contains(&scheme.repaired),
         statement: sentences.join(" "),
     }

@@ -8,7 +8,9 @@ use super::layout::SymbolMatrices;
 use super::locator::{Locator, certain_extra_blocks, least_blocks};
 use super::{Gtb, circuit, classes, estimate, model};
 use crate::codes::claims::{Claims, LinearClaims};
-use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Shape};
+use crate::codes::{
+    Code, Datasheet, Decoded, DecoderNets, ErrorClass, ErrorUnit, Guarantee, Shape,
+};
 use crate::hardware::netlist::{Builder, ModuleCost, Net};
 use crate::math::{BitMatrix, Bits};
 use crate::support::table::Table;
@@ -82,8 +84,8 @@ impl GtbCode {
         (self.distance.size - 1 - self.errors).max(self.errors)
     }
 
-    fn unit(&self) -> &'static str {
-        if self.symbol_bits == 1 { "bit" } else { "symbol" }
+    fn unit(&self) -> ErrorUnit {
+        if self.symbol_bits == 1 { ErrorUnit::Bit } else { ErrorUnit::Symbol }
     }
 
     fn statement(&self) -> String {
@@ -159,7 +161,7 @@ impl Code for GtbCode {
             corrects: self.certain_errors(),
             detects: self.detected_errors(),
             erasures: self.regeneration.map_or(0, |regeneration| regeneration.erasures),
-            unit: self.unit().into(),
+            unit: self.unit(),
             strict: true,
             statement: self.statement(),
         }

@@ -14,7 +14,7 @@ use anyhow::Result;
 
 use crate::codes::claims::{Claims, LinearClaims};
 use crate::codes::{
-    Code, Datasheet, Decoded, DecoderNets, ErrorClass, Expect, Family, Guarantee, Shape,
+    Code, Datasheet, Decoded, DecoderNets, ErrorClass, ErrorUnit, Expect, Family, Guarantee, Shape,
 };
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::{BitMatrix, Bits};
@@ -92,7 +92,7 @@ impl Code for RsCode {
         let errors = counted(corrects, "symbol error");
         let statement = format!("Corrects any {errors}{flags}. {beyond}");
         let erasures = if self.erasures { count } else { 0 };
-        Guarantee { corrects, detects, erasures, unit: "symbol".into(), strict: true, statement }
+        Guarantee { corrects, detects, erasures, unit: ErrorUnit::Symbol, strict: true, statement }
     }
 
     fn is_bounded_distance(&self) -> bool {

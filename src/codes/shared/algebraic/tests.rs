@@ -1,7 +1,7 @@
 use itertools::Itertools;
 
 use super::*;
-use crate::codes::{Code, Decoded, Status, decoder_unit};
+use crate::codes::{Code, Decoded, Status, decoder_module};
 use crate::hardware::netlist::tests::truth_table;
 use crate::hardware::netlist::{Batch, simulate};
 use crate::math::Bits;
@@ -12,7 +12,7 @@ use crate::xor::Settings;
 /// aside. Returns how many succeed under each mask.
 pub fn successes_over_all_syndromes(code: &dyn Code, masks: &[(Bits, usize)]) -> Vec<u128> {
     let shape = code.shape();
-    let netlist = decoder_unit(code, true).build(Settings::default()).unwrap();
+    let netlist = decoder_module(code, true).build(Settings::default()).unwrap();
     let mut rng = fastrand::Rng::with_seed(3);
     let successes = |(erased, reach): &(Bits, usize)| {
         let (codeword, _) = code.random_clean_word(&mut rng);

@@ -4,7 +4,7 @@ use clap::{Args, Command, FromArgMatches};
 use itertools::Itertools;
 use sha2::{Digest, Sha256};
 
-use crate::codes::{Code, Decoded, Status, decoder_unit, encoder_unit};
+use crate::codes::{Code, Decoded, Status, decoder_module, encoder_module};
 use crate::design::build_all;
 use crate::hardware::netlist::{Batch, simulate};
 use crate::math::Bits;
@@ -19,10 +19,10 @@ pub fn parse<P: Args + FromArgMatches>(flags: &str) -> P {
 /// Holds both circuits to the model, and the model to the guarantee, with `vectors` for each case.
 #[track_caller]
 pub fn run_cases(code: &dyn Code, settings: Settings, vectors: u64, context: &str) {
-    let units = [encoder_unit(code), decoder_unit(code, true)];
-    let netlists = build_all(&units, settings).unwrap();
-    let budget = |unit: usize| Budget::exactly(vectors, &units[unit].interface);
-    let outcome = Campaign::new("demo", &units, budget, 1).run(&mut Builtin(&netlists)).unwrap();
+    let modules = [encoder_module(code), decoder_module(code, true)];
+    let netlists = build_all(&modules, settings).unwrap();
+    let budget = |module: usize| Budget::exactly(vectors, &modules[module].interface);
+    let outcome = Campaign::new("demo", &modules, budget, 1).run(&mut Builtin(&netlists)).unwrap();
     if let Some(mismatch) = outcome.mismatch {
         panic!("{context}\n{mismatch}");
     }
@@ -31,7 +31,7 @@ pub fn run_cases(code: &dyn Code, settings: Settings, vectors: u64, context: &st
 /// What the model makes of each word, after checking that the circuit does the same.
 #[track_caller]
 pub fn decode_by_both(code: &dyn Code, words: &[Bits]) -> Vec<Decoded> {
-    let netlist = decoder_unit(code, true).build(Settings::default()).unwrap();
+    let netlist = decoder_module(code, true).build(Settings::default()).unwrap();
     let mut inputs = Batch::new(code.shape().read_bits);
     words.iter().for_each(|word| inputs.push(std::slice::from_ref(word)));
     let outputs = simulate(&netlist, &inputs);
@@ -47,7 +47,7 @@ pub fn decode_by_both(code: &dyn Code, words: &[Bits]) -> Vec<Decoded> {
 }
 
 pub fn decoder_gates(code: &dyn Code) -> f64 {
-    decoder_unit(code, false).build(Settings::default()).unwrap().cost().gates as f64
+    decoder_module(code, false).build(Settings::default()).unwrap().cost().gates as f64
 }
 
 /// The code's title, and a digest of the codewords of some fixed data.

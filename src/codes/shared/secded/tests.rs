@@ -2,7 +2,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::*;
-use crate::codes::{Status, decoder_unit};
+use crate::codes::{Status, decoder_module};
 use crate::hardware::netlist::{Batch, simulate};
 use crate::xor::{Settings, Target};
 
@@ -24,8 +24,8 @@ fn systematic(rows: usize, data_bits: usize, weights: &[u32], rng: &mut Rng) -> 
 /// data with every value of the check bits.
 #[track_caller]
 fn assert_equals_model(code: &SingleErrorCode, settings: Settings) {
-    let (unit, shape) = (decoder_unit(code, true), code.shape());
-    let netlist = Builder::build(unit.interface, settings, unit.circuit).unwrap();
+    let (module, shape) = (decoder_module(code, true), code.shape());
+    let netlist = Builder::build(module.interface, settings, module.circuit).unwrap();
     let mut rng = Rng::with_seed(1);
     let mut inputs = Batch::new(shape.code_bits);
     for check in 0..1 << shape.syndrome_bits {

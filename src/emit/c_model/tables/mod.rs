@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 pub use decoder::Decoder;
 
-use crate::codes::{Code, Codec, Generator, MemoryOptions};
+use crate::codes::{Code, Codec, ErrorUnit, Generator, MemoryOptions};
 use crate::math::{BitMatrix, Bits};
 use crate::support::error::refusal;
 
@@ -64,7 +64,7 @@ impl CModel {
             checks = checks.times(&to_data);
             [to_information, to_data]
         });
-        let corrects_bits = code.guarantee().unit == "bit" || options.interleave > Some(1);
+        let corrects_bits = code.guarantee().unit == ErrorUnit::Bit || options.interleave > Some(1);
         Ok(Self {
             lanes,
             checks: checks.beside_identity(),

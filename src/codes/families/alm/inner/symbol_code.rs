@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::{circuit, model};
 use crate::codes::shared::integer::{PowerSumCode, SystematicCode, WeightedSums, bits_for};
-use crate::codes::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape};
+use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorUnit, Guarantee, Shape};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::Bits;
 use crate::support::text::counted;
@@ -106,7 +106,7 @@ impl Code for SymbolCode {
             }
             _ => format!("Corrects any {}.", counted(corrects, "symbol error")),
         };
-        let unit = "symbol".into();
+        let unit = ErrorUnit::Symbol;
         Guarantee { corrects, detects: corrects, erasures: 0, unit, strict: true, statement }
     }
 

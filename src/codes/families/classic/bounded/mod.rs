@@ -8,7 +8,7 @@ use anyhow::Result;
 
 use super::systematic::Systematic;
 use crate::codes::claims::{Claims, LinearClaims};
-use crate::codes::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape, Status};
+use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorUnit, Guarantee, Shape, Status};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::{BitMatrix, Bits, binomial};
 use crate::support::text::counted;
@@ -68,7 +68,7 @@ pub fn guarantee(code: &Systematic, distance: usize, corrects: usize) -> Guarant
             counted(corrects, "bit")
         )
     };
-    Guarantee { corrects, detects, erasures: 0, unit: "bit".into(), strict: true, statement }
+    Guarantee { corrects, detects, erasures: 0, unit: ErrorUnit::Bit, strict: true, statement }
 }
 
 impl Code for BoundedDistance {

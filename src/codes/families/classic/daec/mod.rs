@@ -15,7 +15,8 @@ use super::MAX_DATA_BITS;
 use super::systematic::Systematic;
 use crate::codes::claims::{Claims, LinearClaims};
 use crate::codes::{
-    Code, Datasheet, Decoded, DecoderNets, ErrorClass, Expect, Guarantee, Parameters, Shape,
+    Code, Datasheet, Decoded, DecoderNets, ErrorClass, ErrorUnit, Expect, Guarantee, Parameters,
+    Shape,
 };
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::{BitMatrix, Bits};
@@ -86,7 +87,7 @@ impl Code for AdjacentErrorCode {
              error away from a codeword is flagged.",
             self.distant_pairs, self.flagged_pairs
         );
-        let unit = "bit".into();
+        let unit = ErrorUnit::Bit;
         Guarantee { corrects: 1, detects: 1, erasures: 0, unit, strict: true, statement }
     }
 

@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::hamming;
 use super::systematic::Systematic;
-use crate::codes::{Code, Datasheet, Decoded, DecoderNets, Guarantee, Shape};
+use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorUnit, Guarantee, Shape};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::{BitMatrix, Bits, Element, Field};
 
@@ -59,7 +59,7 @@ impl Code for SymbolHamming {
              of a codeword is flagged.",
             self.field.degree()
         );
-        let unit = "symbol".into();
+        let unit = ErrorUnit::Symbol;
         Guarantee { corrects: 1, detects: 1, erasures: 0, unit, strict: true, statement }
     }
 

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{code, parameters};
 use crate::codes::families::gtb::{Construction, Gtb};
-use crate::codes::{Code, Status, decoder_unit};
+use crate::codes::{Code, Status, decoder_module};
 use crate::design::build_all;
 use crate::hardware::netlist::{Batch, Netlist, simulate};
 use crate::math::sampling::random_subset;
@@ -27,7 +27,7 @@ fn outputs(netlist: &Netlist, width: usize, inputs: &[Bits]) -> Vec<Bits> {
 fn accepted(code: &dyn Code, words: &[Bits]) -> usize {
     let decoded = words.iter().map(|word| code.decode(word, &Bits::zeros(0))).collect_vec();
     for effort in [0, 1] {
-        let netlist = decoder_unit(code, true).build(at_effort(effort)).unwrap();
+        let netlist = decoder_module(code, true).build(at_effort(effort)).unwrap();
         let found = outputs(&netlist, code.shape().code_bits, words);
         for ((word, model), found) in words.iter().zip(&decoded).zip(found) {
             let [corrected, failed] =
@@ -111,10 +111,10 @@ fn the_flags_of_a_pair_hold_when_only_the_values_are_wrong() {
 /// Runs the decoder's own cases, each in full if it has at most `vectors` patterns.
 fn assert_verified(parameters: Gtb, vectors: u64) {
     let code = code(parameters);
-    let units = [decoder_unit(&code, true)];
-    let netlists = build_all(&units, Settings::default()).unwrap();
-    let budget = |_| Budget::exactly(vectors, &units[0].interface);
-    let outcome = Campaign::new("gtb", &units, budget, 1).run(&mut Builtin(&netlists)).unwrap();
+    let modules = [decoder_module(&code, true)];
+    let netlists = build_all(&modules, Settings::default()).unwrap();
+    let budget = |_| Budget::exactly(vectors, &modules[0].interface);
+    let outcome = Campaign::new("gtb", &modules, budget, 1).run(&mut Builtin(&netlists)).unwrap();
     if let Some(mismatch) = outcome.mismatch {
         panic!("{parameters:?}\n{mismatch}");
     }

@@ -2,11 +2,11 @@
 
 use super::{Code, ErrorClass, Expect, Guarantee, Status, Trial};
 use crate::hardware::netlist::{Interface, Port};
-use crate::hardware::top_module::{Case, Unit, Vector};
+use crate::hardware::top_module::{Case, TopModule, Vector};
 use crate::math::Bits;
 use crate::math::sampling::{Draw, random_subset};
 
-pub fn encoder_unit(code: &dyn Code) -> Unit<'_> {
+pub fn encoder_module(code: &dyn Code) -> TopModule<'_> {
     let shape = code.shape();
     let interface = Interface {
         suffix: "enc".into(),
@@ -15,7 +15,7 @@ pub fn encoder_unit(code: &dyn Code) -> Unit<'_> {
         outputs: vec![Port::new("code_o", shape.code_bits, "its codeword")],
         pipeline: None,
     };
-    Unit {
+    TopModule {
         interface,
         circuit: Box::new(|b, inputs| Ok(vec![code.build_encoder(b, inputs[0])?])),
         cases: Case::for_function(shape.data_bits, |data| code.encode(data)),
@@ -24,7 +24,7 @@ pub fn encoder_unit(code: &dyn Code) -> Unit<'_> {
 
 /// The outputs are `data_o`, `syndrome_o`, `corrected_o`, `uncorrectable_o` and, with
 /// `corrected_code`, `code_o`.
-pub fn decoder_unit(code: &dyn Code, corrected_code: bool) -> Unit<'_> {
+pub fn decoder_module(code: &dyn Code, corrected_code: bool) -> TopModule<'_> {
     let interface = decoder_interface(code, corrected_code);
     let output_count = interface.outputs.len();
 
@@ -51,7 +51,7 @@ pub fn decoder_unit(code: &dyn Code, corrected_code: bool) -> Unit<'_> {
         Case { essential, ..case }
     });
 
-    Unit {
+    TopModule {
         interface,
         circuit: Box::new(move |b, inputs| {
             let nets = code.build_decoder(b, inputs[0], inputs.get(1).copied())?;
