@@ -1,7 +1,7 @@
 //! A code's encoder and decoder as modules: their ports, circuits and test cases.
 
 use super::{Code, ErrorClass, Expect, Guarantee, Status, Trial};
-use crate::hardware::netlist::{Interface, Port};
+use crate::hardware::netlist::{ByPort, Interface, Port};
 use crate::hardware::top_module::{Case, TopModule, Vector};
 use crate::math::Bits;
 use crate::math::sampling::{Draw, random_subset};
@@ -16,9 +16,11 @@ pub fn encoder_module(code: &dyn Code) -> TopModule<'_> {
         pipeline: None,
     };
     TopModule {
+        cases: Case::for_function(&interface, |data| code.encode(data)),
+        circuit: Box::new(|b, inputs| {
+            Ok([("code_o", code.build_encoder(b, inputs["data_i"])?)].into())
+        }),
         interface,
-        circuit: Box::new(|b, inputs| Ok(vec![code.build_encoder(b, inputs[0])?])),
-        cases: Case::for_function(shape.data_bits, |data| code.encode(data)),
     }
 }
 
@@ -26,8 +28,6 @@ pub fn encoder_module(code: &dyn Code) -> TopModule<'_> {
 /// `corrected_code`, `code_o`.
 pub fn decoder_module(code: &dyn Code, corrected_code: bool) -> TopModule<'_> {
     let interface = decoder_interface(code, corrected_code);
-    let output_count = interface.outputs.len();
-
     let Guarantee { erasures, strict, .. } = code.guarantee();
     let clean = ErrorClass::new("clean words", Expect::Clean, |draw, _| draw.only_sample());
     let arbitrary = ErrorClass::new("arbitrary words", Expect::Anything, move |draw, trial| {
@@ -45,18 +45,21 @@ pub fn decoder_module(code: &dyn Code, corrected_code: bool) -> TopModule<'_> {
     let classes = std::iter::once(clean).chain(code.error_classes()).chain([arbitrary]);
     let cases = classes.map(|class| {
         let (label, essential) = (class.label.clone(), class.essential);
-        let case = Case::new(label, move |draw| {
-            decoder_vector(code, corrected_code, &class, strict, draw)
-        });
+        let case = Case::new(label, move |draw| decoder_vector(code, &class, strict, draw));
         Case { essential, ..case }
     });
 
     TopModule {
         interface,
         circuit: Box::new(move |b, inputs| {
-            let nets = code.build_decoder(b, inputs[0], inputs.get(1).copied())?;
-            let all = [nets.data, nets.syndrome, nets.corrected, nets.uncorrectable, nets.repaired];
-            Ok(all[..output_count].to_vec())
+            let nets = code.build_decoder(b, inputs["code_i"], inputs.get("erased_i").copied())?;
+            Ok(ByPort::from([
+                ("data_o", nets.data),
+                ("syndrome_o", nets.syndrome),
+                ("corrected_o", nets.corrected),
+                ("uncorrectable_o", nets.uncorrectable),
+                ("code_o", nets.repaired),
+            ]))
         }),
         cases: cases.collect(),
     }
@@ -87,23 +90,12 @@ fn decoder_interface(code: &dyn Code, corrected_code: bool) -> Interface {
 }
 
 /// The decoder's vector for a random codeword XOR `error`, which must be flagged.
-pub(super) fn flagged_vector(
-    code: &dyn Code,
-    corrected_code: bool,
-    error: &Bits,
-    draw: &mut Draw,
-) -> Vector {
+pub(super) fn flagged_vector(code: &dyn Code, error: &Bits, draw: &mut Draw) -> Vector {
     let class = ErrorClass::new("", Expect::Flagged, |_, trial| trial.word ^= error);
-    decoder_vector(code, corrected_code, &class, false, draw)
+    decoder_vector(code, &class, false, draw)
 }
 
-fn decoder_vector(
-    code: &dyn Code,
-    corrected_code: bool,
-    class: &ErrorClass,
-    strict: bool,
-    draw: &mut Draw,
-) -> Vector {
+fn decoder_vector(code: &dyn Code, class: &ErrorClass, strict: bool, draw: &mut Draw) -> Vector {
     let (word, data) = code.random_clean_word(&mut draw.rng);
     let no_erasures = Bits::zeros(code.shape().erasure_bits);
     let mut trial = Trial { clean_word: word.clone(), word, erased: no_erasures.clone(), data };
@@ -118,10 +110,13 @@ fn decoder_vector(
         }
     }
     let flag = |status| Bits::from(decoded.status == status);
-    let (corrected, uncorrectable) = (flag(Status::Corrected), flag(Status::Uncorrectable));
-    let mut inputs = vec![trial.word];
-    inputs.extend(Some(trial.erased).filter(|erased| erased.width() > 0));
-    let mut outputs = vec![decoded.data, decoded.syndrome, corrected, uncorrectable];
-    outputs.extend(corrected_code.then_some(decoded.repaired));
+    let inputs = [("code_i", trial.word), ("erased_i", trial.erased)].into();
+    let outputs = ByPort::from([
+        ("corrected_o", flag(Status::Corrected)),
+        ("uncorrectable_o", flag(Status::Uncorrectable)),
+        ("data_o", decoded.data),
+        ("syndrome_o", decoded.syndrome),
+        ("code_o", decoded.repaired),
+    ]);
     Vector { inputs, outputs, broken_promise }
 }

@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 use crate::hardware::netlist::{Builder, Interface, Net, Port};
 use crate::hardware::top_module::{Case, TopModule};
 use crate::input::MatrixFile;
-use crate::math::Bits;
 use crate::xor::{Problem, optimize};
 
 #[derive(Serialize, Deserialize)]
@@ -39,9 +38,9 @@ impl LinearMap {
             pipeline: None,
         };
         TopModule {
+            cases: Case::for_function(&interface, |x| matrix.apply(x)),
+            circuit: Box::new(|b, inputs| Ok([("y_o", self.circuit(b, inputs["x_i"])?)].into())),
             interface,
-            circuit: Box::new(|b, inputs| Ok(vec![self.circuit(b, inputs[0])?])),
-            cases: Case::for_function(matrix.column_count(), |x: &Bits| matrix.apply(x)),
         }
     }
 

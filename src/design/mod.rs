@@ -24,7 +24,7 @@ use crate::design::spec::Spec;
 use crate::emit::BANNER;
 use crate::hardware::netlist::{ModuleCost, Netlist};
 use crate::hardware::top_module::TopModule;
-use crate::support::error::describe;
+use crate::support::error::{describe, refusal};
 use crate::verify::Budget;
 use crate::xor::Settings;
 
@@ -91,9 +91,25 @@ impl Design {
 
 pub fn build_all(modules: &[TopModule], settings: Settings) -> Result<Vec<Netlist>> {
     let built: Vec<Result<Netlist>> =
-        modules.par_iter().map(|module| module.build(settings)).collect();
+        modules.par_iter().map(|module| build(module, settings)).collect();
     // Collected in two steps, so that the error is the first module's and not the fastest one's.
     built.into_iter().collect()
+}
+
+fn build(module: &TopModule, settings: Settings) -> Result<Netlist> {
+    let logic = module.build_combinational(settings)?;
+    let Some(pipeline) = module.interface.pipeline else { return Ok(logic) };
+    let (stages, depth) = (pipeline.stages, logic.cost().depth);
+    if stages > depth as usize {
+        let (noun, flag) = match &*module.interface.suffix {
+            "enc" => ("encoder", "--enc-pipeline"),
+            "dec" => ("decoder", "--pipeline"),
+            _ => ("network", "--pipeline"),
+        };
+        let cause = format!("{flag} {stages} is more than the {noun}'s {depth} levels of logic");
+        return Err(refusal(cause, format!("use {flag} {depth} or less")));
+    }
+    logic.pipelined(pipeline, settings)
 }
 
 /// The budget that `allowance` gate evaluations a case come to.

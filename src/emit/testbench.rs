@@ -139,11 +139,14 @@ fn module_view<'a>(design: &str, tested: &'a TestedModule) -> ModuleView<'a> {
     };
     let inputs: Vec<PortView> = interface.inputs.iter().map(&mut view).collect();
     let outputs: Vec<PortView> = interface.outputs.iter().map(&mut view).collect();
+    let port = |name: &str| {
+        inputs.iter().chain(&outputs).find(|port| port.name == name).expect("a pipeline has it")
+    };
     let clock = interface.pipeline.map(|pipeline| Clock {
-        reset: inputs[0].signal.clone(),
+        reset: port(pipeline.reset.port()).signal.clone(),
         reset_level: pipeline.reset.active_level().into(),
-        offered: inputs[1].field.clone(),
-        shown: outputs[0].field.clone(),
+        offered: port("valid_i").field.clone(),
+        shown: port("valid_o").field.clone(),
     });
     ModuleView {
         tested,

@@ -2,13 +2,14 @@
 
 use anyhow::Result;
 
-use crate::hardware::netlist::{Builder, Interface, Net, Netlist};
+use crate::hardware::netlist::{Builder, ByPort, Interface, Net, Netlist};
 use crate::math::Bits;
 use crate::math::sampling::Draw;
 use crate::xor::Settings;
 
-/// Takes a net for each input port and returns one for each output port.
-pub type Circuit<'a> = Box<dyn Fn(&Builder, &[Net]) -> Result<Vec<Net>> + Send + Sync + 'a>;
+/// Takes a net for each input port and returns one for each output port. A net for a port
+/// that the module lacks is dropped.
+pub type Circuit<'a> = Box<dyn Fn(&Builder, ByPort<Net>) -> Result<ByPort<Net>> + Send + Sync + 'a>;
 
 pub struct TopModule<'a> {
     pub interface: Interface,
@@ -17,20 +18,15 @@ pub struct TopModule<'a> {
 }
 
 impl TopModule<'_> {
-    pub fn build(&self, settings: Settings) -> Result<Netlist> {
-        let netlist = self.build_combinational(settings)?;
-        match self.interface.pipeline {
-            Some(pipeline) => netlist.pipelined(pipeline, settings),
-            None => Ok(netlist),
-        }
-    }
-
+    /// The circuit alone, without the pipeline that the interface may ask for.
     pub fn build_combinational(&self, settings: Settings) -> Result<Netlist> {
-        Builder::build(
-            Interface { pipeline: None, ..self.interface.clone() },
-            settings,
-            &self.circuit,
-        )
+        let Interface { inputs, outputs, .. } = &self.interface;
+        Builder::module(Interface { pipeline: None, ..self.interface.clone() }, settings, |b| {
+            let nets = inputs.iter().map(|port| (port.name, b.input(port.name)));
+            let nets = (self.circuit)(b, nets.collect())?;
+            outputs.iter().for_each(|port| b.output(port.name, nets[port.name]));
+            Ok(())
+        })
     }
 }
 
@@ -53,10 +49,17 @@ impl<'a> Case<'a> {
 
     /// The cases for a module with one input port and one output port.
     pub fn for_function(
-        input_bits: usize,
+        interface: &Interface,
         model: impl Fn(&Bits) -> Bits + Copy + Send + Sync + 'a,
     ) -> Vec<Self> {
-        let vector = move |input: Bits| Vector::new(vec![input.clone()], vec![model(&input)]);
+        let ([input], [output]) = (&interface.inputs[..], &interface.outputs[..]) else {
+            panic!("a function has one input and one output");
+        };
+        let (input, input_bits, output) = (input.name, input.width, output.name);
+        let vector = move |word: Bits| {
+            let result = model(&word);
+            Vector::new([(input, word)], [(output, result)])
+        };
         let uniform = Case::new("all zeros and all ones", move |draw| {
             let bit = draw.choose(2) == 1;
             vector(Bits::from_fn(input_bits, |_| bit))
@@ -69,16 +72,17 @@ impl<'a> Case<'a> {
     }
 }
 
-/// A value for each port, the outputs from the reference model.
+/// A value for each port, the outputs from the reference model. Those of ports that the module
+/// lacks are ignored.
 pub struct Vector {
-    pub inputs: Vec<Bits>,
-    pub outputs: Vec<Bits>,
+    pub inputs: ByPort<Bits>,
+    pub outputs: ByPort<Bits>,
     /// Set when the model itself breaks the guarantee on these inputs: what should have happened.
     pub broken_promise: Option<&'static str>,
 }
 
 impl Vector {
-    pub fn new(inputs: Vec<Bits>, outputs: Vec<Bits>) -> Self {
-        Self { inputs, outputs, broken_promise: None }
+    pub fn new(inputs: impl Into<ByPort<Bits>>, outputs: impl Into<ByPort<Bits>>) -> Self {
+        Self { inputs: inputs.into(), outputs: outputs.into(), broken_promise: None }
     }
 }

@@ -12,7 +12,7 @@ use crate::math::Bits;
 /// built-in simulator, from words in memory to words in memory.
 pub fn decoder_simulation(arguments: &[&str], count: usize) -> Result<impl FnMut() + use<>> {
     let spec = Spec::from_arguments(arguments)?;
-    let netlist = spec.subject()?.modules()[1].build(spec.options.settings)?;
+    let netlist = spec.subject()?.modules()[1].build_combinational(spec.options.settings)?;
     let (mut words, mut rng) =
         (Batch::new(netlist.interface.input_bits()), fastrand::Rng::with_seed(0));
     (0..count).for_each(|_| words.push(&[Bits::random(words.width, &mut rng)]));

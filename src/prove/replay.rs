@@ -12,7 +12,7 @@ use crate::codes::claims::{Claims, LinearClaims};
 use crate::design::File;
 use crate::design::spec::Subject;
 use crate::emit::{Header, TestedModule, render_testbench, vector_line};
-use crate::hardware::netlist::{Interface, Port};
+use crate::hardware::netlist::{ByPort, Interface, Port};
 use crate::hardware::top_module::Vector;
 use crate::math::Bits;
 use crate::verify::steps;
@@ -130,8 +130,11 @@ impl Counterexample {
     ) -> Result<[File; 2]> {
         let lines = match (&self.steps[0], &self.found) {
             ([inputs, expected], Some(_)) => {
-                let cycles =
-                    steps(&self.interface, &[Vector::new(inputs.clone(), expected.clone())], 0);
+                let vector = Vector::new(
+                    ByPort::zip(&self.interface.inputs, inputs.clone()),
+                    ByPort::zip(&self.interface.outputs, expected.clone()),
+                );
+                let cycles = steps(&self.interface, &[vector], 0);
                 cycles.iter().map(|step| vector_line(0, &step.inputs, &step.outputs)).collect_vec()
             }
             (_, None) => {

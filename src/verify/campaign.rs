@@ -232,7 +232,9 @@ impl<'a> Campaign<'a> {
             seed: self.seed,
             problem,
             inputs: match step.vector {
-                Some(vector) => input_values(interface, &vectors[vector].inputs),
+                Some(vector) => {
+                    input_values(interface, &vectors[vector].inputs.in_order(&interface.inputs))
+                }
                 None => input_values(&ports, &step.inputs),
             },
             outputs: output_values(&ports, step, &circuit, &unknown),

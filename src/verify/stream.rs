@@ -6,14 +6,14 @@ use std::collections::VecDeque;
 
 use fastrand::Rng;
 
-use crate::hardware::netlist::{Handshake, Interface, Pipeline, Port, Reset};
+use crate::hardware::netlist::{ALERT, Handshake, Interface, Pipeline, Port, Reset};
 use crate::hardware::top_module::Vector;
 use crate::math::Bits;
 
 /// Traffic changes between dense and sparse after this many cycles.
 const PHASE_CYCLES: usize = 24;
 
-/// The values of [`Interface::with_control_ports`] at one time.
+/// The values of [`Interface::with_control_ports`] at one time, in their order.
 pub struct Step {
     pub inputs: Vec<Bits>,
     pub outputs: Vec<Bits>,
@@ -26,13 +26,14 @@ pub struct Step {
 pub fn steps(interface: &Interface, vectors: &[Vector], seed: u64) -> Vec<Step> {
     let Some(pipeline) = interface.pipeline else {
         let step = |(index, vector): (usize, &Vector)| Step {
-            inputs: vector.inputs.clone(),
-            outputs: vector.outputs.clone(),
+            inputs: vector.inputs.in_order(&interface.inputs),
+            outputs: vector.outputs.in_order(&interface.outputs),
             vector: Some(index),
         };
         return vectors.iter().enumerate().map(step).collect();
     };
     let rng = &mut Rng::with_seed(seed);
+    let ports = interface.with_control_ports();
     let stalls = pipeline.handshake == Handshake::Ready;
     let mut slots: VecDeque<Option<usize>> = vec![None; pipeline.stages].into();
     let (mut next, mut delivered, mut reset_at) = (0, 0, Some(vectors.len().div_ceil(2)));
@@ -50,15 +51,20 @@ pub fn steps(interface: &Interface, vectors: &[Vector], seed: u64) -> Vec<Step> 
         let shown = slots[pipeline.stages - 1];
         let moves = ready || shown.is_none();
 
-        let noise = || interface.inputs.iter().map(|port| Bits::random(port.width, rng)).collect();
-        let mut inputs = control_inputs(pipeline, reset, offered.is_some(), ready);
-        inputs.extend(offered.map_or_else(noise, |index| vectors[index].inputs.clone()));
-        let mut outputs = vec![Bits::from(shown.is_some())];
-        outputs.extend(stalls.then(|| Bits::from(moves)));
-        outputs.extend(pipeline.is_hardened.then(|| Bits::from(false)));
-        outputs.extend(
-            shown.map_or_else(|| zeros(&interface.outputs), |index| vectors[index].outputs.clone()),
-        );
+        let controls = Controls { reset, valid: offered.is_some(), ready };
+        let input = |port: &Port| match (controls.level(pipeline, port), offered) {
+            (Some(level), _) => level.into(),
+            (None, Some(index)) => vectors[index].inputs[port.name].clone(),
+            (None, None) => Bits::random(port.width, rng),
+        };
+        let output = |port: &Port| match (port.name, shown) {
+            ("valid_o", _) => shown.is_some().into(),
+            ("ready_o", _) => moves.into(),
+            (ALERT, _) | (_, None) => Bits::zeros(port.width),
+            (name, Some(index)) => vectors[index].outputs[name].clone(),
+        };
+        let inputs = ports.inputs.iter().map(input).collect();
+        let outputs = ports.outputs.iter().map(output).collect();
         steps.push(Step { inputs, outputs, vector: shown });
 
         is_waiting = offered.is_some() && !moves;
@@ -77,15 +83,27 @@ pub fn steps(interface: &Interface, vectors: &[Vector], seed: u64) -> Vec<Step> 
 
 /// The inputs of a cycle that empties the pipeline.
 pub fn reset_inputs(interface: &Interface, pipeline: Pipeline) -> Vec<Bits> {
-    [control_inputs(pipeline, true, false, true), zeros(&interface.inputs)].concat()
+    let controls = Controls { reset: true, valid: false, ready: true };
+    let input =
+        |port: &Port| controls.level(pipeline, port).map_or(Bits::zeros(port.width), Bits::from);
+    interface.with_control_ports().inputs.iter().map(input).collect()
 }
 
-fn control_inputs(pipeline: Pipeline, reset: bool, valid: bool, ready: bool) -> Vec<Bits> {
-    let mut bits = vec![reset == pipeline.reset.active_level(), valid];
-    bits.extend((pipeline.handshake == Handshake::Ready).then_some(ready));
-    bits.into_iter().map(Bits::from).collect()
+/// Which of a pipeline's control inputs are asserted.
+struct Controls {
+    reset: bool,
+    valid: bool,
+    ready: bool,
 }
 
-fn zeros(ports: &[Port]) -> Vec<Bits> {
-    ports.iter().map(|port| Bits::zeros(port.width)).collect()
+impl Controls {
+    /// `None` for a port that carries data.
+    fn level(&self, pipeline: Pipeline, port: &Port) -> Option<bool> {
+        match port.name {
+            "valid_i" => Some(self.valid),
+            "ready_i" => Some(self.ready),
+            name => (name == pipeline.reset.port())
+                .then_some(self.reset == pipeline.reset.active_level()),
+        }
+    }
 }

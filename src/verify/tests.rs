@@ -87,8 +87,10 @@ fn the_shards_together_apply_each_vector_of_the_whole_exactly_once() {
 
 #[test]
 fn a_wrong_circuit_is_caught() {
-    let outcome =
-        run(|modules| modules[0].circuit = Box::new(|b, data| Ok(vec![b.resize(data[0], 13)])));
+    let outcome = run(|modules| {
+        modules[0].circuit =
+            Box::new(|b, inputs| Ok([("code_o", b.resize(inputs["data_i"], 13))].into()))
+    });
     insta::assert_snapshot!(outcome.mismatch.unwrap());
 }
 

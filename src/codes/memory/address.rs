@@ -91,10 +91,13 @@ impl AddressFold {
         TopModule {
             interface: module.interface,
             circuit: Box::new(move |b, inputs| {
-                let word = encoder(b, &inputs[..1])?[0];
-                Ok(vec![self.circuit(b, inputs[1], word)?.1])
+                let address = inputs["addr_i"];
+                let mut outputs = encoder(b, inputs)?;
+                outputs["code_o"] = self.circuit(b, address, outputs["code_o"])?.1;
+                Ok(outputs)
             }),
-            cases: self.at_random_addresses(module.cases, |vector, mask| vector.outputs[0] ^= mask),
+            cases: self
+                .at_random_addresses(module.cases, |vector, mask| vector.outputs["code_o"] ^= mask),
         }
     }
 
@@ -105,7 +108,7 @@ impl AddressFold {
         mut module: TopModule<'a>,
         read: impl Fn(&mut Draw, &Bits) -> Vector + Copy + Send + Sync + 'a,
     ) -> TopModule<'a> {
-        let repaired = module.interface.outputs.iter().position(|port| port.name == "code_o");
+        let writes_back = module.interface.port("code_o").is_some();
         module.interface.inputs.push(self.port("the address that it was read from"));
         let mut cases = module.cases;
         cases.extend((1..=self.detects().min(3)).map(|wrong| {
@@ -120,20 +123,19 @@ impl AddressFold {
         let decoder = module.circuit;
         TopModule {
             interface: module.interface,
-            circuit: Box::new(move |b, inputs| {
-                let (&address, inputs) = inputs.split_last().expect("addr_i is the last input");
-                let (mask, word) = self.circuit(b, address, inputs[0])?;
-                let mut outputs =
-                    decoder(b, &[&[b.name("unfolded_word", word)], &inputs[1..]].concat())?;
-                if let Some(port) = repaired {
+            circuit: Box::new(move |b, mut inputs| {
+                let (mask, word) = self.circuit(b, inputs["addr_i"], inputs["code_i"])?;
+                inputs["code_i"] = b.name("unfolded_word", word);
+                let mut outputs = decoder(b, inputs)?;
+                if writes_back {
                     b.stage("address", "fold the address in again, for writing back.");
-                    outputs[port] = b.xor(outputs[port], mask);
+                    outputs["code_o"] = b.xor(outputs["code_o"], mask);
                 }
                 Ok(outputs)
             }),
-            cases: self.at_random_addresses(cases, move |vector, mask| {
-                vector.inputs[0] ^= mask;
-                repaired.into_iter().for_each(|port| vector.outputs[port] ^= mask);
+            cases: self.at_random_addresses(cases, |vector, mask| {
+                vector.inputs["code_i"] ^= mask;
+                vector.outputs["code_o"] ^= mask;
             }),
         }
     }
@@ -149,7 +151,7 @@ impl AddressFold {
                 let mut vector = (case.vector)(draw);
                 let address = Bits::random(self.address_bits(), &mut draw.rng);
                 fold(&mut vector, &self.mask(&address));
-                vector.inputs.push(address);
+                vector.inputs.insert("addr_i", address);
                 vector
             }),
             ..case

@@ -7,7 +7,7 @@ use anyhow::Result;
 use crate::codes::claims::Claims;
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorUnit, Guarantee, Shape, Status};
 use crate::codes::{ErrorClass, Expect, Trial, decoder_module, encoder_module};
-use crate::hardware::netlist::{Builder, Net};
+use crate::hardware::netlist::{Builder, ByPort, Net};
 use crate::hardware::top_module::TopModule;
 use crate::math::Bits;
 use crate::math::sampling::Draw;
@@ -70,21 +70,28 @@ impl Interleaved {
         })
     }
 
-    /// An instance of `module` for each lane of `input`. Returns each lane's outputs.
-    fn instantiate(&self, b: &Builder, mut module: TopModule, input: Net) -> Result<Vec<Vec<Net>>> {
+    /// An instance of `module` for each lane of `input`, which goes to `port`. Returns each lane's
+    /// outputs.
+    fn instantiate(
+        &self,
+        b: &Builder,
+        mut module: TopModule,
+        port: &str,
+        input: Net,
+    ) -> Result<Vec<ByPort<Net>>> {
         b.stage("lanes", format!("lane w takes bit w of every {}-bit symbol.", self.lanes));
         module.interface.suffix.insert_str(0, "lane_");
-        let (netlist, bits) = (Arc::new(module.build(b.settings())?), b.bits(input));
+        let (netlist, bits) = (Arc::new(module.build_combinational(b.settings())?), b.bits(input));
         let instance = |lane: usize| {
             let own: Vec<Net> = bits[lane..].iter().copied().step_by(self.lanes).collect();
-            b.instantiate(&format!("lane{lane}"), &netlist, &[b.concat(&own)])
+            b.instance(&format!("lane{lane}"), &netlist, &[(port, b.concat(&own))])
         };
         Ok((0..self.lanes).map(instance).collect())
     }
 }
 
 /// The lanes' output `port`, interleaved.
-fn weave(b: &Builder, lanes: &[Vec<Net>], port: usize) -> Net {
+fn weave(b: &Builder, lanes: &[ByPort<Net>], port: &str) -> Net {
     let symbol = |bit| lanes.iter().map(move |outputs| b.bit(outputs[port], bit));
     b.concat(&(0..lanes[0][port].width()).flat_map(symbol).collect::<Vec<_>>())
 }
@@ -155,18 +162,19 @@ impl Code for Interleaved {
     }
 
     fn build_encoder(&self, b: &Builder, data: Net) -> Result<Net> {
-        Ok(weave(b, &self.instantiate(b, encoder_module(&*self.lane), data)?, 0))
+        Ok(weave(b, &self.instantiate(b, encoder_module(&*self.lane), "data_i", data)?, "code_o"))
     }
 
     fn build_decoder(&self, b: &Builder, word: Net, _erased: Option<Net>) -> Result<DecoderNets> {
-        let lanes = self.instantiate(b, decoder_module(&*self.lane, self.corrected_code), word)?;
-        let (data, syndrome) = (weave(b, &lanes, 0), weave(b, &lanes, 1));
-        let repaired = if self.corrected_code { weave(b, &lanes, 4) } else { word };
+        let lanes =
+            self.instantiate(b, decoder_module(&*self.lane, self.corrected_code), "code_i", word)?;
+        let (data, syndrome) = (weave(b, &lanes, "data_o"), weave(b, &lanes, "syndrome_o"));
+        let repaired = if self.corrected_code { weave(b, &lanes, "code_o") } else { word };
 
         b.stage("flags", "one lane that fails makes the word uncorrectable.");
-        let any = |port: usize| b.or_all(&lanes.iter().map(|lane| lane[port]).collect::<Vec<_>>());
-        let uncorrectable = b.name("any_uncorrectable", any(3));
-        let corrected = b.and(any(2), b.not(uncorrectable));
+        let any = |port: &str| b.or_all(&lanes.iter().map(|lane| lane[port]).collect::<Vec<_>>());
+        let uncorrectable = b.name("any_uncorrectable", any("uncorrectable_o"));
+        let corrected = b.and(any("corrected_o"), b.not(uncorrectable));
         Ok(DecoderNets { data, repaired, syndrome, corrected, uncorrectable })
     }
 

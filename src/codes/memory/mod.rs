@@ -116,9 +116,8 @@ impl Codec {
             (encoder_module(code), decoder_module(code, corrected_code));
         if let Some(address) = &self.address {
             encoder = address.fold_into_encoder(encoder);
-            decoder = address.fold_into_decoder(decoder, move |draw, error| {
-                flagged_vector(code, corrected_code, error, draw)
-            });
+            decoder = address
+                .fold_into_decoder(decoder, move |draw, error| flagged_vector(code, error, draw));
         }
         [encoder, decoder].into_iter().chain(code.extra_modules()).collect()
     }

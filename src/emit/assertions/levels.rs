@@ -165,8 +165,7 @@ pub fn properties(codec: &Codec, claims: &LevelClaims) -> Result<Properties> {
             meaning: "the columns that are known to be bad",
         },
     ];
-    let mut inputs = [vec!["data_i".into()], vec!["read_i".into()]];
-    inputs[1].extend((shape.erasure_bits > 0).then(|| "erased_i".into()));
+    let inputs = [[].into(), [("code_i", "read_i".into())].into()];
     Ok(Properties {
         stimuli: stimuli.into_iter().filter(|stimulus| stimulus.width > 0).collect(),
         definitions: view.render()?,

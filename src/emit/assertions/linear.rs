@@ -106,11 +106,8 @@ pub fn properties(codec: &Codec) -> Result<Properties> {
         },
     ];
     let folded = if address_bits > 0 { " ^ address_mask(addr_i)" } else { "" };
-    let mut inputs = [vec!["data_i".into()], vec![format!("codeword(data_i){folded} ^ error_i")]];
-    inputs[1].extend((shape.erasure_bits > 0).then(|| "erased_i".into()));
-    for (inputs, address) in inputs.iter_mut().zip(["addr_i", "addr_i ^ slip_i"]) {
-        inputs.extend((address_bits > 0).then(|| address.into()));
-    }
+    let read = format!("codeword(data_i){folded} ^ error_i");
+    let inputs = [[].into(), [("code_i", read), ("addr_i", "addr_i ^ slip_i".into())].into()];
     Ok(Properties {
         stimuli: stimuli.into_iter().filter(|stimulus| stimulus.width > 0).collect(),
         definitions: view.render()?,

@@ -11,7 +11,7 @@ use super::Header;
 use super::text::{COLUMNS, range, wrap};
 use crate::codes::Codec;
 use crate::codes::claims::Claims;
-use crate::hardware::netlist::{Handshake, Interface, Pipeline};
+use crate::hardware::netlist::{ByPort, Handshake, Interface, Pipeline, Port};
 use crate::hardware::top_module::TopModule;
 
 /// A free input of the checker.
@@ -26,8 +26,9 @@ struct Properties {
     stimuli: Vec<Stimulus>,
     /// Functions, which the inputs and the assertions use.
     definitions: String,
-    /// For the encoder and the decoder, what drives each input port.
-    inputs: [Vec<String>; 2],
+    /// For the encoder and the decoder, what drives an input port, unless that is the checker's
+    /// port of the same name.
+    inputs: [ByPort<String>; 2],
     assertions: String,
 }
 
@@ -77,27 +78,24 @@ pub fn render_assertions(header: &Header, codec: &Codec, modules: &[TopModule]) 
         Claims::Levels(claims) => levels::properties(codec, &claims)?,
         _ => linear::properties(codec)?,
     };
-    let instance = |(top, inputs): (&'_ TopModule, &Vec<String>)| {
-        let (all, prefix) = (top.interface.with_all_ports(), &top.interface.suffix);
-        let controls = all.inputs.len() - inputs.len();
-        let drivers =
-            all.inputs[..controls].iter().map(|port| port.name.to_owned()).chain(inputs.clone());
-        let signals =
-            all.outputs.iter().map(|port| format!("{prefix}_{}", port.name)).collect_vec();
-        let ports = all.inputs.iter().chain(&all.outputs).map(|port| port.name);
-        let connections = ports.zip(drivers.chain(signals.clone())).collect();
-        (connections, all.outputs.iter().map(|port| range(port.width)).zip(signals).collect())
-    };
-    let instances = modules.iter().zip(&properties.inputs).map(|(top, inputs)| {
-        let (connections, outputs) = instance((top, inputs));
-        let module = top.interface.module_name(&header.design);
-        Instance { interface: &top.interface, module, connections, outputs }
+    let instances = modules.iter().zip(&properties.inputs).map(|(module, inputs)| {
+        let (interface, all) = (&module.interface, module.interface.with_all_ports());
+        let driver = |port: &Port| inputs.get(port.name).map_or(port.name, String::as_str).into();
+        let signal = |port: &Port| format!("{}_{}", interface.suffix, port.name);
+        let drivers = all.inputs.iter().map(|port| (port.name, driver(port)));
+        let readers = all.outputs.iter().map(|port| (port.name, signal(port)));
+        Instance {
+            interface,
+            module: interface.module_name(&header.design),
+            connections: drivers.chain(readers).collect(),
+            outputs: all.outputs.iter().map(|port| (range(port.width), signal(port))).collect(),
+        }
     });
     let checker = Checker {
         design: &header.design,
         origin: header.origin().join("\n"),
         guarantee: wrap(&codec.guarantee().statement, COLUMNS, "//   ", "//   ").join("\n"),
-        pipeline: modules.iter().find_map(|top| top.interface.pipeline),
+        pipeline: modules.iter().find_map(|module| module.interface.pipeline),
         instances: instances.collect(),
         properties: &properties,
     };

@@ -5,7 +5,7 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow};
 use petgraph::visit::{Dfs, EdgeRef, Reversed, VisitMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -66,21 +66,6 @@ impl Builder {
         let builder = Builder::new(interface.with_all_ports(), settings);
         circuit(&builder)?;
         builder.finish(interface).context("internal error: the netlist is malformed")
-    }
-
-    /// The same for a circuit that takes a net for each input port and returns one for each output
-    /// port, in their order.
-    pub fn build(
-        interface: Interface,
-        settings: Settings,
-        circuit: impl FnOnce(&Builder, &[Net]) -> Result<Vec<Net>>,
-    ) -> Result<Netlist> {
-        Self::module(interface, settings, |b| {
-            let outputs = circuit(b, &b.inputs)?;
-            ensure!(outputs.len() == b.ports.outputs.len(), "internal error: the outputs differ");
-            b.outputs.replace(outputs.into_iter().map(Some).collect());
-            Ok(())
-        })
     }
 
     fn new(ports: Interface, settings: Settings) -> Self {
@@ -199,38 +184,14 @@ impl Builder {
             let wired = wiring.iter().find(|(name, _)| *name == port.name);
             wired.map_or_else(|| self.input(port.name), |&(_, net)| net)
         };
-        let inputs: Vec<Net> = module.ports.inputs.iter().map(net_for).collect();
-        let names = module.ports.outputs.iter().map(|port| port.name);
-        let outputs: ByPort<Net> = names.zip(self.instantiate(name, module, &inputs)).collect();
-        outputs.get(ALERT).inspect(|&&alert| self.note_alert(alert));
-        outputs
-    }
-
-    /// The same, with the ports in their order.
-    pub fn instantiate(&self, name: &str, module: &Arc<Netlist>, inputs: &[Net]) -> Vec<Net> {
         let ports = &module.ports;
+        let inputs: Vec<Net> = ports.inputs.iter().map(net_for).collect();
         let fits = inputs.iter().map(|net| net.width).eq(ports.inputs.iter().map(|p| p.width));
         assert!(fits, "{inputs:?} do not fit {:?}", ports.inputs);
 
-        let state = &mut *self.state.borrow_mut();
-        let known = state.submodules.iter().position(|known| Arc::ptr_eq(known, module));
-        let index = known.unwrap_or_else(|| {
-            state.submodules.push(module.clone());
-            state.submodules.len() - 1
-        });
-        let (path, bound) = (format!("u_{name}"), bits_of(&state.bits, inputs).concat());
-        let bits = state.gates.inline(&path, &module.gates, &bound);
-        let instance = state.add(Cell::Instance(index), inputs, bits.clone());
-        state.name(&path, instance);
-
-        let mut bits = bits.into_iter();
-        let outputs = ports.outputs.iter().enumerate().map(|(index, port)| {
-            let bits = bits.by_ref().take(port.width).collect();
-            let net = state.add(Cell::InstanceOutput(index), &[instance], bits);
-            state.name(&format!("{name}_{}", port.name.trim_end_matches("_o")), net);
-            net
-        });
-        outputs.collect()
+        let outputs = self.state.borrow_mut().add_instance(name, module, &inputs);
+        outputs.get(ALERT).inspect(|&&alert| self.note_alert(alert));
+        outputs
     }
 
     /// The cell over these operands: the existing one if there is one.
@@ -307,6 +268,27 @@ impl State {
         // A node's gates are made just before it.
         self.gates.owner = self.bits.len() as u32;
         Net { id, width }
+    }
+
+    fn add_instance(&mut self, name: &str, module: &Arc<Netlist>, inputs: &[Net]) -> ByPort<Net> {
+        let known = self.submodules.iter().position(|known| Arc::ptr_eq(known, module));
+        let index = known.unwrap_or_else(|| {
+            self.submodules.push(module.clone());
+            self.submodules.len() - 1
+        });
+        let (path, bound) = (format!("u_{name}"), bits_of(&self.bits, inputs).concat());
+        let bits = self.gates.inline(&path, &module.gates, &bound);
+        let instance = self.add(Cell::Instance(index), inputs, bits.clone());
+        self.name(&path, instance);
+
+        let mut bits = bits.into_iter();
+        let outputs = module.ports.outputs.iter().enumerate().map(|(index, port)| {
+            let bits = bits.by_ref().take(port.width).collect();
+            let net = self.add(Cell::InstanceOutput(index), &[instance], bits);
+            self.name(&format!("{name}_{}", port.name.trim_end_matches("_o")), net);
+            (port.name, net)
+        });
+        outputs.collect()
     }
 
     fn name(&mut self, name: &str, net: Net) {

@@ -33,7 +33,7 @@ pub struct Stage {
     pub description: String,
 }
 
-/// Made by [`super::Builder::build`]. Every node comes after its operands.
+/// Made by [`super::Builder::module`]. Every node comes after its operands.
 /// Feedback runs through the cells `Update` and `Drive`.
 #[derive(Clone)]
 pub struct Netlist {

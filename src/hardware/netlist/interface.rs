@@ -1,10 +1,11 @@
 //! A module as seen from outside, and values that go by the names of its ports.
 
 use std::collections::BTreeSet;
-use std::ops::Index;
+use std::ops::{Index, IndexMut};
 use std::sync::{Mutex, PoisonError};
 
 use clap::ValueEnum;
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::Pipeline;
@@ -142,6 +143,25 @@ impl Reset {
 pub struct ByPort<T>(Vec<(&'static str, T)>);
 
 impl<T> ByPort<T> {
+    /// `values` has one for each of `ports`, in their order.
+    pub fn zip(ports: &[Port], values: impl IntoIterator<Item = T>) -> Self {
+        ports.iter().map(|port| port.name).zip_eq(values).collect()
+    }
+
+    /// Adds a port that has no value yet.
+    pub fn insert(&mut self, name: &'static str, value: T) {
+        debug_assert!(self.get(name).is_none(), "{name} has a value already");
+        self.0.push((name, value));
+    }
+
+    /// The values of `ports`, in their order.
+    pub fn in_order(&self, ports: &[Port]) -> Vec<T>
+    where
+        T: Clone,
+    {
+        ports.iter().map(|port| self[port.name].clone()).collect()
+    }
+
     pub fn get(&self, name: &str) -> Option<&T> {
         self.0.iter().find(|(port, _)| *port == name).map(|(_, value)| value)
     }
@@ -157,6 +177,20 @@ impl<T> Index<&str> for ByPort<T> {
     #[track_caller]
     fn index(&self, name: &str) -> &T {
         self.get(name).unwrap_or_else(|| panic!("there is no port {name}"))
+    }
+}
+
+impl<T> IndexMut<&str> for ByPort<T> {
+    #[track_caller]
+    fn index_mut(&mut self, name: &str) -> &mut T {
+        let entry = self.0.iter_mut().find(|(port, _)| *port == name);
+        &mut entry.unwrap_or_else(|| panic!("there is no port {name}")).1
+    }
+}
+
+impl<T, const N: usize> From<[(&'static str, T); N]> for ByPort<T> {
+    fn from(values: [(&'static str, T); N]) -> Self {
+        Self(values.into())
     }
 }
 

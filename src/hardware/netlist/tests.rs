@@ -18,22 +18,36 @@ fn build(
         outputs: vec![Port::new("y_o", output_bits, "")],
         pipeline: None,
     };
-    Builder::build(interface, Settings::default(), |b, inputs| {
-        Ok(vec![circuit(b, inputs[0], inputs[1])])
+    Builder::module(interface, Settings::default(), |b| {
+        b.output("y_o", circuit(b, b.input("a_i"), b.input("b_i")));
+        Ok(())
     })
 }
 
-/// What `circuit` gives for each value of its input, in order.
-pub fn truth_table(input_bits: usize, circuit: impl FnOnce(&Builder, Net) -> Net) -> Vec<u64> {
+/// A module with one input and one output.
+pub fn function(
+    input_bits: usize,
+    output_bits: usize,
+    settings: Settings,
+    circuit: impl FnOnce(&Builder, Net) -> Net,
+) -> Netlist {
     let interface = Interface {
         suffix: String::new(),
         summary: String::new(),
         inputs: vec![Port::new("x_i", input_bits, "")],
-        outputs: vec![Port::new("y_o", 64, "")],
+        outputs: vec![Port::new("y_o", output_bits, "")],
         pipeline: None,
     };
-    let widened = |b: &Builder, x: &[Net]| Ok(vec![b.resize(circuit(b, x[0]), 64)]);
-    let netlist = Builder::build(interface, Settings::default(), widened).unwrap();
+    let netlist = Builder::module(interface, settings, |b| {
+        b.output("y_o", circuit(b, b.input("x_i")));
+        Ok(())
+    });
+    netlist.unwrap()
+}
+
+/// What `circuit` gives for each value of its input, in order.
+pub fn truth_table(input_bits: usize, circuit: impl FnOnce(&Builder, Net) -> Net) -> Vec<u64> {
+    let netlist = function(input_bits, 64, Settings::default(), |b, x| b.resize(circuit(b, x), 64));
     simulate(&netlist, &Batch { width: input_bits, words: (0..1 << input_bits).collect() }).words
 }
 
@@ -114,7 +128,8 @@ fn ones_are_counted_in_every_word() {
 fn instances_compute_and_count_as_their_module() {
     let adder = Arc::new(build(WIDTH, |b, x, y| b.add(x, y)).unwrap());
     let twice = |b: &Builder, x, y| {
-        b.instantiate("second", &adder, &[b.instantiate("first", &adder, &[x, y])[0], y])[0]
+        let add = |name, x| b.instance(name, &adder, &[("b_i", y), ("a_i", x)])["y_o"];
+        add("second", add("first", x))
     };
     assert_computes(WIDTH, twice, |x, y| x + 2 * y);
     assert_eq!(build(WIDTH, twice).unwrap().cost().gates, 2 * adder.cost().gates);
@@ -153,16 +168,8 @@ fn validation_refuses_a_wrong_width_and_a_keyword() {
 
 #[test]
 fn the_simulator_handles_wide_ports_and_a_last_partial_block() {
-    let interface = Interface {
-        suffix: String::new(),
-        summary: String::new(),
-        inputs: vec![Port::new("x_i", 150, "")],
-        outputs: vec![Port::new("y_o", 70, "")],
-        pipeline: None,
-    };
-    let circuit =
-        |b: &Builder, x: &[Net]| Ok(vec![b.xor(b.slice(x[0], 3, 70), b.slice(x[0], 80, 70))]);
-    let netlist = Builder::build(interface, Settings::default(), circuit).unwrap();
+    let circuit = |b: &Builder, x| b.xor(b.slice(x, 3, 70), b.slice(x, 80, 70));
+    let netlist = function(150, 70, Settings::default(), circuit);
     let (mut inputs, mut expected) = (Batch::new(150), Batch::new(70));
     let mut rng = fastrand::Rng::with_seed(3);
     for _ in 0..1500 {

@@ -40,7 +40,8 @@ pub fn module(code: &ArrayCode) -> TopModule<'_> {
 
     let vector = move |column: usize, delta: Bits| {
         let change = parity_change(code, column, &delta);
-        Vector::new(vec![Bits::from_u64(index_bits, column as u64), delta], vec![change])
+        let column = Bits::from_u64(index_bits, column as u64);
+        Vector::new([("column_i", column), ("delta_i", delta)], [("parity_delta_o", change)])
     };
     let any_column = Case::new("writes to each column number", move |draw| {
         vector(draw.choose(1 << index_bits), Bits::random(delta_bits, &mut draw.rng))
@@ -50,7 +51,10 @@ pub fn module(code: &ArrayCode) -> TopModule<'_> {
     });
     TopModule {
         interface,
-        circuit: Box::new(|b, inputs| Ok(vec![circuit::update(b, code, inputs[0], inputs[1])])),
+        circuit: Box::new(|b, inputs| {
+            let change = circuit::update(b, code, inputs["column_i"], inputs["delta_i"]);
+            Ok([("parity_delta_o", change)].into())
+        }),
         cases: vec![Case { essential: true, ..any_column }, one_bit],
     }
 }

@@ -12,7 +12,7 @@ use crate::xor::Settings;
 /// aside. Returns how many succeed under each mask.
 pub fn successes_over_all_syndromes(code: &dyn Code, masks: &[(Bits, usize)]) -> Vec<u128> {
     let shape = code.shape();
-    let netlist = decoder_module(code, true).build(Settings::default()).unwrap();
+    let netlist = decoder_module(code, true).build_combinational(Settings::default()).unwrap();
     let mut rng = fastrand::Rng::with_seed(3);
     let successes = |(erased, reach): &(Bits, usize)| {
         let (codeword, _) = code.random_clean_word(&mut rng);

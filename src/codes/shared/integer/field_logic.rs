@@ -144,15 +144,16 @@ impl<'a> FieldLogic<'a> {
                 outputs: vec![Port::new("y_o", width, meaning)],
                 pipeline: None,
             };
-            let netlist = Builder::build(interface, self.b.settings(), |b, inputs| {
+            let netlist = Builder::module(interface, self.b.settings(), |b| {
                 b.stage("table", "a decision diagram over the bits of x.");
                 let packed = entries.into_iter().map(|(x, y)| (pack(field, x), pack(field, y)));
-                Ok(vec![table(b, inputs[0], width, packed)])
+                b.output("y_o", table(b, b.input("x_i"), width, packed));
+                Ok(())
             });
             Arc::new(netlist.expect("a table is a well-formed module"))
         };
-        self.b.instantiate(name, self.tables.borrow_mut().entry(name).or_insert_with(build), &[x])
-            [0]
+        let mut tables = self.tables.borrow_mut();
+        self.b.instance(name, tables.entry(name).or_insert_with(build), &[("x_i", x)])["y_o"]
     }
 
     /// The least y with `map(y) = x`, or 0 if there is none.

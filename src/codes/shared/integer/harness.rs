@@ -31,7 +31,7 @@ pub fn run_cases(code: &dyn Code, settings: Settings, vectors: u64, context: &st
 /// What the model makes of each word, after checking that the circuit does the same.
 #[track_caller]
 pub fn decode_by_both(code: &dyn Code, words: &[Bits]) -> Vec<Decoded> {
-    let netlist = decoder_module(code, true).build(Settings::default()).unwrap();
+    let netlist = decoder_module(code, true).build_combinational(Settings::default()).unwrap();
     let mut inputs = Batch::new(code.shape().read_bits);
     words.iter().for_each(|word| inputs.push(std::slice::from_ref(word)));
     let outputs = simulate(&netlist, &inputs);
@@ -47,7 +47,8 @@ pub fn decode_by_both(code: &dyn Code, words: &[Bits]) -> Vec<Decoded> {
 }
 
 pub fn decoder_gates(code: &dyn Code) -> f64 {
-    decoder_module(code, false).build(Settings::default()).unwrap().cost().gates as f64
+    decoder_module(code, false).build_combinational(Settings::default()).unwrap().cost().gates
+        as f64
 }
 
 /// The code's title, and a digest of the codewords of some fixed data.

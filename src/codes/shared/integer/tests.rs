@@ -1,7 +1,8 @@
 use itertools::{Itertools, iproduct};
 
 use super::*;
-use crate::hardware::netlist::{Batch, Builder, Interface, Net, Port, simulate};
+use crate::hardware::netlist::tests::function;
+use crate::hardware::netlist::{Batch, Builder, Net, simulate};
 use crate::math::{Bits, Field};
 use crate::xor::{Goal, Settings};
 
@@ -11,17 +12,10 @@ fn outputs(width: usize, inputs: &[u64], circuit: impl Fn(&Builder, Net) -> Net)
     let all =
         [default, Settings { effort: 0, ..default }, Settings { goal: Goal::Delay, ..default }];
     let results = all.map(|settings| {
-        let interface = Interface {
-            suffix: String::new(),
-            summary: String::new(),
-            inputs: vec![Port::new("x_i", width, "")],
-            outputs: vec![Port::new("y_o", 64, "")],
-            pipeline: None,
-        };
-        let build = |b: &Builder, x: &[Net]| Ok(vec![b.resize(circuit(b, x[0]), 64)]);
+        let netlist = function(width, 64, settings, |b, x| b.resize(circuit(b, x), 64));
         let mut batch = Batch::new(width);
         inputs.iter().for_each(|&x| batch.push(&[Bits::from_u64(width, x)]));
-        simulate(&Builder::build(interface, settings, build).unwrap(), &batch).words
+        simulate(&netlist, &batch).words
     });
     results.into_iter().all_equal_value().unwrap()
 }

@@ -24,8 +24,8 @@ fn systematic(rows: usize, data_bits: usize, weights: &[u32], rng: &mut Rng) -> 
 /// data with every value of the check bits.
 #[track_caller]
 fn assert_equals_model(code: &SingleErrorCode, settings: Settings) {
-    let (module, shape) = (decoder_module(code, true), code.shape());
-    let netlist = Builder::build(module.interface, settings, module.circuit).unwrap();
+    let shape = code.shape();
+    let netlist = decoder_module(code, true).build_combinational(settings).unwrap();
     let mut rng = Rng::with_seed(1);
     let mut inputs = Batch::new(shape.code_bits);
     for check in 0..1 << shape.syndrome_bits {

@@ -8,29 +8,19 @@ mod cuts;
 mod protocol;
 mod rebuild;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 pub use protocol::{Handshake, Pipeline};
 
 use super::Netlist;
-use crate::support::error::refusal;
 use crate::xor::Settings;
 
 impl Netlist {
-    /// The same function with a latency of `pipeline.stages`. No stage is deeper than its even
-    /// share of the depth, but for one gate that clears the flags while `valid_o` is low.
+    /// The same function with a latency of `pipeline.stages`, which is at most its depth. No stage
+    /// is deeper than its even share, but for one gate that clears the flags while `valid_o` is low.
     pub fn pipelined(&self, pipeline: Pipeline, settings: Settings) -> Result<Netlist> {
         let (stages, depth) = (pipeline.stages, self.cost().depth);
-        if stages > depth as usize {
-            let (module, flag) = match &*self.interface.suffix {
-                "enc" => ("encoder", "--enc-pipeline"),
-                "dec" => ("decoder", "--pipeline"),
-                _ => ("network", "--pipeline"),
-            };
-            let cause =
-                format!("{flag} {stages} is more than the {module}'s {depth} levels of logic");
-            return Err(refusal(cause, format!("use {flag} {depth} or less")));
-        }
+        ensure!(stages <= depth as usize, "internal error: {stages} stages for {depth} levels");
         let placement = cuts::place(&self.gates, stages, depth.div_ceil(stages as u32 + 1));
         rebuild::with_registers(self, &placement, pipeline, settings)
     }

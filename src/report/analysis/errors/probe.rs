@@ -45,22 +45,24 @@ impl Probe {
 
         // Every effort gives the same function, and the textbook circuit is there at once.
         let settings = Settings { effort: 0, ..Settings::default() };
-        let netlist = Builder::build(interface, settings, |b, inputs| {
+        let netlist = Builder::module(interface, settings, |b| {
+            let input = b.input("word_i");
             b.stage("fault", "");
             let (word, data) = match target.levels {
-                Some(_) => (inputs[0], inputs[inputs.len() - 1]),
+                Some(_) => (input, b.input("data_i")),
                 None => {
                     let (word, data) = code.random_clean_word(&mut Rng::with_seed(seed));
-                    (b.xor(b.slice(inputs[0], 0, target.bits), b.constant(word)), b.constant(data))
+                    (b.xor(b.slice(input, 0, target.bits), b.constant(word)), b.constant(data))
                 }
             };
-            let nets = code.build_decoder(b, word, target.has_erasures.then(|| inputs[1]))?;
+            let nets = code.build_decoder(b, word, b.find_input("erased_i"))?;
             b.stage("outcome", "");
             let silent = b.and(b.any(b.xor(nets.data, data)), b.not(nets.uncorrectable));
             let undetected = b.and(silent, b.not(nets.corrected));
             let outcome = b.concat(&[b.or(nets.uncorrectable, undetected), silent]);
-            let is_none = b.or_all(&[&[b.zeros(1)], &b.bits(inputs[0])[target.bits..]].concat());
-            Ok(vec![b.concat(&[b.gate(b.not(is_none), outcome), is_none])])
+            let is_none = b.or_all(&[&[b.zeros(1)], &b.bits(input)[target.bits..]].concat());
+            b.output("outcome_o", b.concat(&[b.gate(b.not(is_none), outcome), is_none]));
+            Ok(())
         })?;
         Ok(Self { gates: netlist.cost().gates, netlist, idle: Mutex::default() })
     }

@@ -4,7 +4,6 @@ mod circuit;
 mod model;
 mod symbol_code;
 
-use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
 
@@ -20,7 +19,7 @@ use crate::codes::families::hsiao::{Construction, Hsiao};
 use crate::codes::shared::integer::{bits_for, symbol_errors};
 use crate::codes::shared::secded::Flags;
 use crate::codes::{Code, Decoded, Parameters, decoder_module, encoder_module};
-use crate::hardware::netlist::{Builder, Net};
+use crate::hardware::netlist::{Builder, ByPort, Net};
 use crate::hardware::top_module::TopModule;
 use crate::math::Bits;
 use crate::support::error::describe;
@@ -221,13 +220,16 @@ impl Inner {
 
     /// All symbols, from an instance of the module `NAME_enc`.
     pub fn build_encoder(&self, b: &Builder, name: &str, data: &[Net]) -> Result<Vec<Net>> {
-        Ok(self.padded_nets(b, instantiate(b, name, encoder_module(&*self.code), data)?["code_o"]))
+        Ok(self.padded_nets(
+            b,
+            instantiate(b, name, encoder_module(&*self.code), "data_i", data)?["code_o"],
+        ))
     }
 
     /// An instance of the module `NAME_dec`.
     pub fn build_decoder(&self, b: &Builder, name: &str, symbols: &[Net]) -> Result<InnerNets> {
         let (used, spare) = symbols.split_at(self.used_symbols());
-        let ports = instantiate(b, name, decoder_module(&*self.code, true), used)?;
+        let ports = instantiate(b, name, decoder_module(&*self.code, true), "code_i", used)?;
         let changes = spare.iter().map(|&symbol| b.any(symbol)).chain([ports["corrected_o"]]);
         Ok(InnerNets {
             symbols: self.padded_nets(b, ports["code_o"]),
@@ -264,15 +266,15 @@ fn repetition(request: &InnerRequest, length: usize) -> Result<SymbolCode, Misfi
     ))
 }
 
-/// The outputs of an instance of `module`, by their ports.
+/// The outputs of an instance of `module` that has `symbols` at its input `port`.
 fn instantiate(
     b: &Builder,
     name: &str,
     mut module: TopModule,
+    port: &str,
     symbols: &[Net],
-) -> Result<HashMap<&'static str, Net>> {
+) -> Result<ByPort<Net>> {
     module.interface.suffix.insert_str(0, &format!("{name}_"));
     let word = b.name(format!("{name}_input"), b.concat(symbols));
-    let outputs = b.instantiate(name, &Arc::new(module.build(b.settings())?), &[word]);
-    Ok(module.interface.outputs.iter().map(|port| port.name).zip(outputs).collect())
+    Ok(b.instance(name, &Arc::new(module.build_combinational(b.settings())?), &[(port, word)]))
 }

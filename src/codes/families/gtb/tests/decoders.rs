@@ -27,7 +27,7 @@ fn outputs(netlist: &Netlist, width: usize, inputs: &[Bits]) -> Vec<Bits> {
 fn accepted(code: &dyn Code, words: &[Bits]) -> usize {
     let decoded = words.iter().map(|word| code.decode(word, &Bits::zeros(0))).collect_vec();
     for effort in [0, 1] {
-        let netlist = decoder_module(code, true).build(at_effort(effort)).unwrap();
+        let netlist = decoder_module(code, true).build_combinational(at_effort(effort)).unwrap();
         let found = outputs(&netlist, code.shape().code_bits, words);
         for ((word, model), found) in words.iter().zip(&decoded).zip(found) {
             let [corrected, failed] =
