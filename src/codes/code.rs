@@ -17,7 +17,7 @@ use crate::support::table::Table;
 ///
 /// `encode` and `decode` are the reference model. They are written from the mathematics, share no
 /// logic with the circuits, and define every output for every input.
-pub trait Code: Send + Sync {
+pub trait Code: AsCode + Send + Sync {
     fn shape(&self) -> Shape;
 
     fn guarantee(&self) -> Guarantee;
@@ -72,7 +72,7 @@ pub trait Code: Send + Sync {
 
     /// The errors that verification injects, inside the guarantee and beyond it.
     fn error_classes(&self) -> Vec<ErrorClass<'_>> {
-        ErrorClass::for_symbol_errors(self.shape(), &self.guarantee())
+        ErrorClass::for_symbol_errors(self.as_code())
     }
 
     /// A random word that the decoder may read without any error, and the data that it carries.
@@ -94,6 +94,17 @@ pub trait Code: Send + Sync {
     /// The family's own tables in the report.
     fn report_tables(&self, _modules: &[ModuleCost]) -> Vec<Table> {
         Vec::new()
+    }
+}
+
+/// Lets a default method of [`Code`] pass `self` on as a trait object.
+pub trait AsCode {
+    fn as_code(&self) -> &dyn Code;
+}
+
+impl<C: Code> AsCode for C {
+    fn as_code(&self) -> &dyn Code {
+        self
     }
 }
 

@@ -1,6 +1,6 @@
 //! Error models: what is injected into a clean word, and what the decoder must make of it.
 
-use super::{Decoded, Guarantee, Shape, Status};
+use super::{Code, Decoded, Promises, Shape, Status};
 use crate::math::Bits;
 use crate::math::sampling::Draw;
 use crate::support::text::counted;
@@ -39,6 +39,11 @@ pub enum Expect {
 }
 
 impl Expect {
+    /// Whether the data is sure to be right, without `uncorrectable_o`.
+    pub fn is_right(self) -> bool {
+        matches!(self, Expect::Clean | Expect::Corrected | Expect::Recovered)
+    }
+
     /// What should have happened, if `decoded` falls short of it.
     pub fn broken_by(self, trial: &Trial, decoded: &Decoded) -> Option<&'static str> {
         let flagged = decoded.status == Status::Uncorrectable;
@@ -86,15 +91,11 @@ impl<'a> ErrorClass<'a> {
         Self { label: label.into(), expect, essential: false, inject: Box::new(inject) }
     }
 
-    /// Every number of wrong symbols that `guarantee` covers, and the next two.
-    pub fn for_symbol_errors(shape: Shape, guarantee: &Guarantee) -> Vec<Self> {
-        let expect = |count| match count {
-            _ if count <= guarantee.corrects => Expect::Corrected,
-            _ if count <= guarantee.detects => Expect::Flagged,
-            _ => Expect::Anything,
-        };
-        let counts = 1..=(guarantee.detects + 2).min(shape.symbol_count());
-        counts.flat_map(|count| Self::of_weight(shape, count, expect(count))).collect()
+    /// Every number of wrong symbols that the guarantee covers, and the next two.
+    pub fn for_symbol_errors(code: &dyn Code) -> Vec<Self> {
+        let (shape, promises) = (code.shape(), Promises::of(code));
+        let counts = 1..=(code.guarantee().detects + 2).min(shape.symbol_count());
+        counts.flat_map(|count| Self::of_weight(shape, count, promises.expect(count, 0))).collect()
     }
 
     /// Exactly `count` wrong symbols: a class for each kind of values that makes a difference.

@@ -6,9 +6,9 @@ mod code;
 mod errors;
 mod family;
 mod generator;
-
 mod memory;
 mod modules;
+mod promises;
 
 pub mod families;
 mod shared;
@@ -20,6 +20,6 @@ pub use errors::{ErrorClass, Expect, Trial};
 pub use families::families;
 pub use family::{Family, Parameters};
 pub use generator::{Generator, data_bit_at_each_position};
-
 pub use memory::{AddressFold, Codec, Inverted, MemoryOptions};
 pub use modules::{decoder_module, encoder_module};
+pub use promises::Promises;

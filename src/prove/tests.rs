@@ -15,7 +15,7 @@ use super::graph::Node;
 use super::verilog::{Kind, Net};
 use super::*;
 use crate::codes::claims::DataOnFailure;
-use crate::codes::families;
+use crate::codes::{Expect, Promises, families};
 use crate::hardware::netlist::Interface;
 use crate::math::Bits;
 
@@ -244,4 +244,36 @@ fn each_fault_is_refuted_exactly_if_brute_force_finds_it_harmful() {
     }
     // Not through `eprintln`, which the harness would hide.
     std::io::stderr().write_all(report.as_bytes()).unwrap();
+}
+
+/// `linear::tests` does the same for the linear codes.
+#[test]
+fn the_prover_reads_the_guarantee_of_a_code_over_levels_as_verification_and_analysis_do() {
+    for arguments in [
+        "alm --cells 5 --levels 4 --magnitude 1 --correct 2",
+        "alm --cells 8 --levels 4 --magnitude 1 --correct 1 --inner hsiao",
+        "dpe --rows 2 --data-columns 3 --levels 2 --correct 0 --detect 2",
+        "dpe --rows 2 --data-columns 3 --levels 2 --correct 2 --detect 3",
+        "dpe --rows 1 --data-columns 2 --levels 2 --correct 1 --detect 2 --metric hamming --erasures",
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        let words = arguments.split(' ').chain(["--effort", "0"]);
+        crate::generate(words).unwrap().write_to(&folder).unwrap();
+        let design = Stored::open(folder.path()).unwrap();
+        let (modules, code) = (design.modules(), design.subject.code().unwrap());
+        let cells = read(&design, &modules, Deadline::after(Duration::MAX)).unwrap();
+        let [encoder, decoder] = [ENCODER, DECODER]
+            .map(|at| Circuit::new(Module::new(&cells[at]).unwrap(), &modules[at].interface));
+        let guarantee = code.guarantee();
+        let levels = LevelCode::new(code, &guarantee, &decoder, [&encoder, &decoder]).unwrap();
+
+        let (proved, promises) = (levels.proved(), Promises::of(code));
+        // The prover also knows that upward errors cannot cancel, and so raise `corrected_o`.
+        let outcome = |expect: Expect| if expect.is_right() { Expect::Recovered } else { expect };
+        for class in (0..=code.shape().erasure_bits).cartesian_product(0..8).skip(1) {
+            let proved = proved.get(&class).copied().unwrap_or(Expect::Anything);
+            let promised = promises.expect(class.1, class.0);
+            assert_eq!(outcome(promised), outcome(proved), "{arguments}: {class:?}");
+        }
+    }
 }

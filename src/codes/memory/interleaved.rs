@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use crate::codes::claims::Claims;
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorUnit, Guarantee, Shape, Status};
-use crate::codes::{ErrorClass, Expect, Trial, decoder_module, encoder_module};
+use crate::codes::{ErrorClass, Trial, decoder_module, encoder_module};
 use crate::hardware::netlist::{Builder, ByPort, Net};
 use crate::hardware::top_module::TopModule;
 use crate::math::Bits;
@@ -179,11 +179,7 @@ impl Code for Interleaved {
     }
 
     fn error_classes(&self) -> Vec<ErrorClass<'_>> {
-        let mut classes = ErrorClass::for_symbol_errors(self.shape(), &self.guarantee());
-        // Wrong symbols whose errors fall into different lanes are corrected, not flagged.
-        for class in classes.iter_mut().filter(|class| class.expect == Expect::Flagged) {
-            class.expect = Expect::NeverWrong;
-        }
+        let mut classes = ErrorClass::for_symbol_errors(self);
         classes.extend(self.lane.error_classes().into_iter().map(|c| self.in_every_lane(c)));
         classes
     }

@@ -65,13 +65,6 @@ impl LevelCode<'_> {
         let (corrects, detects) = (guarantee.corrects.min(cells), guarantee.detects.min(cells));
         let noun = format!("{} error", guarantee.unit);
         let erasures = guarantee.erasures.min(self.code.shape().erasure_bits);
-        let beside = iproduct!(1..=erasures, 0..=corrects).filter(|&(f, e)| 2 * e + f <= erasures);
-        let beside = beside.map(|(special, errors)| ShiftClass {
-            errors,
-            cells: errors + special,
-            special,
-            expect: Expect::Recovered,
-        });
         let all = [
             (
                 "corrects",
@@ -89,7 +82,7 @@ impl LevelCode<'_> {
                     "it recovers any {}, with the covered errors beside fewer",
                     counted(erasures, "erasure")
                 ),
-                beside.collect(),
+                self.erasure_classes(erasures, corrects),
             ),
         ];
         let claimed = all.into_iter().filter(|(.., classes)| !classes.is_empty());
@@ -97,6 +90,27 @@ impl LevelCode<'_> {
             Property::new(DECODER, name, statement, move |context| self.plan(&classes, context))
         };
         claimed.map(property).collect()
+    }
+
+    fn erasure_classes(&self, erasures: usize, corrects: usize) -> Vec<ShiftClass> {
+        let beside = iproduct!(1..=erasures, 0..=corrects).filter(|&(f, e)| 2 * e + f <= erasures);
+        let beside = beside.map(|(special, errors)| ShiftClass {
+            errors,
+            cells: errors + special,
+            special,
+            expect: Expect::Recovered,
+        });
+        beside.collect()
+    }
+
+    /// What the properties prove, by the numbers of erasures and errors.
+    #[cfg(test)]
+    pub fn proved(&self) -> std::collections::BTreeMap<(usize, usize), Expect> {
+        let &crate::codes::Guarantee { corrects, detects, erasures, .. } = self.guarantee;
+        let alone = self.classes(1, detects).into_iter().map(|class| (0, class));
+        let beside = self.erasure_classes(erasures, corrects).into_iter();
+        let all = alone.chain(beside.map(|class| (class.special, class)));
+        all.map(|(erased, class)| ((erased, class.errors), class.expect)).collect()
     }
 
     fn classes(&self, least: usize, most: usize) -> Vec<ShiftClass> {

@@ -6,6 +6,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::LinearCode;
+use super::damaged::ErrorCounts;
 use super::sweep::Patterns;
 use crate::codes::Status;
 use crate::math::Bits;
@@ -14,6 +15,12 @@ use crate::prove::query::Query;
 use crate::support::text::counted;
 
 impl LinearCode<'_> {
+    /// What is recovered, unless the model cannot recover the mask.
+    pub(super) fn erasure_classes(&self) -> Vec<ErrorCounts> {
+        let beside = |erased| (0..=self.radius(erased)).map(move |wrong| (erased, wrong));
+        (1..=self.most_erasures()).flat_map(beside).collect()
+    }
+
     pub(super) fn erasures(&self) -> Option<Property<'_>> {
         let (sure, most) = (self.guarantee.erasures, self.most_erasures());
         let mut statement = format!("it recovers any {}", counted(sure, "erasure"));
@@ -25,8 +32,7 @@ impl LinearCode<'_> {
         }
         (most > 0).then(|| {
             self.decoder_property("erasures", statement, move |context| {
-                let classes = (1..=most).flat_map(|f| (0..=self.radius(f)).map(move |e| (f, e)));
-                let classes = classes.collect_vec();
+                let classes = self.erasure_classes();
                 let (unrecoverable_masks, mut read) =
                     (self.unrecoverable_masks(context)?, self.damaged_read(true, None));
                 let (first, lost) = (read.erasures.start, read.query.variable_count());

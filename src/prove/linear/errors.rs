@@ -35,6 +35,28 @@ impl LinearCode<'_> {
         }
     }
 
+    pub(super) fn corrected_counts(&self) -> RangeInclusive<usize> {
+        1..=self.guarantee.corrects.min(self.position_count())
+    }
+
+    /// The numbers of errors that may be corrected or flagged.
+    pub(super) fn uncertain_counts(&self) -> RangeInclusive<usize> {
+        self.guarantee.corrects.saturating_add(1)..=self.radius(0)
+    }
+
+    pub(super) fn flagged_counts(&self) -> RangeInclusive<usize> {
+        self.radius(0) + 1..=self.guarantee.detects.min(self.position_count())
+    }
+
+    pub(super) fn flagged_beside_erasures(&self) -> Vec<ErrorCounts> {
+        let sure = self.guarantee.erasures;
+        let beside = |erased: usize| {
+            let reach = self.radius(erased);
+            (reach + 1..=(sure - erased).saturating_sub(reach)).map(move |wrong| (erased, wrong))
+        };
+        (1..=sure).flat_map(beside).collect()
+    }
+
     pub(super) fn clean(&self) -> Property<'_> {
         self.decoder_property("clean", "a clean word gives its data, with no flag", |context| {
             let read = self.damaged_read(false, None);
@@ -44,7 +66,7 @@ impl LinearCode<'_> {
     }
 
     pub(super) fn corrects(&self) -> Option<Property<'_>> {
-        let counts = 1..=self.guarantee.corrects.min(self.position_count());
+        let counts = self.corrected_counts();
         let pairs =
             if self.claims.corrects_adjacent_pairs { ", and any 2 adjacent ones" } else { "" };
         let statement = format!("it corrects any {}{pairs}", self.amount(&counts));
@@ -71,7 +93,7 @@ impl LinearCode<'_> {
     }
 
     pub(super) fn never_wrong(&self) -> Option<Property<'_>> {
-        let counts = self.guarantee.corrects.saturating_add(1)..=self.radius(0);
+        let counts = self.uncertain_counts();
         let statement = format!("it corrects or flags any {}", self.amount(&counts));
         (!counts.is_empty()).then(|| {
             self.decoder_property("never-wrong", statement, move |context| {
@@ -84,13 +106,7 @@ impl LinearCode<'_> {
     }
 
     pub(super) fn detects(&self) -> Option<Property<'_>> {
-        let counts = self.radius(0) + 1..=self.guarantee.detects.min(self.position_count());
-        let sure = self.guarantee.erasures;
-        let beside = |erased: usize| {
-            let reach = self.radius(erased);
-            (reach + 1..=(sure - erased).saturating_sub(reach)).map(move |wrong| (erased, wrong))
-        };
-        let beside_erasures = (1..=sure).flat_map(beside).collect_vec();
+        let (counts, beside_erasures) = (self.flagged_counts(), self.flagged_beside_erasures());
         let mut parts = Vec::new();
         parts.extend((!counts.is_empty()).then(|| format!("any {}", self.amount(&counts))));
         parts.extend(

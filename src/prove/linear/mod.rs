@@ -15,6 +15,8 @@ mod functions;
 mod strict;
 mod suspects;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod wrappers;
 
 use std::collections::BTreeSet;

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use itertools::{Itertools, iproduct};
 
 use super::code::CellCode;
-use crate::codes::{Code, ErrorClass, Expect, Trial};
+use crate::codes::{Code, ErrorClass, Expect, Promises, Trial};
 use crate::math::Bits;
 use crate::support::text::counted;
 
@@ -24,16 +24,18 @@ pub fn random_data(code: &CellCode, rng: &mut Rng) -> Bits {
 
 pub fn error_classes(code: &CellCode) -> Vec<ErrorClass<'_>> {
     let (spec, detects) = (&code.spec, code.guarantee().detects);
+    let promises = Promises::of(code);
     let ends = |most: usize| (0..=most).filter(move |&n| n < END_COUNTS || n + END_COUNTS > most);
     let shapes = iproduct!(ends(spec.cells.min(detects + 1)), ends(spec.either_way() + 1));
     let shapes =
         shapes.filter(|&(count, down)| count > 0 && down <= count).filter_map(|(count, down)| {
-            let expect = match (count <= spec.errors(), down) {
-                (true, 0) => Expect::Corrected,
+            let expect = match (promises.expect(count, 0), down) {
+                // Upward errors cannot cancel.
+                (Expect::Recovered, 0) => Expect::Corrected,
+                (expect, 0) => expect,
                 // A cell that is always at level 0 has no downward error.
-                (true, _) if down <= spec.either_way() => Expect::Recovered,
-                (false, 0) if count <= detects => Expect::NeverWrong,
-                _ if down == 0 || down == count => Expect::Anything,
+                (expect, _) if expect.is_right() && down <= spec.either_way() => Expect::Recovered,
+                _ if down == count => Expect::Anything,
                 _ => return None,
             };
             Some(moved_cells(code, count, down, expect))

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::census::clustered_columns;
 use super::code::ArrayCode;
-use crate::codes::{ErrorClass, Expect, Trial};
+use crate::codes::{ErrorClass, Expect, Promises, Trial};
 use crate::math::Bits;
 use crate::math::sampling::Draw;
 use crate::support::text::counted;
@@ -18,12 +18,12 @@ pub fn error_classes(code: &ArrayCode) -> Vec<ErrorClass<'_>> {
 
 fn run_time_classes(code: &ArrayCode) -> Vec<ErrorClass<'_>> {
     let (count, redundancy) = (code.array.column_count(), code.array.redundancy());
-    let always = code.census.always_recovered();
-    let mixed = |erased: usize, wrong: usize, expect| {
+    let (always, promises) = (code.census.always_recovered(), Promises::of(code));
+    let mixed = |erased: usize, wrong: usize| {
         let parts = [(erased, "erased column"), (wrong, "wrong column")];
         let parts = parts.into_iter().filter(|part| part.0 > 0);
         let label = parts.map(|(count, noun)| counted(count, noun)).join(" and ");
-        let class = ErrorClass::new(label, expect, move |draw, trial| {
+        let class = ErrorClass::new(label, promises.expect(wrong, erased), move |draw, trial| {
             let columns = draw.subset(count, erased);
             erase(code, &columns, draw, trial);
             corrupt(code, &columns, wrong, draw, trial);
@@ -33,29 +33,26 @@ fn run_time_classes(code: &ArrayCode) -> Vec<ErrorClass<'_>> {
     let clustered = |(size, clusters)| {
         let label = format!("{size} erased columns in {}", counted(clusters, "cluster"));
         let is_sure = code.census.recovers_all(size, clusters);
-        let expect = if is_sure { Expect::Corrected } else { Expect::NeverWrong };
+        let expect = if is_sure { Expect::Corrected } else { promises.expect(0, size) };
         ErrorClass::new(label, expect, move |draw, trial| {
             erase(code, &clustered_pattern(count, size, clusters, draw), draw, trial);
         })
     };
 
-    let mut classes = (1..=always).map(|size| mixed(size, 0, Expect::Corrected)).collect_vec();
+    let mut classes = (1..=always).map(|size| mixed(size, 0)).collect_vec();
     classes.extend(code.census.classes().filter(|&(size, _)| size > always).map(clustered));
-    classes.push(mixed(redundancy + 1, 0, Expect::Flagged));
-    let beside_one = |erased| if erased < always { Expect::Flagged } else { Expect::Anything };
-    classes.extend((0..=redundancy).map(|erased| mixed(erased, 1, beside_one(erased))));
-    classes.extend((2..=always).map(|wrong| mixed(always - wrong, wrong, Expect::Flagged)));
+    classes.push(mixed(redundancy + 1, 0));
+    classes.extend((0..=redundancy).map(|erased| mixed(erased, 1)));
+    classes.extend((2..=always).map(|wrong| mixed(always - wrong, wrong)));
     classes
 }
 
 fn fixed_classes<'a>(code: &'a ArrayCode, columns: &'a [usize]) -> Vec<ErrorClass<'a>> {
+    let promises = Promises::of(code);
     let class = |wrong: usize| {
         let (label, expect) = match wrong {
             0 => ("the erased columns overwritten".into(), Expect::Recovered),
-            _ if wrong <= code.detected_columns() => {
-                (counted(wrong, "wrong column"), Expect::Flagged)
-            }
-            _ => (counted(wrong, "wrong column"), Expect::Anything),
+            _ => (counted(wrong, "wrong column"), promises.expect(wrong, 0)),
         };
         ErrorClass::new(label, expect, move |draw, trial| {
             draw.only_sample();

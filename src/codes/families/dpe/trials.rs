@@ -5,7 +5,7 @@ use itertools::{Itertools, iproduct};
 
 use super::code::DotProductCode;
 use super::{Metric, model};
-use crate::codes::{ErrorClass, Expect, Trial};
+use crate::codes::{ErrorClass, Expect, Promises, Trial};
 use crate::math::Bits;
 use crate::math::sampling::Draw;
 use crate::support::text::counted;
@@ -51,14 +51,8 @@ pub fn as_words(code: &DotProductCode, sums: &[u64]) -> (Bits, Bits) {
 
 pub fn error_classes(code: &DotProductCode) -> Vec<ErrorClass<'_>> {
     let (spec, columns) = (&code.spec, code.scheme.columns);
-    // Several errors in check columns can cancel, which leaves the data right and no trace.
-    let expect = |count: usize| match count {
-        1 if spec.correct > 0 => Expect::Corrected,
-        1 => Expect::Flagged,
-        _ if count <= spec.correct => Expect::Recovered,
-        _ if count <= spec.detects() => Expect::NeverWrong,
-        _ => Expect::Anything,
-    };
+    let promises = Promises::of(code);
+    let expect = |count| promises.expect(count, 0);
     let counts = 1..=spec.detects() + 1;
     let mut classes = match spec.metric {
         Metric::L1 => {
@@ -79,12 +73,10 @@ pub fn error_classes(code: &DotProductCode) -> Vec<ErrorClass<'_>> {
     if spec.erasures {
         let mixes = iproduct!(0..=spec.correct, 1..=spec.strength() + 1);
         classes.extend(mixes.filter_map(|(errors, erased)| {
-            let expect = match (2 * errors + erased).saturating_sub(spec.strength()) {
-                0 => Expect::Recovered,
-                1 if errors + erased <= columns => Expect::Anything,
-                _ => return None,
-            };
-            Some(wrong_columns(code, errors, erased, expect))
+            // Those that the guarantee covers, and the nearest that it does not.
+            let excess = (2 * errors + erased).saturating_sub(spec.strength());
+            let is_wanted = excess == 0 || excess == 1 && errors + erased <= columns;
+            is_wanted.then(|| wrong_columns(code, errors, erased, promises.expect(errors, erased)))
         }));
     }
     classes

@@ -1,19 +1,15 @@
 //! The errors and erasures that verification injects.
 
 use super::code::GtbCode;
-use crate::codes::{Code, ErrorClass, Expect, Trial};
+use crate::codes::{Code, ErrorClass, Expect, Promises, Trial};
 use crate::math::Bits;
 use crate::math::sampling::Draw;
 use crate::support::text::counted;
 
 pub fn error_classes(code: &GtbCode) -> Vec<ErrorClass<'_>> {
     let (shape, guarantee) = (code.shape(), code.guarantee());
-    let expect = |count| match count {
-        _ if count <= guarantee.corrects => Expect::Corrected,
-        _ if count <= code.errors => Expect::NeverWrong,
-        _ if count <= guarantee.detects => Expect::Flagged,
-        _ => Expect::Anything,
-    };
+    let promises = Promises::of(code);
+    let expect = |count| promises.expect(count, 0);
     // Of a long run of flagged counts, the ends are enough.
     let counts = (1..=(guarantee.detects + 2).min(shape.symbol_count()))
         .filter(|&count| count <= code.errors + 2 || count >= guarantee.detects);
@@ -66,20 +62,20 @@ fn erase(code: &GtbCode, symbols: &[usize], draw: &mut Draw, trial: &mut Trial) 
 }
 
 fn erasure_classes(code: &GtbCode, most: usize) -> Vec<ErrorClass<'_>> {
-    let symbols = code.layout.symbols();
+    let (symbols, promises) = (code.layout.symbols(), Promises::of(code));
     let anywhere = |count: usize| {
-        let expect = if count <= most { Expect::Recovered } else { Expect::Flagged };
+        let expect = promises.expect(0, count);
         ErrorClass::new(counted(count, "erasure"), expect, move |draw, trial| {
             erase(code, &draw.subset(symbols, count), draw, trial);
         })
     };
     let mut classes: Vec<_> = (1..=most + 1).map(anywhere).collect();
     let label = format!("{most} erasures that share checks");
-    classes.push(ErrorClass::new(label, Expect::Recovered, move |draw, trial| {
+    classes.push(ErrorClass::new(label, promises.expect(0, most), move |draw, trial| {
         erase(code, &cluster(code, most, draw), draw, trial);
     }));
     let label = format!("{} and 1 error", counted(most - 1, "erasure"));
-    classes.push(ErrorClass::new(label, Expect::Flagged, move |draw, trial| {
+    classes.push(ErrorClass::new(label, promises.expect(1, most - 1), move |draw, trial| {
         let damaged = cluster(code, most, draw);
         trial.add_error(damaged[0], &draw.nonzero(code.symbol_bits));
         erase(code, &damaged[1..], draw, trial);

@@ -14,7 +14,8 @@ use anyhow::Result;
 
 use crate::codes::claims::{Claims, LinearClaims};
 use crate::codes::{
-    Code, Datasheet, Decoded, DecoderNets, ErrorClass, ErrorUnit, Expect, Family, Guarantee, Shape,
+    Code, Datasheet, Decoded, DecoderNets, ErrorClass, ErrorUnit, Family, Guarantee, Promises,
+    Shape,
 };
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::{BitMatrix, Bits};
@@ -44,12 +45,13 @@ impl RsCode {
         self.correct.min((self.checks.count() - erasures) / 2)
     }
 
-    fn erasure_class(&self, erasures: usize, errors: usize, expect: Expect) -> ErrorClass<'_> {
+    fn erasure_class(&self, erasures: usize, errors: usize) -> ErrorClass<'_> {
         let (length, width) = (self.checks.length(), self.checks.field.degree());
         let mut label = counted(erasures, "erasure");
         if errors > 0 {
             label += &format!(" and {}", counted(errors, "symbol error"));
         }
+        let expect = Promises::of(self).expect(errors, erasures);
         ErrorClass::new(label, expect, move |draw, trial| {
             for position in draw.subset(length, erasures) {
                 trial.erased.set(position, true);
@@ -173,24 +175,17 @@ impl Code for RsCode {
     }
 
     fn error_classes(&self) -> Vec<ErrorClass<'_>> {
-        let mut classes = ErrorClass::for_symbol_errors(self.shape(), &self.guarantee());
+        let mut classes = ErrorClass::for_symbol_errors(self);
         if !self.erasures {
             return classes;
         }
         let count = self.checks.count();
         for erasures in 1..=count {
             let errors = self.errors_beside(erasures);
-            if errors > 0 {
-                classes.push(self.erasure_class(erasures, 0, Expect::Recovered));
-            }
-            let expect = if errors > 0 { Expect::Corrected } else { Expect::Recovered };
-            classes.push(self.erasure_class(erasures, errors, expect));
-            // The symbols that are not erased form a code of distance count + 1 - erasures.
-            let beyond =
-                if 2 * errors + erasures < count { Expect::Flagged } else { Expect::Anything };
-            classes.push(self.erasure_class(erasures, errors + 1, beyond));
+            let counts = (errors > 0).then_some(0).into_iter().chain([errors, errors + 1]);
+            classes.extend(counts.map(|errors| self.erasure_class(erasures, errors)));
         }
-        classes.push(self.erasure_class(count + 1, 0, Expect::Flagged));
+        classes.push(self.erasure_class(count + 1, 0));
         classes
     }
 }

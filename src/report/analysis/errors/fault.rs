@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use clap::ValueEnum;
 use itertools::Itertools;
 
-use crate::codes::{Code, Codec, Guarantee, Levels};
+use crate::codes::{Code, Codec, Expect, Guarantee, Levels, Promises};
 use crate::math::Bits;
 
 /// The most bits, symbols or erasures in one pattern. Only a burst can be longer.
@@ -72,18 +72,13 @@ impl fmt::Display for Fault {
     }
 }
 
-/// What the guarantee says of all patterns of one fault and size.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Promise {
-    Corrected,
-    NeverSilent,
-    Nothing,
-}
-
 /// A code, as far as faults see it. A unit is what its guarantee counts as one error.
 pub struct Target<'a> {
     pub code: &'a dyn Code,
     pub guarantee: Guarantee,
+    promises: Promises<'a>,
+    /// If the units are not the code's own, the most of its own that one of them touches.
+    own_units_touched: Option<usize>,
     pub levels: Option<Levels>,
     pub bits: usize,
     pub unit_bits: usize,
@@ -101,6 +96,8 @@ impl<'a> Target<'a> {
         Self {
             code,
             guarantee: code.guarantee(),
+            promises: Promises::of(code),
+            own_units_touched: None,
             levels: code.levels(),
             bits: shape.read_bits,
             unit_bits,
@@ -118,10 +115,8 @@ impl<'a> Target<'a> {
             return self;
         }
         let own_units = |start: usize| (start % self.unit_bits + width).div_ceil(self.unit_bits);
-        let reach = (0..self.bits).step_by(width).map(own_units).max().unwrap_or(1);
-        let detects = self.guarantee.detects / reach;
         Self {
-            guarantee: Guarantee { corrects: 0, detects, erasures: 0, ..self.guarantee },
+            own_units_touched: (0..self.bits).step_by(width).map(own_units).max(),
             unit_bits: width,
             units: self.bits.div_ceil(width),
             is_bounded_distance: false,
@@ -208,29 +203,27 @@ impl<'a> Target<'a> {
         sizes.into_iter().map(|size| size.min(most).max(least)).sorted().dedup().collect()
     }
 
-    /// Whether every pattern has more wrong units than the code corrects.
-    pub fn exceeds_correction(&self, fault: Fault, size: usize) -> bool {
-        let fewest_wrong_units = match fault {
-            Fault::Bits => size.div_ceil(self.unit_bits),
-            Fault::Symbols | Fault::OneBitSymbols | Fault::EqualSymbols => size,
-            _ => 1,
-        };
-        fewest_wrong_units > self.guarantee.corrects
-    }
-
-    pub fn promise(&self, fault: Fault, size: usize) -> Promise {
+    /// What the guarantee says of all patterns of one fault and size.
+    pub fn expect(&self, fault: Fault, size: usize) -> Expect {
         use Fault::*;
-        let Guarantee { corrects, detects, erasures, .. } = self.guarantee;
-        let most_wrong_units = match fault {
-            Bits | Symbols | OneBitSymbols | EqualSymbols | Shifts => size,
-            Burst => (size - 1).div_ceil(self.unit_bits) + 1,
-            Erasures | OneCluster | TwoClusters | ThreeClusters if size <= erasures => 0,
-            _ => return Promise::Nothing,
+        // The fewest and the most wrong units that a pattern has, and its erased ones.
+        let (fewest, most, erased) = match fault {
+            Bits => (size.div_ceil(self.unit_bits), size, 0),
+            Burst => (1, (size - 1).div_ceil(self.unit_bits) + 1, 0),
+            Symbols | OneBitSymbols | EqualSymbols | Shifts => (size, size, 0),
+            Erasures | OneCluster | TwoClusters | ThreeClusters => (0, 0, size),
+            ErasuresAndError => (1, 1, size),
+            DownwardShifts | LongShift | Address => return Expect::Anything,
         };
-        match most_wrong_units {
-            wrong if wrong <= corrects => Promise::Corrected,
-            wrong if wrong <= detects => Promise::NeverSilent,
-            _ => Promise::Nothing,
+        let at_best = fewest.saturating_sub(self.promises.unread_positions());
+        let at_worst = most * self.own_units_touched.unwrap_or(1);
+        match self.promises.expect(at_worst, erased) {
+            Expect::Anything => Expect::Anything,
+            _ if self.own_units_touched.is_some() => Expect::NeverWrong,
+            Expect::Flagged if self.promises.expect(at_best, erased) != Expect::Flagged => {
+                Expect::NeverWrong
+            }
+            expect => expect,
         }
     }
 }

@@ -24,11 +24,11 @@ pub use rate::{Bounds, Failure};
 pub use table::{LargeCounts, outcome_table};
 pub use tally::{CONFIDENCE, Method, Outcome, Tally};
 
-use self::fault::{Promise, Target};
+use self::fault::Target;
 use self::patterns::Patterns;
 use self::probe::Probe;
 use self::weights::Weights;
-use crate::codes::Codec;
+use crate::codes::{Codec, Expect};
 
 /// The work of one row when no budget is given, in about nanoseconds of one core.
 const ALLOWANCE: u64 = 64_000_000;
@@ -114,7 +114,7 @@ impl<'a> Analyzer<'a> {
     }
 
     fn by_best_method(&mut self, fault: Fault, size: usize) -> Tally {
-        let promise = self.target.promise(fault, size);
+        let expect = self.target.expect(fault, size);
         let (mut counts, method) = self.exactly(fault, size).unwrap_or_else(|| {
             let patterns = Patterns::new(&self.target, fault, size);
             let counts = self.probe.sample(&patterns, self.budget(&patterns), self.sampling.seed);
@@ -125,7 +125,7 @@ impl<'a> Analyzer<'a> {
             let passed = std::mem::take(&mut counts[Outcome::Corrected as usize]);
             counts[Outcome::Undetected as usize] += passed;
         }
-        Tally { fault, size, method, counts, promise }
+        Tally { fault, size, method, counts, expect }
     }
 
     fn exactly(&mut self, fault: Fault, size: usize) -> Option<([BigUint; 4], Method)> {
@@ -139,13 +139,9 @@ impl<'a> Analyzer<'a> {
             let counts = self.probe.enumerate(&patterns, total);
             return Some((counts.map(Into::into), Method::Enumerated));
         }
-        let is_bounded = target.is_bounded_distance;
-        let is_in_units = fault == target.guaranteed_fault();
-        let certain = match target.promise(fault, size) {
-            Promise::Corrected => Some(Outcome::Corrected),
-            Promise::NeverSilent if is_bounded && target.exceeds_correction(fault, size) => {
-                Some(Outcome::Flagged)
-            }
+        let certain = match target.expect(fault, size) {
+            Expect::Flagged => Some(Outcome::Flagged),
+            expect if expect.is_right() => Some(Outcome::Corrected),
             _ => None,
         };
         if let Some(outcome) = certain {
@@ -153,7 +149,7 @@ impl<'a> Analyzer<'a> {
             counts[outcome as usize] = total;
             return Some((counts, Method::Guaranteed));
         }
-        if !(is_bounded && is_in_units) {
+        if !target.is_bounded_distance || fault != target.guaranteed_fault() {
             return None;
         }
         let weights = self.weights.get_or_insert_with(|| Weights::of(target)).as_ref()?;

@@ -3,7 +3,6 @@
 use itertools::Itertools;
 use statrs::function::factorial::ln_binomial;
 
-use super::fault::Promise;
 use super::{Analyzer, CONFIDENCE, Fault, MAX_SIZE, Method};
 
 /// The most sizes of a fault that are counted for one rate.
@@ -44,8 +43,7 @@ impl Analyzer<'_> {
     /// with this probability. The sizes are counted from the likeliest down.
     pub fn failure(&mut self, fault: Fault, rate: f64) -> Failure {
         let positions = self.target.positions(fault);
-        let harmful =
-            (1..=positions).filter(|&size| self.target.promise(fault, size) != Promise::Corrected);
+        let harmful = (1..=positions).filter(|&size| !self.target.expect(fault, size).is_right());
         let chances = harmful.map(|size| (size, binomial_chance(positions, size, rate)));
         let mut left = chances.sorted_by(|a, b| a.1.total_cmp(&b.1)).collect_vec();
         let chance_of = |sizes: &[(usize, f64)]| sizes.iter().fold(0.0, |sum, size| sum + size.1);

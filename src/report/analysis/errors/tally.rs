@@ -6,7 +6,8 @@ use num_bigint::BigUint;
 use statrs::function::erf::erf_inv;
 
 use super::Bounds;
-use super::fault::{Fault, Promise};
+use super::fault::Fault;
+use crate::codes::Expect;
 
 /// Of every interval that is printed.
 pub const CONFIDENCE: f64 = 0.95;
@@ -58,7 +59,7 @@ pub struct Tally {
     pub method: Method,
     /// In the order of [`Outcome::ALL`].
     pub counts: [BigUint; 4],
-    pub(super) promise: Promise,
+    pub(super) expect: Expect,
 }
 
 impl Tally {
@@ -69,12 +70,12 @@ impl Tally {
     /// The share of patterns that give wrong data without `uncorrectable_o`.
     pub fn silent(&self, confidence: f64) -> Bounds {
         let [_, _, miscorrected, undetected] = &self.counts;
-        self.share(&(miscorrected + undetected), self.promise != Promise::Nothing, confidence)
+        self.share(&(miscorrected + undetected), self.expect != Expect::Anything, confidence)
     }
 
     pub fn flagged(&self, confidence: f64) -> Bounds {
         let count = &self.counts[Outcome::Flagged as usize];
-        self.share(count, self.promise == Promise::Corrected, confidence)
+        self.share(count, self.expect.is_right(), confidence)
     }
 
     fn share(&self, count: &BigUint, is_ruled_out: bool, confidence: f64) -> Bounds {

@@ -145,6 +145,33 @@ fn counts_that_were_not_simulated_equal_the_enumerated_ones() {
 }
 
 #[test]
+fn what_the_header_guarantees_is_never_sampled() {
+    use Outcome::{Corrected, Flagged};
+    let rs = "rs --data-symbols 12 --symbol-bits 8 --correct 2 --erasures";
+    for (arguments, fault, size, outcome) in [
+        (rs, Fault::ErasuresAndError, 2, Some(Corrected)),
+        (rs, Fault::ErasuresAndError, 3, Some(Flagged)),
+        (rs, Fault::ErasuresAndError, 4, None),
+        (rs, Fault::Erasures, 5, Some(Flagged)),
+        (
+            "evenodd --prime 3 --redundancy 2 --symbol-bits 1",
+            Fault::ErasuresAndError,
+            1,
+            Some(Flagged),
+        ),
+        ("hsiao --data-bits 16 --flags fast", Fault::Bits, 2, Some(Flagged)),
+        ("hsiao --data-bits 4 --interleave 2", Fault::Symbols, 2, None),
+    ] {
+        let codec = codec(arguments);
+        let tally = analyzer(&codec, 16).count(fault, size).unwrap();
+        let certain = Outcome::ALL.into_iter().find(|&outcome| {
+            tally.method == Method::Guaranteed && tally.counts[outcome as usize] == tally.total()
+        });
+        assert_eq!(certain, outcome, "{arguments}: {fault} {size}");
+    }
+}
+
+#[test]
 fn intervals_hold_the_exact_share_as_often_as_they_claim() {
     let codec = codec("rs --data-symbols 5 --symbol-bits 3 --correct 1 --erasures");
     let mut walking = analyzer(&codec, 1 << 20);
@@ -154,7 +181,7 @@ fn intervals_hold_the_exact_share_as_often_as_they_claim() {
         let holds = |&seed: &u64| {
             let counts = walking.probe.sample(&patterns, 2100, seed).map(Into::into);
             let tally =
-                Tally { fault, size, method: Method::Sampled, counts, promise: Promise::Nothing };
+                Tally { fault, size, method: Method::Sampled, counts, expect: Expect::Anything };
             let bounds = tally.silent(CONFIDENCE);
             (bounds.at_least..=bounds.at_most).contains(&exact)
         };

@@ -128,7 +128,7 @@ impl Code for CustomCode {
         let Guarantee { corrects, detects, .. } = self.guarantee;
         let matters =
             |count: usize| [1, corrects, detects].iter().any(|at| at.abs_diff(count) <= 2);
-        let classes = ErrorClass::for_symbol_errors(self.shape(), &self.guarantee);
+        let classes = ErrorClass::for_symbol_errors(self);
         (1..).zip(classes).filter(|&(count, _)| matters(count)).map(|(_, class)| class).collect()
     }
 }

@@ -129,7 +129,7 @@ impl Code for AdjacentErrorCode {
                 trial.word.flip(low);
                 trial.word.flip(low + 1);
             });
-        let mut classes = ErrorClass::for_symbol_errors(self.shape(), &self.guarantee());
+        let mut classes = ErrorClass::for_symbol_errors(self);
         classes.insert(1, ErrorClass { essential: true, ..adjacent });
         classes
     }
