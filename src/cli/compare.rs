@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::Answer;
 use super::output::{Document, Format};
-use crate::codes::candidates::Need;
+use crate::codes::Need;
 use crate::report::compare::Comparison;
 use crate::report::plot::comparison_svg;
 use crate::report::synth::SynthOptions;

@@ -66,9 +66,9 @@ impl Report {
         document.tables.extend(costs::by_pipeline_stage(modules));
         document.tables.extend(costs::by_block(&design.manifest.blocks));
         document.tables.extend(costs::blocks_by_stage(&design.manifest.blocks));
-        document
-            .tables
-            .extend(design.subject.code().into_iter().flat_map(|code| code.report_tables(modules)));
+        if let Some((family, code)) = design.spec.code_family().zip(design.subject.code()) {
+            document.tables.extend((family.report_tables)(code, modules));
+        }
         if self.synthesis.is_wanted() || self.target.is_some() {
             let plan = self.synthesis.plan(self.target)?;
             let figures = plan.measure(&design)?;

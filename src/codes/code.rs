@@ -1,5 +1,6 @@
 //! The one trait through which the rest of the tool sees a code.
 
+use std::any::Any;
 use std::fmt;
 
 use anyhow::Result;
@@ -8,16 +9,15 @@ use serde::{Deserialize, Serialize};
 
 use super::ErrorClass;
 use super::claims::{Claims, LinearClaims};
-use crate::hardware::netlist::{Builder, ModuleCost, Net};
+use crate::hardware::netlist::{Builder, Net};
 use crate::hardware::top_module::TopModule;
 use crate::math::{BitMatrix, Bits};
-use crate::support::table::Table;
 
 /// A code with its parameters fixed.
 ///
 /// `encode` and `decode` are the reference model. They are written from the mathematics, share no
 /// logic with the circuits, and define every output for every input.
-pub trait Code: AsCode + Send + Sync {
+pub trait Code: Any + AsCode + Send + Sync {
     fn shape(&self) -> Shape;
 
     fn guarantee(&self) -> Guarantee;
@@ -60,6 +60,11 @@ pub trait Code: AsCode + Send + Sync {
         None
     }
 
+    /// For a wrapper that only inverts stored bits, the code inside.
+    fn before_inversion(&self) -> Option<&dyn Code> {
+        None
+    }
+
     fn encode(&self, data: &Bits) -> Bits;
 
     /// `erased` has [`Shape::erasure_bits`] bits, which may be none.
@@ -90,10 +95,13 @@ pub trait Code: AsCode + Send + Sync {
     fn extra_modules(&self) -> Vec<TopModule<'_>> {
         Vec::new()
     }
+}
 
-    /// The family's own tables in the report.
-    fn report_tables(&self, _modules: &[ModuleCost]) -> Vec<Table> {
-        Vec::new()
+impl dyn Code {
+    /// The family's own type, for what is about that family alone. It looks through an inversion,
+    /// which leaves a code's structure as it is, but not through interleaving.
+    pub fn downcast<C: Code>(&self) -> Option<&C> {
+        (self as &dyn Any).downcast_ref().or_else(|| self.before_inversion()?.downcast())
     }
 }
 

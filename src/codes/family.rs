@@ -6,7 +6,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::Code;
+use super::{Code, Need, Offer};
+use crate::hardware::netlist::ModuleCost;
+use crate::support::table::Table;
 
 /// A family's parameters. One struct gives its flags, its help and its keys in the manifest.
 ///
@@ -20,6 +22,22 @@ pub trait Parameters: Args + Serialize + DeserializeOwned {
     const GUARANTEE: &'static str;
     /// The arguments of a typical, small design. Tests generate and verify it.
     const EXAMPLE: &'static str;
+    /// The arguments of strict designs with at least 100 possible single-gate faults, whose inputs
+    /// are few enough to try them all. Tests hold the prover against brute force on them.
+    #[cfg_attr(not(test), allow(dead_code))]
+    const TINY_DESIGNS: &'static [&'static str];
+    /// Every option, with the values from which tests draw it: a range such as `0..40`,
+    /// alternatives such as `strict|fast`, or none for a switch. A `?` before an option leaves it
+    /// out of most draws. The values reach a little past what is valid.
+    const TEST_RANGES: &'static str;
+
+    /// What `compare` should try for this need, or why the family has nothing for it.
+    fn candidates(need: &Need) -> Offer;
+
+    /// The family's own tables in `report`. `code` has its memory options applied.
+    fn report_tables(_code: &dyn Code, _modules: &[ModuleCost]) -> Vec<Table> {
+        Vec::new()
+    }
 
     /// The parameters as the manifest keeps them, where one design can be asked for in several
     /// ways.
@@ -37,6 +55,11 @@ pub struct Family {
     pub about: &'static str,
     pub guarantee: &'static str,
     pub example: &'static str,
+    #[cfg(test)]
+    pub tiny_designs: &'static [&'static str],
+    pub test_ranges: &'static str,
+    pub candidates: fn(&Need) -> Offer,
+    pub report_tables: fn(&dyn Code, &[ModuleCost]) -> Vec<Table>,
     pub add_flags: fn(Command) -> Command,
     /// The parameters on a command line, as a JSON object.
     pub read_flags: fn(&ArgMatches) -> Result<Value>,
@@ -52,6 +75,11 @@ impl Family {
             about: P::ABOUT,
             guarantee: P::GUARANTEE,
             example: P::EXAMPLE,
+            #[cfg(test)]
+            tiny_designs: P::TINY_DESIGNS,
+            test_ranges: P::TEST_RANGES,
+            candidates: P::candidates,
+            report_tables: P::report_tables,
             add_flags: P::augment_args,
             read_flags: |matches| {
                 Ok(serde_json::to_value(P::from_arg_matches(matches)?.resolved()?)?)

@@ -1,6 +1,5 @@
-//! The code families. Nothing outside this module knows one from another.
+//! The code families, and the trait through which the rest of the tool sees them.
 
-pub mod candidates;
 pub mod claims;
 mod code;
 mod errors;
@@ -8,6 +7,7 @@ mod family;
 mod generator;
 mod memory;
 mod modules;
+mod need;
 mod promises;
 
 pub mod families;
@@ -22,4 +22,5 @@ pub use family::{Family, Parameters};
 pub use generator::{Generator, data_bit_at_each_position};
 pub use memory::{AddressFold, Codec, Inverted, MemoryOptions};
 pub use modules::{decoder_module, encoder_module};
+pub use need::{Candidate, Need, Offer};
 pub use promises::Promises;

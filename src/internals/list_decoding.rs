@@ -20,9 +20,10 @@ impl Trials {
     /// `count` random codewords of `gen ARGUMENTS`, each with `errors` wrong symbols.
     pub fn new(arguments: &str, radius: usize, errors: usize, count: usize) -> Result<Self> {
         let spec = Spec::from_arguments(arguments.split_whitespace())?;
-        let form = EvaluationForm::of_spec(&spec.to_json())?.context("the family is not rs")?;
-        let (subject, decoder) = (spec.subject()?, ListDecoder::new(&form, &[])?);
+        let subject = spec.subject()?;
         let code: &dyn Code = subject.code().context("the spec is no code")?;
+        let form = EvaluationForm::of(code).context("the family is not rs")?;
+        let decoder = ListDecoder::new(&form, &[])?;
         let mut rng = Rng::with_seed(errors as u64);
         let damaged = |_| {
             let mut word = decoder.symbols_of(&code.random_clean_word(&mut rng).0);

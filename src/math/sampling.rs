@@ -76,6 +76,12 @@ impl Draw {
         chosen
     }
 
+    /// `k` numbers below `n` that form exactly `runs` runs of neighbours, ascending.
+    pub fn subset_in_runs(&mut self, n: usize, k: usize, runs: usize) -> Vec<usize> {
+        let breaks = self.subset(k - 1, runs - 1);
+        place_runs(k, &breaks, &self.subset(n - k + 1, runs))
+    }
+
     /// Any word of this width.
     pub fn word(&mut self, width: usize) -> Bits {
         match self.digit(word_count(width)) {
@@ -96,6 +102,13 @@ impl Draw {
             }
         }
     }
+}
+
+/// `k` numbers in runs, which end after those with the indices in `breaks`. Each run has its entry
+/// of `left_out_below` numbers below it that are in no run. Both lists are ascending.
+pub fn place_runs(k: usize, breaks: &[usize], left_out_below: &[usize]) -> Vec<usize> {
+    let number = |index| index + left_out_below[breaks.partition_point(|&after| after < index)];
+    (0..k).map(number).collect()
 }
 
 fn word_count(width: usize) -> Option<u128> {

@@ -21,26 +21,7 @@ use crate::math::Bits;
 
 const FAULTS: usize = 100;
 
-const DESIGNS: [&str; 16] = [
-    "hsiao --data-bits 8 --corrected-code",
-    "hsiao --data-bits 3 --interleave 2 --address-bits 2",
-    "parity --data-bits 14",
-    "hamming --data-bits 8 --extended --invert",
-    "sec-daec --data-bits 8",
-    "custom --matrix MATRIX",
-    "bch --data-bits 7 --correct 2",
-    "rs --data-symbols 2 --symbol-bits 3 --correct 1 --erasures",
-    "gtb --data-symbols 4 --symbol-bits 2 --correct 1 --construction hamming",
-    "olsc --data-bits 4 --correct 2",
-    "rc --prime 3 --data-columns 1 --symbol-bits 1",
-    "evenodd --prime 3 --redundancy 2 --symbol-bits 1",
-    "cyclic-mds --prime 5 --redundancy 2 --symbol-bits 1",
-    "alm --cells 4 --levels 6 --magnitude 2 --correct 1",
-    "alm --cells 7 --levels 4 --magnitude 1 --correct 1",
-    "dpe --rows 2 --data-columns 3 --levels 2 --correct 1",
-];
-
-/// Check bits among the data.
+/// What stands for `h.txt` in a design: a matrix with check bits among the data.
 const MATRIX: &str = "101010101010\n011001100110\n000111100001\n000000011111\n";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -189,7 +170,7 @@ fn mutate(arguments: &str) -> (usize, usize) {
     fs::write(&matrix, MATRIX).unwrap();
     let words = arguments
         .split(' ')
-        .map(|word| if word == "MATRIX" { matrix.to_str().unwrap() } else { word });
+        .map(|word| if word == "h.txt" { matrix.to_str().unwrap() } else { word });
     crate::generate(words).unwrap().write_to(&folder).unwrap();
 
     let (design, deadline) = (Stored::open(folder.path()).unwrap(), Deadline::after(Duration::MAX));
@@ -230,12 +211,15 @@ fn mutate(arguments: &str) -> (usize, usize) {
 
 #[test]
 fn each_fault_is_refuted_exactly_if_brute_force_finds_it_harmful() {
-    for family in families() {
-        assert!(DESIGNS.iter().any(|design| design.split(' ').next() == Some(family.name)));
-    }
     let mut report = String::from("\nfaults  refuted  harmless  caught by the testbench\n");
-    for design in DESIGNS {
-        let (refuted, caught) = mutate(design);
+    for family in families() {
+        assert!(!family.tiny_designs.is_empty(), "{} has no tiny design", family.name);
+    }
+    let designs = families().flat_map(|family| {
+        family.tiny_designs.iter().map(|arguments| format!("{} {arguments}", family.name))
+    });
+    for design in designs {
+        let (refuted, caught) = mutate(&design);
         assert!(refuted > FAULTS / 4, "{design}");
         report += &format!(
             "{FAULTS:6} {refuted:8} {:9} {caught:4} of {refuted:3}  {design}\n",

@@ -1,6 +1,7 @@
-//! docs/limits.md is true: each limit is taken, and what lies past it is refused at once.
+//! The limits in docs/limits.md and on the families' pages are true: each is taken, and what lies
+//! past it is refused at once.
 
-use std::fs::File;
+use std::fs::{self, File};
 
 use itertools::Itertools;
 
@@ -8,7 +9,7 @@ use crate::commands::{CommandOption, options_of};
 use crate::families::{examples, sandbox_with_matrix};
 use crate::support::{Run, Sandbox};
 
-const PAGE: &str = include_str!("../../docs/limits.md");
+const HEADING: &str = "| command | option | least | most | with | rule |";
 const ABSURD: [u128; 2] = [1 << 32, u64::MAX as u128];
 
 /// The name is checked after the parameters and before the costly work.
@@ -24,7 +25,14 @@ struct Limit {
 }
 
 fn limits() -> Vec<Limit> {
-    let rows = PAGE.lines().skip_while(|line| !line.starts_with("|--")).skip(1);
+    let paths = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/docs")).unwrap();
+    let paths = paths.map(|entry| entry.unwrap().path()).sorted();
+    let pages = paths.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
+    let pages = pages.map(|path| fs::read_to_string(path).unwrap()).collect_vec();
+    let rows = pages.iter().flat_map(|page| {
+        let rows = page.lines().skip_while(|&line| line != HEADING).skip(2);
+        rows.take_while(|line| line.starts_with('|'))
+    });
     let limit = |row: &str| {
         let cells = row.split('|').map(|cell| cell.trim().replace('`', "")).collect_vec();
         let number = |cell: &str| cell.replace(',', "").parse().ok();
@@ -36,7 +44,7 @@ fn limits() -> Vec<Limit> {
             with: cells[5].clone(),
         }
     };
-    rows.take_while(|line| line.starts_with('|')).map(limit).collect()
+    rows.map(limit).collect()
 }
 
 fn most(option: &str) -> usize {
@@ -116,7 +124,7 @@ fn every_size_of_every_family_has_a_row_and_no_product_of_sizes_overflows() {
         assert!(!sizes.is_empty(), "{command}");
         for size in &sizes {
             let is_listed = limits.iter().any(|row| row.command == command && row.option == *size);
-            assert!(is_listed, "docs/limits.md has no row for {command} {size}");
+            assert!(is_listed, "no page in docs/ has a limit for {command} {size}");
         }
         for value in ABSURD {
             let all = sizes.iter().map(|size| format!("{size} {value}")).join(" ");

@@ -5,6 +5,7 @@
 use std::cell::Cell;
 
 use itertools::Itertools;
+use parityforge::internals::family_ranges;
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
@@ -18,54 +19,7 @@ const DEFAULT_CASES: u32 = 2;
 /// A family that needs more draws than this for each design is hardly being tested.
 const DRAWS_FOR_A_DESIGN: u32 = 10;
 
-/// Options with their values: a range, alternatives, or none for a switch. A `?` leaves the option
-/// out of most draws. The values reach a little past what is valid.
-const FAMILIES: &[(&str, &str)] = &[
-    ("hsiao", "--data-bits 0..40, ?--construction recursive|tuned-v1, ?--flags strict|fast"),
-    ("parity", "--data-bits 0..70"),
-    ("hamming", "--data-bits 0..40, ?--symbol-bits 0..4, ?--extended, ?--flags strict|fast"),
-    ("sec-daec", "--data-bits 0..40"),
-    (
-        "custom",
-        "--matrix h.txt, ?--transpose, ?--correct 0..2, ?--flags strict|fast, \
-         ?--invert-mask 0..9, ?--check-positions 0-3|0-4|1-6|2-8",
-    ),
-    ("bch", "--data-bits 0..20, --correct 0..4, ?--extended"),
-    (
-        "rs",
-        "--data-symbols 0..6, --symbol-bits 2..6, --correct 1..3, ?--detect 1..5, ?--erasures, \
-         ?--poly b|0xd|13|19|0x25|15, ?--first-root 0..15",
-    ),
-    (
-        "gtb",
-        "--data-symbols 0..12, --symbol-bits 0..5, --correct 1..3, ?--extra-blocks 0..2, \
-         ?--construction rs|hamming, ?--base-dimension 1..3, ?--erasures",
-    ),
-    ("olsc", "--data-bits 0..30, --correct 0..4"),
-    ("rc", "--prime 3|4|5|7, --symbol-bits 1..3, ?--data-columns 0..8, ?--erased 0|1,4|0,2,3|2,2"),
-    (
-        "evenodd",
-        "--prime 2|3|5|7, --redundancy 2..4, --symbol-bits 1..3, ?--data-columns 0..6, \
-         ?--erased 0|1,4|0,2,3|9",
-    ),
-    (
-        "cyclic-mds",
-        "--prime 3|5|7|11|13, --redundancy 2|2|3|4, --symbol-bits 1..2, ?--quasi-cyclic, \
-         ?--erased 0|1,3|0,2,3",
-    ),
-    (
-        "alm",
-        "--cells 1..14, --levels 2..17, --magnitude 1..3, --correct 0..3, ?--systematic, \
-         ?--symmetric 0..2, ?--inner hsiao|hamming|bch|repetition, ?--modulus 2..5",
-    ),
-    (
-        "dpe",
-        "--rows 0..6, --data-columns 1..6, --levels 2..8, --correct 0..3, ?--detect 1..5, \
-         ?--metric l1|hamming|hamming, ?--max-error 0..4, ?--erasures, \
-         ?--scheme parity|single|double|large-alphabet|recursive",
-    ),
-];
-
+/// As the families state their own options: see `Parameters::TEST_RANGES`.
 const OPTIMISER: &str = "--effort 0|0|1, ?--goal balanced|area|delay, ?--target asic|lut4|lut6, \
     ?--seed 0..9, ?--pipeline 0..4, ?--handshake valid|ready, ?--reset async-low|sync-high";
 
@@ -132,7 +86,7 @@ fn generates_or_refuses(command: &str, rules: &[&'static str]) {
 
 #[test]
 fn every_family_generates_or_refuses() {
-    for (family, rules) in FAMILIES {
+    for (family, rules) in family_ranges() {
         generates_or_refuses(&format!("gen {family}"), &[rules, OPTIMISER, MEMORY]);
     }
 }
@@ -147,7 +101,7 @@ fn every_option_of_every_family_is_drawn() {
     const NO_PART_OF_A_DESIGN: &str = "--help --name --output --check --format";
     for example in examples() {
         let family = example.split(' ').next().unwrap();
-        let rules = FAMILIES.iter().find(|known| known.0 == family).expect(family).1;
+        let rules = family_ranges().find(|known| known.0 == family).expect(family).1;
         let drawn = [rules, OPTIMISER, MEMORY, NO_PART_OF_A_DESIGN].join(" ");
         let drawn = drawn.split([' ', ',', '?']).collect_vec();
         for option in options_of(&format!("gen {family}")) {

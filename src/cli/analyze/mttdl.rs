@@ -1,6 +1,6 @@
 //! `analyze mttdl`: the mean time to data loss of an array code.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
@@ -63,9 +63,16 @@ impl Mttdl {
         let repair = 1.0 / hours("--mttr-hours", self.mttr_hours)?;
         let clustering =
             self.cluster_hours.map(|time| hours("--cluster-hours", time)).transpose()?;
+        let (design, rc);
         let code = match (&self.dir, self.prime) {
-            (Some(dir), _) => stored_code(dir)?,
-            (None, prime) => array::rc(prime.unwrap_or_default(), self.data_columns)?,
+            (Some(dir), _) => {
+                design = Stored::open(dir)?;
+                array_code(&design)?
+            }
+            (None, prime) => {
+                rc = array::rc(prime.unwrap_or_default(), self.data_columns)?;
+                &rc
+            }
         };
         let (census, columns) = (&code.census, code.array.column_count());
 
@@ -102,10 +109,9 @@ impl Mttdl {
     }
 }
 
-fn stored_code(dir: &Path) -> Result<ArrayCode> {
-    let design = Stored::open(dir)?;
+fn array_code(design: &Stored) -> Result<&ArrayCode> {
     let name = &design.manifest.name;
-    let Some(code) = array::from_spec(&design.spec.to_json())? else {
+    let Some(code) = design.subject.code().and_then(|code| code.downcast::<ArrayCode>()) else {
         let families = array::FAMILIES.iter().map(|family| family.name).join(", ");
         let remedy = format!("name a design of one of {families}, or give --prime for an rc code");
         return Err(refusal(format!("{name} is no array code"), remedy));

@@ -7,10 +7,9 @@ use crate::codes::claims::Claims;
 use crate::codes::{
     Code, Datasheet, Decoded, DecoderNets, ErrorClass, Expect, Guarantee, Shape, Status, Trial,
 };
-use crate::hardware::netlist::{Builder, ModuleCost, Net};
+use crate::hardware::netlist::{Builder, Net};
 use crate::hardware::top_module::TopModule;
 use crate::math::{BitMatrix, Bits};
-use crate::support::table::Table;
 
 /// A longer mask would not fit on a line of the header. The manifest has it.
 const MAX_SHOWN_BITS: usize = 256;
@@ -86,6 +85,10 @@ impl Code for Inverted {
             guarantee.statement += " The all-one word is the codeword of all-one data.";
         }
         guarantee
+    }
+
+    fn before_inversion(&self) -> Option<&dyn Code> {
+        Some(&*self.code)
     }
 
     fn is_bounded_distance(&self) -> bool {
@@ -175,9 +178,5 @@ impl Code for Inverted {
     /// They work on differences between words, which a mask leaves alone.
     fn extra_modules(&self) -> Vec<TopModule<'_>> {
         self.code.extra_modules()
-    }
-
-    fn report_tables(&self, modules: &[ModuleCost]) -> Vec<Table> {
-        self.code.report_tables(modules)
     }
 }

@@ -152,6 +152,11 @@ impl Spec {
     }
 
     /// Checks the parameters and constructs what they describe.
+    /// `None` for an XOR network.
+    pub fn code_family(&self) -> Option<&'static Family> {
+        find_family(&self.family).ok()
+    }
+
     pub fn subject(&self) -> Result<Subject> {
         self.options.check()?;
         if self.family == LinearMap::FAMILY {

@@ -4,8 +4,7 @@ use anyhow::{Context, Error, Result};
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use crate::codes::candidates::{Candidate, Need, offer};
-use crate::codes::{Family, families};
+use crate::codes::{Candidate, Family, Need, families};
 use crate::design::spec::{Spec, Subject};
 use crate::support::error::{Refusal, refusal};
 
@@ -47,11 +46,10 @@ impl Field {
         if field.contenders.is_empty() { Err(unmet(need)) } else { Ok(field) }
     }
 
-    fn of_family(&Family { name: family, .. }: &Family, need: &Need) -> Result<Self> {
+    fn of_family(&Family { name: family, candidates, .. }: &Family, need: &Need) -> Result<Self> {
         let mut field = Self::default();
         let mut leave_out = |label, reason| field.left_out.push(LeftOut { label, reason });
-        let offer = offer(family, need).with_context(|| format!("cannot compare {family}"))?;
-        let candidates = offer.unwrap_or_else(|reason| {
+        let candidates = candidates(need).unwrap_or_else(|reason| {
             leave_out(family.into(), reason.into());
             Vec::new()
         });
@@ -89,7 +87,7 @@ fn admit(candidate: &Candidate, need: &Need) -> Result<Contender> {
 
 fn can_be_met(need: &Need) -> bool {
     families().any(|family| {
-        let mut candidates = offer(family.name, need).into_iter().flatten().flatten();
+        let mut candidates = (family.candidates)(need).into_iter().flatten();
         candidates.any(|candidate| admit(&candidate, need).is_ok())
     })
 }

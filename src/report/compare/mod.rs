@@ -9,8 +9,7 @@ use anyhow::{Context, Result};
 use rayon::prelude::*;
 
 use self::field::{Contender, Field, LeftOut};
-use crate::codes::Codec;
-use crate::codes::candidates::Need;
+use crate::codes::{Codec, Need};
 use crate::design::spec::Spec;
 use crate::design::{Design, Stored, build_all};
 use crate::hardware::netlist::Cost;
@@ -83,9 +82,17 @@ impl Comparison {
     }
 }
 
+/// Such as "2 bit errors" or "1 wrong 8-bit symbol".
+fn errors(need: &Need, count: usize) -> String {
+    match need.symbol_bits {
+        1 => counted(count, "bit error"),
+        bits => counted(count, &format!("wrong {bits}-bit symbol")),
+    }
+}
+
 /// Such as "corrects 2 bit errors in 512 data bits".
 fn task(need: &Need) -> String {
-    let (corrects, detects) = (need.errors(need.corrects), need.errors(need.detects));
+    let (corrects, detects) = (errors(need, need.corrects), errors(need, need.detects));
     let action = match need.corrects {
         0 => format!("detects {detects}"),
         _ if need.detects > need.corrects => {

@@ -15,7 +15,7 @@ impl Comparison {
              is the share of words with {}{values} that give wrong data without uncorrectable_o. A \
              code is on the Pareto front unless another beats it in one of check bits, total gates, \
              the two depths and silent, and is no worse in the rest.",
-            self.need.errors(self.need.detects + 1)
+            super::errors(&self.need, self.need.detects + 1)
         );
         for entry in self.entries.iter().filter(|entry| entry.padding_bits > 0) {
             let bits = counted(entry.padding_bits, "spare data bit");
@@ -80,7 +80,7 @@ impl Comparison {
             let (at_least, at_most) = interval.unzip();
             row![label, detects, silent.estimate, at_least, at_most, method.as_str()]
         });
-        let errors = self.need.errors(self.need.detects + 1);
+        let errors = super::errors(&self.need, self.need.detects + 1);
         let title = format!("Silent failures with {errors}: exact, or sampled with a 95% interval");
         Table::new("beyond", title, &columns, rows)
     }

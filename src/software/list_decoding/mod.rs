@@ -52,7 +52,7 @@ pub struct List {
 
 /// The code of a design, if list decoding applies to it.
 pub fn reed_solomon_code(design: &Stored) -> Result<EvaluationForm> {
-    EvaluationForm::of_spec(&design.manifest.spec)?.ok_or_else(|| {
+    design.subject.code().and_then(EvaluationForm::of).ok_or_else(|| {
         refusal(
             format!("list decoding is for Reed-Solomon codes, not the {}", design.manifest.title),
             "name a design from `gen rs`; plain `decode` takes every family",

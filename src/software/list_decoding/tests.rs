@@ -30,12 +30,9 @@ struct Fixture {
 impl Fixture {
     fn new(design: &str) -> Self {
         let spec = Spec::from_arguments(design.split_whitespace()).unwrap();
-        let form = EvaluationForm::of_spec(&spec.to_json()).unwrap().unwrap();
-        Self {
-            decoder: ListDecoder::new(&form, &[]).unwrap(),
-            subject: spec.subject().unwrap(),
-            form,
-        }
+        let subject = spec.subject().unwrap();
+        let form = subject.code().and_then(EvaluationForm::of).unwrap();
+        Self { decoder: ListDecoder::new(&form, &[]).unwrap(), subject, form }
     }
 
     /// From the design's encoder, which shares nothing with the list decoder.

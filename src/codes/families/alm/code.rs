@@ -5,12 +5,11 @@ use fastrand::Rng;
 
 use super::inner::{Inner, InnerFamily};
 use super::packing::Group;
-use super::{Alm, circuit, claims, datasheet, model, report, trials};
+use super::{Alm, circuit, claims, datasheet, model, trials};
 use crate::codes::claims::Claims;
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Levels, Shape};
-use crate::hardware::netlist::{Builder, ModuleCost, Net};
+use crate::hardware::netlist::{Builder, Net};
 use crate::math::Bits;
-use crate::support::table::Table;
 
 pub struct CellCode {
     pub spec: Alm,
@@ -147,9 +146,5 @@ impl Code for CellCode {
     fn random_clean_word(&self, rng: &mut Rng) -> (Bits, Bits) {
         let data = trials::random_data(self, rng);
         (self.encode(&data), data)
-    }
-
-    fn report_tables(&self, _modules: &[ModuleCost]) -> Vec<Table> {
-        vec![report::capacity(self), report::inner_codes(self)]
     }
 }

@@ -26,8 +26,10 @@ use serde::{Deserialize, Serialize};
 use self::code::{CellCode, CellFormat};
 use self::inner::{FIELD_ORDERS, Inner, InnerFamily, InnerRequest, Misfit};
 use crate::codes::shared::integer::bits_for;
-use crate::codes::{Code, Family, Parameters};
+use crate::codes::{Code, Family, Need, Offer, Parameters};
+use crate::hardware::netlist::ModuleCost;
 use crate::support::error::{refusal, require_range};
+use crate::support::table::Table;
 use crate::support::text::counted;
 
 pub const FAMILIES: &[Family] = &[Family::of::<Alm>()];
@@ -80,6 +82,21 @@ impl Parameters for Alm {
     const ABOUT: &str = "limited-magnitude flash-cell code";
     const GUARANTEE: &str = "corrects T cells too high by up to L levels";
     const EXAMPLE: &str = "--cells 16 --levels 12 --magnitude 2 --correct 2";
+    const TINY_DESIGNS: &[&str] = &[
+        "--cells 4 --levels 6 --magnitude 2 --correct 1",
+        "--cells 7 --levels 4 --magnitude 1 --correct 1",
+    ];
+    const TEST_RANGES: &str = "--cells 1..14, --levels 2..17, --magnitude 1..3, --correct 0..3, ?--systematic, \
+         ?--symmetric 0..2, ?--inner hsiao|hamming|bch|repetition, ?--modulus 2..5";
+
+    fn candidates(_need: &Need) -> Offer {
+        Err("corrects small shifts of flash levels, not flipped bits")
+    }
+
+    fn report_tables(code: &dyn Code, _modules: &[ModuleCost]) -> Vec<Table> {
+        code.downcast()
+            .map_or(Vec::new(), |code| vec![report::capacity(code), report::inner_codes(code)])
+    }
 
     fn build(&self) -> Result<Box<dyn Code>> {
         Ok(Box::new(self.code()?))

@@ -22,13 +22,6 @@ pub fn cluster_count(columns: &[usize]) -> usize {
     columns.chunk_by(|a, b| a + 1 == *b).count()
 }
 
-/// `size` columns in runs, which end after the columns with the indices in `breaks`. Each run has
-/// its entry of `survivors_below` other columns below it. Both lists are ascending.
-pub fn clustered_columns(size: usize, breaks: &[usize], survivors_below: &[usize]) -> Vec<usize> {
-    let column = |index| index + survivors_below[breaks.partition_point(|&after| after < index)];
-    (0..size).map(column).collect()
-}
-
 impl Census {
     fn without_failures(column_count: usize, redundancy: usize) -> Self {
         Self { column_count, redundancy, failures: Default::default(), first_failure: None }

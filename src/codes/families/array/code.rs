@@ -6,13 +6,12 @@ use super::census::Census;
 use super::cyclic::{Cyclic, Positions, quasi_cyclic_array};
 use super::index_array::IndexArray;
 use super::slopes::Slopes;
-use super::{circuit, datasheet, tables, trials, update};
+use super::{circuit, datasheet, trials, update};
 use crate::codes::claims::{Claims, LinearClaims};
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Shape};
-use crate::hardware::netlist::{Builder, ModuleCost, Net};
+use crate::hardware::netlist::{Builder, Net};
 use crate::hardware::top_module::TopModule;
 use crate::math::Bits;
-use crate::support::table::Table;
 
 pub enum Construction {
     Rc(Slopes),
@@ -144,9 +143,5 @@ impl Code for ArrayCode {
 
     fn extra_modules(&self) -> Vec<TopModule<'_>> {
         vec![update::module(self)]
-    }
-
-    fn report_tables(&self, modules: &[ModuleCost]) -> Vec<Table> {
-        vec![tables::costs(self, modules), tables::patterns(self)]
     }
 }

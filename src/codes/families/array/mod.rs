@@ -14,9 +14,9 @@ mod tables;
 mod trials;
 mod update;
 
-pub use census::{Census, clustered_columns};
+pub use census::Census;
 pub use code::ArrayCode;
-pub use parameters::{from_spec, rc};
+pub use parameters::rc;
 
 use crate::codes::Family;
 use parameters::{CyclicMds, Evenodd, Rc};

@@ -4,15 +4,17 @@ use anyhow::{Error, Result};
 use clap::Args;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 use super::code::{ArrayCode, Construction};
 use super::cyclic::{Cyclic, Positions};
 use super::monomials::{MAX_PRIME, MAX_REDUNDANCY};
 use super::slopes::Slopes;
-use crate::codes::{Code, Parameters};
+use super::tables;
+use crate::codes::{Code, Need, Offer, Parameters};
+use crate::hardware::netlist::ModuleCost;
 use crate::math::is_prime;
 use crate::support::error::{refusal, require_range};
+use crate::support::table::Table;
 
 const MAX_CODE_BITS: usize = 1 << 16;
 
@@ -85,15 +87,7 @@ struct Common {
     erased: Option<Vec<usize>>,
 }
 
-/// The array code of a manifest's spec. `None` if that is of another family.
-pub fn from_spec(spec: &Value) -> Result<Option<ArrayCode>> {
-    Ok(match spec["family"].as_str() {
-        Some(Rc::FAMILY) => Some(Rc::deserialize(spec)?.code()?),
-        Some(Evenodd::FAMILY) => Some(Evenodd::deserialize(spec)?.code()?),
-        Some(CyclicMds::FAMILY) => Some(CyclicMds::deserialize(spec)?.code()?),
-        _ => None,
-    })
-}
+const ONLY_ERASURES: &str = "repairs only erasures, whose places are known";
 
 /// The code of `gen rc`, with one bit in an element.
 pub fn rc(prime: usize, data_columns: Option<usize>) -> Result<ArrayCode> {
@@ -105,6 +99,17 @@ impl Parameters for Rc {
     const ABOUT: &str = "array code for clustered failures";
     const GUARANTEE: &str = "recovers any 3 erased columns, most sets of 4";
     const EXAMPLE: &str = "--prime 11 --data-columns 8 --symbol-bits 2";
+    const TINY_DESIGNS: &[&str] = &["--prime 3 --data-columns 1 --symbol-bits 1"];
+    const TEST_RANGES: &str =
+        "--prime 3|4|5|7, --symbol-bits 1..3, ?--data-columns 0..8, ?--erased 0|1,4|0,2,3|2,2";
+
+    fn candidates(_need: &Need) -> Offer {
+        Err(ONLY_ERASURES)
+    }
+
+    fn report_tables(code: &dyn Code, modules: &[ModuleCost]) -> Vec<Table> {
+        tables::all(code, modules)
+    }
 
     fn build(&self) -> Result<Box<dyn Code>> {
         Ok(Box::new(self.code()?))
@@ -124,6 +129,17 @@ impl Parameters for Evenodd {
     const ABOUT: &str = "EVENODD array code";
     const GUARANTEE: &str = "recovers any 2, 3 or 4 erased columns";
     const EXAMPLE: &str = "--prime 5 --redundancy 4 --symbol-bits 2";
+    const TINY_DESIGNS: &[&str] = &["--prime 3 --redundancy 2 --symbol-bits 1"];
+    const TEST_RANGES: &str = "--prime 2|3|5|7, --redundancy 2..4, --symbol-bits 1..3, ?--data-columns 0..6, \
+         ?--erased 0|1,4|0,2,3|9";
+
+    fn candidates(_need: &Need) -> Offer {
+        Err(ONLY_ERASURES)
+    }
+
+    fn report_tables(code: &dyn Code, modules: &[ModuleCost]) -> Vec<Table> {
+        tables::all(code, modules)
+    }
 
     fn build(&self) -> Result<Box<dyn Code>> {
         Ok(Box::new(self.code()?))
@@ -154,6 +170,17 @@ impl Parameters for CyclicMds {
     const ABOUT: &str = "cyclic lowest-density array code";
     const GUARANTEE: &str = "recovers 2 to 4 columns; the cheapest updates";
     const EXAMPLE: &str = "--prime 13 --redundancy 3 --symbol-bits 2";
+    const TINY_DESIGNS: &[&str] = &["--prime 5 --redundancy 2 --symbol-bits 1"];
+    const TEST_RANGES: &str = "--prime 3|5|7|11|13, --redundancy 2|2|3|4, --symbol-bits 1..2, ?--quasi-cyclic, \
+         ?--erased 0|1,3|0,2,3";
+
+    fn candidates(_need: &Need) -> Offer {
+        Err(ONLY_ERASURES)
+    }
+
+    fn report_tables(code: &dyn Code, modules: &[ModuleCost]) -> Vec<Table> {
+        tables::all(code, modules)
+    }
 
     fn build(&self) -> Result<Box<dyn Code>> {
         Ok(Box::new(self.code()?))

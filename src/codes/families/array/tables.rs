@@ -8,6 +8,10 @@ use crate::codes::Code;
 use crate::hardware::netlist::ModuleCost;
 use crate::support::table::{Table, row};
 
+pub fn all(code: &dyn Code, modules: &[ModuleCost]) -> Vec<Table> {
+    code.downcast().map_or(Vec::new(), |code| vec![costs(code, modules), patterns(code)])
+}
+
 pub fn costs(code: &ArrayCode, modules: &[ModuleCost]) -> Table {
     let (array, data_bits) = (&code.array, code.shape().data_bits as f64);
     let module = |suffix| modules.iter().find(|cost| cost.module.ends_with(suffix));

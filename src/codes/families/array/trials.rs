@@ -2,7 +2,6 @@
 
 use itertools::Itertools;
 
-use super::census::clustered_columns;
 use super::code::ArrayCode;
 use crate::codes::{ErrorClass, Expect, Promises, Trial};
 use crate::math::Bits;
@@ -35,7 +34,7 @@ fn run_time_classes(code: &ArrayCode) -> Vec<ErrorClass<'_>> {
         let is_sure = code.census.recovers_all(size, clusters);
         let expect = if is_sure { Expect::Corrected } else { promises.expect(0, size) };
         ErrorClass::new(label, expect, move |draw, trial| {
-            erase(code, &clustered_pattern(count, size, clusters, draw), draw, trial);
+            erase(code, &draw.subset_in_runs(count, size, clusters), draw, trial);
         })
     };
 
@@ -61,12 +60,6 @@ fn fixed_classes<'a>(code: &'a ArrayCode, columns: &'a [usize]) -> Vec<ErrorClas
         })
     };
     (0..=code.detected_columns() + 1).map(class).collect()
-}
-
-/// `size` of `count` columns in exactly `clusters` runs.
-fn clustered_pattern(count: usize, size: usize, clusters: usize, draw: &mut Draw) -> Vec<usize> {
-    let breaks = draw.subset(size - 1, clusters - 1);
-    clustered_columns(size, &breaks, &draw.subset(count - size + 1, clusters))
 }
 
 fn erase(code: &ArrayCode, columns: &[usize], draw: &mut Draw, trial: &mut Trial) {

@@ -15,7 +15,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::codes::shared::algebraic::{exponent, model::with_roots};
 use crate::codes::shared::binary;
-use crate::codes::{Code, Datasheet, Decoded, DecoderNets, Family, Guarantee, Parameters, Shape};
+use crate::codes::{
+    Code, Datasheet, Decoded, DecoderNets, Family, Guarantee, Need, Offer, Parameters, Shape,
+};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::{BitMatrix, Bits, Element, Field};
 use crate::support::error::require_range;
@@ -48,6 +50,14 @@ impl Parameters for Bch {
     const ABOUT: &str = "binary BCH code";
     const GUARANTEE: &str = "corrects T bit errors; extended, detects T + 1";
     const EXAMPLE: &str = "--data-bits 32 --correct 2 --extended";
+    const TINY_DESIGNS: &[&str] = &["--data-bits 7 --correct 2"];
+    const TEST_RANGES: &str = "--data-bits 0..20, --correct 0..4, ?--extended";
+
+    fn candidates(need: &Need) -> Offer {
+        let plain = format!("--correct {}", need.detects);
+        let extended = format!("--correct {} --extended", need.corrects_if_extended());
+        Ok(need.binary(Self::FAMILY, &[("", &plain), (" extended", &extended)]))
+    }
 
     fn build(&self) -> Result<Box<dyn Code>> {
         require_range("--data-bits", self.data_bits, 1..=MAX_DATA_BITS)?;

@@ -8,7 +8,7 @@ use super::MAX_DATA_BITS;
 use super::symbol::SymbolHamming;
 use super::systematic::matrix_of;
 use crate::codes::shared::secded::{Flags, SingleErrorCode};
-use crate::codes::{Code, Parameters};
+use crate::codes::{Candidate, Code, Need, Offer, Parameters};
 use crate::math::BitMatrix;
 use crate::support::error::{refusal, require_range};
 
@@ -39,6 +39,20 @@ impl Parameters for Hamming {
     const ABOUT: &str = "Hamming code over bits or symbols";
     const GUARANTEE: &str = "corrects 1 error; extended, detects 2";
     const EXAMPLE: &str = "--data-bits 32 --symbol-bits 2";
+    const TINY_DESIGNS: &[&str] = &["--data-bits 8 --extended --invert"];
+    const TEST_RANGES: &str =
+        "--data-bits 0..40, ?--symbol-bits 0..4, ?--extended, ?--flags strict|fast";
+
+    fn candidates(need: &Need) -> Offer {
+        need.check_single_error()?;
+        let mut candidates = need.binary(Self::FAMILY, &[("", ""), (" extended", "--extended")]);
+        let Need { data_bits, symbol_bits, .. } = *need;
+        if symbol_bits > 1 {
+            let arguments = format!("hamming --data-bits {data_bits} --symbol-bits {symbol_bits}");
+            candidates.push(Candidate::new(format!("hamming GF(2^{symbol_bits})"), arguments));
+        }
+        Ok(candidates)
+    }
 
     fn build(&self) -> Result<Box<dyn Code>> {
         self.check()?;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::MAX_DATA_BITS;
 use super::bounded::BoundedDistance;
 use super::systematic::Systematic;
-use crate::codes::{Code, Parameters};
+use crate::codes::{Code, Need, Offer, Parameters};
 use crate::math::{BitMatrix, Bits};
 use crate::support::error::require_range;
 
@@ -24,6 +24,15 @@ impl Parameters for Parity {
     const ABOUT: &str = "even parity";
     const GUARANTEE: &str = "detects any odd number of bit errors";
     const EXAMPLE: &str = "--data-bits 8";
+    const TINY_DESIGNS: &[&str] = &["--data-bits 14"];
+    const TEST_RANGES: &str = "--data-bits 0..70";
+
+    fn candidates(need: &Need) -> Offer {
+        match need.corrects {
+            0 => Ok(need.binary(Self::FAMILY, &[("", "")])),
+            _ => Err("corrects nothing"),
+        }
+    }
 
     fn build(&self) -> Result<Box<dyn Code>> {
         require_range("--data-bits", self.data_bits, 1..=MAX_DATA_BITS)?;

@@ -7,10 +7,9 @@ use super::scheme::Scheme;
 use super::{Dpe, Metric, circuit, claims, datasheet, model, trials};
 use crate::codes::claims::Claims;
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Levels, Shape};
-use crate::hardware::netlist::{Builder, ModuleCost, Net};
+use crate::hardware::netlist::{Builder, Net};
 use crate::math::Bits;
 use crate::support::error::refusal;
-use crate::support::table::{Table, row};
 
 pub struct DotProductCode {
     pub spec: Dpe,
@@ -88,14 +87,5 @@ impl Code for DotProductCode {
                 format!("keep each {}-bit entry below the {levels} levels", self.spec.entry_bits()),
             )),
         }
-    }
-
-    fn report_tables(&self, _modules: &[ModuleCost]) -> Vec<Table> {
-        let rows = self.alternatives.iter().map(|(name, checks)| {
-            let overhead = 100.0 * *checks as f64 / self.spec.data_columns as f64;
-            row![name, checks, overhead, *name == self.scheme.name()]
-        });
-        let columns = ["scheme", "check columns", "overhead percent", "chosen"];
-        vec![Table::new("schemes", "Schemes that meet the guarantee", &columns, rows)]
     }
 }

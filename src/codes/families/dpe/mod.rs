@@ -9,6 +9,7 @@ mod code;
 mod construct;
 mod datasheet;
 mod model;
+mod report;
 mod roots;
 mod scheme;
 mod trials;
@@ -21,9 +22,11 @@ use serde::{Deserialize, Serialize};
 use self::code::DotProductCode;
 use self::scheme::Scheme;
 use crate::codes::shared::integer::{bits_for, symbol_errors};
-use crate::codes::{Code, Family, Parameters};
+use crate::codes::{Code, Family, Need, Offer, Parameters};
+use crate::hardware::netlist::ModuleCost;
 use crate::math::is_prime;
 use crate::support::error::{refusal, require_range};
+use crate::support::table::Table;
 
 pub const FAMILIES: &[Family] = &[Family::of::<Dpe>()];
 
@@ -115,6 +118,18 @@ impl Parameters for Dpe {
     const ABOUT: &str = "code for dot-product engines";
     const GUARANTEE: &str = "corrects T errors in a crossbar's sums";
     const EXAMPLE: &str = "--rows 8 --data-columns 10 --levels 4 --correct 2 --detect 3";
+    const TINY_DESIGNS: &[&str] = &["--rows 2 --data-columns 3 --levels 2 --correct 1"];
+    const TEST_RANGES: &str = "--rows 0..6, --data-columns 1..6, --levels 2..8, --correct 0..3, ?--detect 1..5, \
+         ?--metric l1|hamming|hamming, ?--max-error 0..4, ?--erasures, \
+         ?--scheme parity|single|double|large-alphabet|recursive";
+
+    fn candidates(_need: &Need) -> Offer {
+        Err("protects analog dot products, not stored words")
+    }
+
+    fn report_tables(code: &dyn Code, _modules: &[ModuleCost]) -> Vec<Table> {
+        code.downcast().map(report::schemes).into_iter().collect()
+    }
 
     fn build(&self) -> Result<Box<dyn Code>> {
         Ok(Box::new(self.code()?))

@@ -6,14 +6,13 @@ use super::base::BaseCode;
 use super::distance::{Bound, Regeneration, distance};
 use super::layout::SymbolMatrices;
 use super::locator::{Locator, certain_extra_blocks, least_blocks};
-use super::{Gtb, circuit, classes, estimate, model};
+use super::{Gtb, circuit, classes, model};
 use crate::codes::claims::{Claims, LinearClaims};
 use crate::codes::{
     Code, Datasheet, Decoded, DecoderNets, ErrorClass, ErrorUnit, Guarantee, Shape,
 };
-use crate::hardware::netlist::{Builder, ModuleCost, Net};
+use crate::hardware::netlist::{Builder, Net};
 use crate::math::{BitMatrix, Bits};
-use crate::support::table::Table;
 use crate::support::text::counted;
 
 pub struct GtbCode {
@@ -218,10 +217,5 @@ impl Code for GtbCode {
 
     fn error_classes(&self) -> Vec<ErrorClass<'_>> {
         classes::error_classes(self)
-    }
-
-    fn report_tables(&self, modules: &[ModuleCost]) -> Vec<Table> {
-        let decoders = modules.iter().filter(|module| module.module.ends_with("_dec"));
-        decoders.map(|decoder| estimate::table(self, decoder)).collect()
     }
 }

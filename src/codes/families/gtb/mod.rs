@@ -5,6 +5,7 @@
 //! codes". docs/gtb.md says where these codes differ from it.
 
 mod base;
+mod candidates;
 mod checks;
 mod circuit;
 mod classes;
@@ -26,8 +27,10 @@ pub(in crate::codes) use checks::Checks;
 pub(in crate::codes) use circuit::no_single_error_in_grid;
 pub use plan::{Finding, TestPlan};
 
-use crate::codes::{Code, Family, Parameters};
+use crate::codes::{Code, Family, Need, Offer, Parameters};
+use crate::hardware::netlist::ModuleCost;
 use crate::support::error::{refusal, require_range};
+use crate::support::table::Table;
 use crate::support::text::counted;
 use code::GtbCode;
 use layout::{base_for, hamming_rows, most_check_symbols};
@@ -94,6 +97,20 @@ impl Parameters for Gtb {
     const ABOUT: &str = "group-testing byte code";
     const GUARANTEE: &str = "corrects M symbol errors, with XORs only";
     const EXAMPLE: &str = "--data-symbols 8 --symbol-bits 4 --correct 2";
+    const TINY_DESIGNS: &[&str] =
+        &["--data-symbols 4 --symbol-bits 2 --correct 1 --construction hamming"];
+    const TEST_RANGES: &str = "--data-symbols 0..12, --symbol-bits 0..5, --correct 1..3, ?--extra-blocks 0..2, \
+         ?--construction rs|hamming, ?--base-dimension 1..3, ?--erasures";
+
+    fn candidates(need: &Need) -> Offer {
+        Ok(candidates::offer(need))
+    }
+
+    fn report_tables(code: &dyn Code, modules: &[ModuleCost]) -> Vec<Table> {
+        let decoder = modules.iter().find(|module| module.module.ends_with("_dec"));
+        let table = code.downcast().zip(decoder).map(|(code, cost)| estimate::table(code, cost));
+        table.into_iter().collect()
+    }
 
     fn build(&self) -> Result<Box<dyn Code>> {
         Ok(Box::new(self.code()?))

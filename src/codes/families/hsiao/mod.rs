@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 
 use crate::codes::shared::secded::{Flags, SingleErrorCode};
-use crate::codes::{Code, Family, Parameters};
+use crate::codes::{Code, Family, Need, Offer, Parameters};
 use crate::math::{BitMatrix, Bits};
 use crate::support::error::require_range;
 
@@ -50,6 +50,21 @@ impl Parameters for Hsiao {
     const ABOUT: &str = "Hsiao SEC-DED code";
     const GUARANTEE: &str = "corrects 1 bit error, detects 2";
     const EXAMPLE: &str = "--data-bits 64";
+    const TINY_DESIGNS: &[&str] =
+        &["--data-bits 8 --corrected-code", "--data-bits 3 --interleave 2 --address-bits 2"];
+    const TEST_RANGES: &str =
+        "--data-bits 0..40, ?--construction recursive|tuned-v1, ?--flags strict|fast";
+
+    fn candidates(need: &Need) -> Offer {
+        need.check_single_error()?;
+        let variants = [
+            ("", ""),
+            (" fast", "--flags fast"),
+            (" tuned-v1", "--construction tuned-v1"),
+            (" tuned-v1 fast", "--construction tuned-v1 --flags fast"),
+        ];
+        Ok(need.binary(Self::FAMILY, &variants))
+    }
 
     fn build(&self) -> Result<Box<dyn Code>> {
         require_range("--data-bits", self.data_bits, 1..=MAX_DATA_BITS)?;

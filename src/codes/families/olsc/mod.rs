@@ -9,7 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::codes::families::gtb::{BaseCode, Checks};
 use crate::codes::shared::binary;
-use crate::codes::{Code, Datasheet, Decoded, DecoderNets, Family, Guarantee, Parameters, Shape};
+use crate::codes::{
+    Code, Datasheet, Decoded, DecoderNets, Family, Guarantee, Need, Offer, Parameters, Shape,
+};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::{BitMatrix, Bits};
 use crate::support::error::require_range;
@@ -36,6 +38,12 @@ impl Parameters for Olsc {
     const ABOUT: &str = "orthogonal Latin square code";
     const GUARANTEE: &str = "corrects T bit errors, by majority";
     const EXAMPLE: &str = "--data-bits 16 --correct 2";
+    const TINY_DESIGNS: &[&str] = &["--data-bits 4 --correct 2"];
+    const TEST_RANGES: &str = "--data-bits 0..30, --correct 0..4";
+
+    fn candidates(need: &Need) -> Offer {
+        Ok(need.binary(Self::FAMILY, &[("", &format!("--correct {}", need.detects))]))
+    }
 
     fn build(&self) -> Result<Box<dyn Code>> {
         require_range("--data-bits", self.data_bits, 1..=MAX_DATA_BITS)?;

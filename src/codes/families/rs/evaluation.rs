@@ -1,11 +1,7 @@
 //! A code as the values of polynomials, which is how list decoding sees it.
 
-use anyhow::Result;
-use serde::Deserialize;
-use serde_json::Value;
-
-use super::parameters::ReedSolomon;
-use crate::codes::Parameters;
+use super::RsCode;
+use crate::codes::Code;
 use crate::math::{Element, Field};
 
 /// Symbol j of a codeword is `f(locators[j]) / weights[j]`, for an f of degree below `data_symbols`.
@@ -18,22 +14,19 @@ pub struct EvaluationForm {
 }
 
 impl EvaluationForm {
-    /// The code of a manifest's `spec`, without its memory options. `None` for another family.
-    pub fn of_spec(spec: &Value) -> Result<Option<Self>> {
-        if spec["family"] != ReedSolomon::FAMILY {
-            return Ok(None);
-        }
-        let checks = ReedSolomon::deserialize(spec)?.code()?.checks;
+    /// The form of `code` without its inversion. `None` for another family.
+    pub fn of(code: &dyn Code) -> Option<Self> {
+        let checks = &code.downcast::<RsCode>()?.checks;
         // The sum of g(x_j) / prod(x_j - x_i) is zero for every g of degree below n - 1.
         let weight = |(&locator, &multiplier): (&Element, &Element)| {
             let others = checks.locators.iter().filter(|&&other| other != locator);
             others.fold(multiplier, |product, other| checks.field.mul(product, locator ^ other))
         };
-        Ok(Some(Self {
+        Some(Self {
             data_symbols: checks.data_symbols(),
             weights: checks.locators.iter().zip(&checks.multipliers).map(weight).collect(),
-            locators: checks.locators,
-            field: checks.field,
-        }))
+            locators: checks.locators.clone(),
+            field: checks.field.clone(),
+        })
     }
 }

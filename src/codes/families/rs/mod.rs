@@ -1,5 +1,6 @@
 //! Shortened Reed-Solomon codes, decoded in one cycle.
 
+mod candidates;
 mod circuit;
 mod construction;
 mod double;

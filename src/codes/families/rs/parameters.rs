@@ -1,18 +1,20 @@
 //! The flags of `gen rs`, and their limits.
 
+use std::ops::RangeInclusive;
+
 use anyhow::Result;
 use clap::Args;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
-use super::RsCode;
 use super::construction::{Checks, Construction};
-use crate::codes::{Code, Parameters};
+use super::{RsCode, candidates};
+use crate::codes::{Code, Need, Offer, Parameters};
 use crate::input::parse_word;
 use crate::math::Field;
 use crate::support::error::{refusal, require_range};
 
-const MAX_SYMBOL_BITS: usize = 16;
+pub const SYMBOL_BITS: RangeInclusive<usize> = 3..=16;
 const MAX_CORRECT: usize = 8;
 const MAX_DETECT: usize = 16;
 const MAX_DATA_BITS: usize = 16_384;
@@ -74,6 +76,13 @@ impl Parameters for ReedSolomon {
     const ABOUT: &str = "Reed-Solomon code";
     const GUARANTEE: &str = "corrects T symbol errors and erasures, detects D";
     const EXAMPLE: &str = "--data-symbols 8 --symbol-bits 4 --correct 2 --erasures";
+    const TINY_DESIGNS: &[&str] = &["--data-symbols 2 --symbol-bits 3 --correct 1 --erasures"];
+    const TEST_RANGES: &str = "--data-symbols 0..6, --symbol-bits 2..6, --correct 1..3, ?--detect 1..5, ?--erasures, \
+         ?--poly b|0xd|13|19|0x25|15, ?--first-root 0..15";
+
+    fn candidates(need: &Need) -> Offer {
+        candidates::offer(need)
+    }
 
     fn build(&self) -> Result<Box<dyn Code>> {
         Ok(Box::new(self.code()?))
@@ -82,7 +91,7 @@ impl Parameters for ReedSolomon {
 
 impl ReedSolomon {
     pub(super) fn code(&self) -> Result<RsCode> {
-        require_range("--symbol-bits", self.symbol_bits, 3..=MAX_SYMBOL_BITS)?;
+        require_range("--symbol-bits", self.symbol_bits, SYMBOL_BITS)?;
         require_range("--correct", self.correct, 1..=MAX_CORRECT)?;
         require_range("--detect", self.detect.unwrap_or(self.correct), self.correct..=MAX_DETECT)?;
         self.check_length()?;
@@ -119,7 +128,7 @@ impl ReedSolomon {
              has at most {} symbols",
             (1 << bits) - 1
         );
-        let wider = (bits..=MAX_SYMBOL_BITS).find(|&bits| data <= room(bits));
+        let wider = (bits..=*SYMBOL_BITS.end()).find(|&bits| data <= room(bits));
         let remedies = [
             wider.map(|bits| format!("--symbol-bits {bits} or more")),
             (room(bits) > 0).then(|| format!("--data-symbols {} or fewer", room(bits))),

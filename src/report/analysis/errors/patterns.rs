@@ -7,9 +7,8 @@ use num_bigint::BigUint;
 
 use super::fault::{Fault, Target};
 use super::weights::choose;
-use crate::codes::families::array::clustered_columns;
 use crate::math::binomial;
-use crate::math::sampling::Draw;
+use crate::math::sampling::{Draw, place_runs};
 
 /// Where a pattern's values come from.
 #[derive(Clone)]
@@ -155,10 +154,7 @@ impl<'a> Patterns<'a> {
             units.sort_unstable();
             let ways = binomial(self.size - 1, runs - 1).expect("there are few runs");
             let mut draw = Draw::walk(variant.below(ways as u64).into(), Rng::with_seed(0));
-            return (
-                clustered_columns(self.size, &draw.subset(self.size - 1, runs - 1), &units),
-                None,
-            );
+            return (place_runs(self.size, &draw.subset(self.size - 1, runs - 1), &units), None);
         }
         let has_error = self.fault == Fault::ErasuresAndError;
         let wrong = has_error.then(|| units.remove(variant.below(places.len() as u64) as usize));

@@ -8,6 +8,7 @@ use num_bigint::{BigInt, BigUint};
 use rayon::prelude::*;
 
 use super::fault::Target;
+use crate::codes::Generator;
 use crate::math::Bits;
 
 /// The most 64-bit words to go through in listing a code or its dual.
@@ -55,9 +56,7 @@ impl Weights {
             let (reduced, pivots) = matrix.reduced(0..target.bits);
             Source::Dual(span_weights(&reduced.rows()[..pivots.len()], length, unit_bits))
         } else if is_listable(data_bits) {
-            let inversion = code.encode(&Bits::zeros(data_bits));
-            let row = |bit| &code.encode(&Bits::from_ones(data_bits, [bit])) ^ &inversion;
-            Source::Listed(span_weights(&(0..data_bits).map(row).collect_vec(), length, unit_bits))
+            Source::Listed(span_weights(Generator::of(code, 1)?.matrix.rows(), length, unit_bits))
         } else {
             return None;
         };

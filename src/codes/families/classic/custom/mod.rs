@@ -19,7 +19,7 @@ use super::MAX_DATA_BITS;
 use super::bounded::{self, BoundedDistance};
 use super::systematic::Systematic;
 use crate::codes::shared::secded::{Flags, SingleErrorCode};
-use crate::codes::{Code, Inverted, Parameters};
+use crate::codes::{Code, Inverted, Need, Offer, Parameters};
 use crate::input::{Form, MatrixSource, parse_word};
 use crate::math::{BitMatrix, Bits};
 use crate::support::error::refusal;
@@ -65,6 +65,13 @@ impl Parameters for Custom {
     const ABOUT: &str = "your own binary check matrix";
     const GUARANTEE: &str = "what its computed distance allows";
     const EXAMPLE: &str = "--matrix h.txt";
+    const TINY_DESIGNS: &[&str] = &["--matrix h.txt"];
+    const TEST_RANGES: &str = "--matrix h.txt, ?--transpose, ?--correct 0..2, ?--flags strict|fast, \
+         ?--invert-mask 0..9, ?--check-positions 0-3|0-4|1-6|2-8";
+
+    fn candidates(_need: &Need) -> Offer {
+        Err("needs your own check matrix")
+    }
 
     fn resolved(self) -> Result<Self> {
         self.in_stored_form()

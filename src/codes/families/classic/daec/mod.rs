@@ -15,8 +15,8 @@ use super::MAX_DATA_BITS;
 use super::systematic::Systematic;
 use crate::codes::claims::{Claims, LinearClaims};
 use crate::codes::{
-    Code, Datasheet, Decoded, DecoderNets, ErrorClass, ErrorUnit, Expect, Guarantee, Parameters,
-    Shape,
+    Code, Datasheet, Decoded, DecoderNets, ErrorClass, ErrorUnit, Expect, Guarantee, Need, Offer,
+    Parameters, Shape,
 };
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::{BitMatrix, Bits};
@@ -35,6 +35,15 @@ impl Parameters for SecDaec {
     const ABOUT: &str = "SEC-DAEC code";
     const GUARANTEE: &str = "corrects 1 bit error, or 2 in adjacent bits";
     const EXAMPLE: &str = "--data-bits 16";
+    const TINY_DESIGNS: &[&str] = &["--data-bits 8"];
+    const TEST_RANGES: &str = "--data-bits 0..40";
+
+    fn candidates(need: &Need) -> Offer {
+        need.check_single_error()?;
+        // A lane corrects two adjacent bits, so half as many lanes cover a symbol.
+        let bits_a_lane = if need.symbol_bits.is_multiple_of(2) { 2 } else { 1 };
+        Ok(need.interleaved(Self::FAMILY, need.symbol_bits / bits_a_lane, &[("", "")]))
+    }
 
     fn build(&self) -> Result<Box<dyn Code>> {
         require_range("--data-bits", self.data_bits, 1..=MAX_DATA_BITS)?;
