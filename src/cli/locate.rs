@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::Answer;
 use super::output::{Document, Format};
-use crate::codes::families::gtb::{Finding, TestPlan};
+use crate::codes::families::gtb::{Diagnosis, TestPlan};
 use crate::support::error::{refusal, tell};
 use crate::support::table::{Table, row};
 use crate::support::text::counted;
@@ -64,9 +64,9 @@ impl Locate {
                 return Ok(Answer::Positive);
             }
         };
-        let finding = plan.find(&positive);
-        self.finding_document(finding.as_ref()).print(self.format)?;
-        Ok(Answer::positive_if(finding.is_some()))
+        let diagnosis = plan.find(&positive);
+        self.diagnosis_document(diagnosis.as_ref()).print(self.format)?;
+        Ok(Answer::positive_if(diagnosis.is_some()))
     }
 
     fn facts(&self) -> Value {
@@ -100,12 +100,12 @@ impl Locate {
         }
     }
 
-    fn finding_document(&self, finding: Option<&Finding>) -> Document {
+    fn diagnosis_document(&self, diagnosis: Option<&Diagnosis>) -> Document {
         let mut facts = self.facts();
-        facts["faulty"] = json!(finding.map(|finding| from_one(&finding.faulty)));
-        facts["neutralised"] = json!(finding.map(|finding| from_one(&finding.neutralised)));
-        let conclusion = match finding {
-            Some(Finding { faulty, neutralised }) => vec![
+        facts["faulty"] = json!(diagnosis.map(|diagnosis| from_one(&diagnosis.faulty)));
+        facts["neutralised"] = json!(diagnosis.map(|diagnosis| from_one(&diagnosis.neutralised)));
+        let conclusion = match diagnosis {
+            Some(Diagnosis { faulty, neutralised }) => vec![
                 format!("Faulty objects: {}", listed(faulty)),
                 format!("Neutralised tests: {}", listed(neutralised)),
             ],

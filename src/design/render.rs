@@ -16,7 +16,7 @@ use crate::emit::{
 use crate::hardware::netlist::{Netlist, Topic};
 use crate::hardware::top_module::{TopModule, Vector};
 use crate::math::Bits;
-use crate::verify::{Budget, Builtin, Plan, record, steps};
+use crate::verify::{Budget, Builtin, CasePlan, record, steps};
 use crate::xor::Settings;
 
 /// Bytes of vector file for each case. It is enough for every double error in 72 bits.
@@ -195,8 +195,11 @@ fn vectors<'a>(design: &str, module: &'a TopModule<'a>) -> (File, TestedModule<'
     let line_bytes = (interface.input_bits() + interface.output_bits()) / 4 + 10;
     let allowance = (MODULE_BYTES / module.cases.len() as u64).min(CASE_BYTES);
     let budget = Budget::afforded(allowance, line_bytes, interface);
-    let plans =
-        Plan::for_module(module, budget.capped(MAX_CASE_BYTES / line_bytes as u64), VECTOR_SEED);
+    let plans = CasePlan::for_module(
+        module,
+        budget.capped(MAX_CASE_BYTES / line_bytes as u64),
+        VECTOR_SEED,
+    );
     let (cases, vectors): (Vec<usize>, Vec<Vector>) = plans
         .iter()
         .enumerate()

@@ -5,10 +5,10 @@ use std::ops::Range;
 use anyhow::{Result, ensure};
 
 use super::mismatch::{Mismatch, input_values, output_values};
-use super::scenarios::{Trial, Workload};
+use super::scenarios::{ScenarioPlan, Workload};
 use super::simulator::{Response, Session};
 use super::stream::{Step, reset_inputs, steps};
-use super::{Budget, Plan, Simulator};
+use super::{Budget, CasePlan, Simulator};
 use crate::blocks::Block;
 use crate::hardware::netlist::{Batch, Interface};
 use crate::hardware::top_module::{TopModule, Vector};
@@ -36,9 +36,9 @@ pub struct Campaign<'a> {
     shard: Shard,
     deadline: Option<Deadline>,
     /// Each case's plan, with the number of its module.
-    plans: Vec<(usize, Plan<'a>)>,
+    plans: Vec<(usize, CasePlan<'a>)>,
     /// The scenarios of the blocks, which follow the plans.
-    trials: Vec<Trial<'a>>,
+    scenarios: Vec<ScenarioPlan<'a>>,
 }
 
 #[derive(Default)]
@@ -61,7 +61,7 @@ impl<'a> Campaign<'a> {
         seed: u64,
     ) -> Self {
         let plans = modules.iter().enumerate().flat_map(|(number, module)| {
-            Plan::for_module(module, budget(number), seed)
+            CasePlan::for_module(module, budget(number), seed)
                 .into_iter()
                 .map(move |plan| (number, plan))
         });
@@ -72,13 +72,16 @@ impl<'a> Campaign<'a> {
             shard: Shard::default(),
             deadline: None,
             plans: plans.collect(),
-            trials: Vec::new(),
+            scenarios: Vec::new(),
         }
     }
 
     /// Adds the design's blocks, whose numbers follow those of the modules.
     pub fn with_blocks(self, blocks: &'a [Block<'a>], workload: Workload) -> Self {
-        Self { trials: Trial::all(blocks, self.modules.len(), workload, self.seed), ..self }
+        Self {
+            scenarios: ScenarioPlan::all(blocks, self.modules.len(), workload, self.seed),
+            ..self
+        }
     }
 
     /// Keeps only this shard's part of each case. The vectors keep their numbers.
@@ -90,16 +93,16 @@ impl<'a> Campaign<'a> {
         Self { deadline, ..self }
     }
 
-    fn part(&self, plan: &Plan) -> Range<u64> {
+    fn part(&self, plan: &CasePlan) -> Range<u64> {
         self.shard.part_of(plan.vectors)
     }
 
-    fn vectors_of(&self, plan: &Plan) -> u64 {
+    fn vectors_of(&self, plan: &CasePlan) -> u64 {
         let part = self.part(plan);
         part.end - part.start
     }
 
-    fn batches(&self, module: usize, plan: &Plan) -> impl Iterator<Item = Range<u64>> {
+    fn batches(&self, module: usize, plan: &CasePlan) -> impl Iterator<Item = Range<u64>> {
         let (part, size) = (self.part(plan), batch_size(&self.modules[module].interface));
         let end = part.end;
         part.step_by(size).map(move |first| first..end.min(first.saturating_add(size as u64)))
@@ -125,9 +128,9 @@ impl<'a> Campaign<'a> {
             }
             outcome.cases += 1;
         }
-        for trial in &self.trials {
-            let runs = self.shard.part_of(trial.run_count());
-            match trial.run(self.design, runs, simulator, self.deadline)? {
+        for plan in &self.scenarios {
+            let runs = self.shard.part_of(plan.run_count());
+            match plan.run(self.design, runs, simulator, self.deadline)? {
                 Ok(transactions) => {
                     outcome.vectors += transactions;
                     outcome.transactions.push(transactions);
@@ -141,28 +144,29 @@ impl<'a> Campaign<'a> {
     /// Applies again what a waveform should show: the vectors up to the mismatch, or else the
     /// first ones of each case.
     pub fn replay(&self, simulator: &mut dyn Simulator, outcome: &Outcome) -> Result<()> {
-        let mut apply = |module: usize, plan: &Plan, indices: Range<u64>| match indices.is_empty() {
-            true => Ok(()),
-            false => self.check(
-                &mut *simulator.open(module),
-                module,
-                plan,
-                indices,
-                &mut Outcome::default(),
-            ),
-        };
+        let mut apply =
+            |module: usize, plan: &CasePlan, indices: Range<u64>| match indices.is_empty() {
+                true => Ok(()),
+                false => self.check(
+                    &mut *simulator.open(module),
+                    module,
+                    plan,
+                    indices,
+                    &mut Outcome::default(),
+                ),
+            };
         let Some(mismatch) = &outcome.mismatch else {
             self.plans.iter().try_for_each(|(module, plan)| {
                 let part = self.part(plan);
                 apply(*module, plan, part.start..part.end.min(part.start + TRACED_VECTORS))
             })?;
-            let mut first_runs = self.trials.iter();
+            let mut first_runs = self.scenarios.iter();
             return first_runs
-                .try_for_each(|trial| trial.run(self.design, 0..1, simulator, None).map(drop));
+                .try_for_each(|plan| plan.run(self.design, 0..1, simulator, None).map(drop));
         };
         if mismatch.cycle.is_some() {
-            let (trial, run) = (&self.trials[outcome.transactions.len()], mismatch.vector);
-            return trial.run(self.design, run..run + 1, simulator, None).map(drop);
+            let (plan, run) = (&self.scenarios[outcome.transactions.len()], mismatch.vector);
+            return plan.run(self.design, run..run + 1, simulator, None).map(drop);
         }
         let ((module, plan), end) = (&self.plans[outcome.cases], mismatch.vector + 1);
         // A pipeline's stalls depend on the whole batch, so its failure needs all of it again.
@@ -176,7 +180,7 @@ impl<'a> Campaign<'a> {
         &self,
         session: &mut dyn Session,
         module: usize,
-        plan: &Plan,
+        plan: &CasePlan,
         indices: Range<u64>,
         outcome: &mut Outcome,
     ) -> Result<()> {
@@ -255,9 +259,9 @@ impl<'a> Campaign<'a> {
             row![module, plan.case.label, self.vectors_of(plan), patterns, coverage]
         });
         let rows =
-            rows.chain(self.trials.iter().zip(&outcome.transactions).map(|(trial, count)| {
-                let module = trial.block.interface.module_name(self.design);
-                row![module, trial.scenario.label, count, None::<u64>, "sampled"]
+            rows.chain(self.scenarios.iter().zip(&outcome.transactions).map(|(plan, count)| {
+                let module = plan.block.interface.module_name(self.design);
+                row![module, plan.scenario.label, count, None::<u64>, "sampled"]
             }));
         let columns = ["module", "case", "vectors", "patterns", "coverage"];
         Table::new("cases", format!("Cases that passed (seed {})", self.seed), &columns, rows)
@@ -268,12 +272,13 @@ impl<'a> Campaign<'a> {
         let plans = self.plans.iter().map(|(module, plan)| {
             (&self.modules[*module].interface, plan.case.label.as_str(), plan.to_string())
         });
-        let trials = self.trials.iter();
-        let trials =
-            trials.map(|trial| (&trial.block.interface, trial.scenario.label, trial.to_string()));
+        let scenarios = self
+            .scenarios
+            .iter()
+            .map(|plan| (&plan.block.interface, plan.scenario.label, plan.to_string()));
         let passed = outcome.cases + outcome.transactions.len();
         let findings =
-            plans.chain(trials).enumerate().map_while(|(index, (interface, label, extent))| {
+            plans.chain(scenarios).enumerate().map_while(|(index, (interface, label, extent))| {
                 let (verdict, how) = match &outcome.mismatch {
                     _ if index < passed => (Verdict::Passed, extent),
                     Some(mismatch) if index == passed => {

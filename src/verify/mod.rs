@@ -14,7 +14,7 @@ mod verilator;
 pub use campaign::{Campaign, Outcome};
 pub use external::{Engine, External};
 pub use icarus::Icarus;
-pub use plan::{Budget, Plan};
+pub use plan::{Budget, CasePlan};
 pub use scenarios::{Workload, record};
 pub use simulator::{Builtin, Simulator};
 pub use stream::steps;

@@ -43,7 +43,7 @@ impl Budget {
 }
 
 /// One case, with the number of its vectors fixed.
-pub struct Plan<'a> {
+pub struct CasePlan<'a> {
     pub case: &'a Case<'a>,
     pub vectors: u64,
     /// The patterns that the case has, if they can be counted.
@@ -51,7 +51,7 @@ pub struct Plan<'a> {
     seed: u64,
 }
 
-impl<'a> Plan<'a> {
+impl<'a> CasePlan<'a> {
     pub fn for_module(module: &'a TopModule<'a>, budget: Budget, seed: u64) -> Vec<Self> {
         let mut seeds = Rng::with_seed(seed);
         let plan = |case: &'a Case<'a>| {
@@ -84,7 +84,7 @@ impl<'a> Plan<'a> {
 }
 
 /// "all 72", or "a sample of 100 from 2556".
-impl fmt::Display for Plan<'_> {
+impl fmt::Display for CasePlan<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.patterns.and_then(|patterns| u32::try_from(patterns).ok()) {
             _ if self.is_exhaustive() => write!(f, "all {}", self.vectors),

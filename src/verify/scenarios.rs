@@ -31,7 +31,7 @@ impl Workload {
 }
 
 /// One scenario of one block, with its runs fixed.
-pub struct Trial<'a> {
+pub struct ScenarioPlan<'a> {
     /// The block's number among the design's top-level modules.
     pub module: usize,
     pub block: &'a Block<'a>,
@@ -40,7 +40,7 @@ pub struct Trial<'a> {
     pub seed: u64,
 }
 
-impl<'a> Trial<'a> {
+impl<'a> ScenarioPlan<'a> {
     /// `first` is the number of the first block.
     pub fn all(blocks: &'a [Block<'a>], first: usize, workload: Workload, seed: u64) -> Vec<Self> {
         let trials = (first..).zip(blocks).flat_map(|(module, block)| {
@@ -98,7 +98,7 @@ impl<'a> Trial<'a> {
 }
 
 /// "a sample of 4 runs".
-impl fmt::Display for Trial<'_> {
+impl fmt::Display for ScenarioPlan<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "a sample of {}", counted(self.workload.runs as usize, "run"))
     }

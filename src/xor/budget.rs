@@ -9,14 +9,14 @@ use crate::math::BitMatrix;
 const NARROWEST_STRIP: usize = 16;
 
 #[derive(Clone, Copy)]
-pub struct Budget {
+pub struct WorkBudget {
     /// From 1 to 3.
     pub effort: u8,
     /// A method gets one part in so many of its usual work.
     parts: u64,
 }
 
-impl Budget {
+impl WorkBudget {
     pub fn new(effort: u8) -> Self {
         Self { effort, parts: 1 }
     }
@@ -48,7 +48,7 @@ impl Budget {
     /// The tile of each run of greedy sharing.
     pub fn tiles(self, matrix: &BitMatrix, fan_in: usize) -> Vec<Tile> {
         let (rows, columns) = (matrix.row_count(), matrix.column_count());
-        let shape = Shape::of(matrix);
+        let shape = MatrixSize::of(matrix);
         let work = |tile: Tile| shape.sharing_work(tile, fan_in);
         let halve = |&width: &usize| (width >= 2 * NARROWEST_STRIP).then(|| width.div_ceil(2));
         let mut strips =
@@ -93,7 +93,7 @@ impl Budget {
 }
 
 /// What the time of greedy sharing depends on.
-struct Shape {
+struct MatrixSize {
     rows: usize,
     columns: usize,
     ones: usize,
@@ -102,7 +102,7 @@ struct Shape {
     column_weight: u64,
 }
 
-impl Shape {
+impl MatrixSize {
     fn of(matrix: &BitMatrix) -> Self {
         let (rows, columns, ones) = (matrix.row_count(), matrix.column_count(), matrix.weight());
         let mut column_weights = vec![0; columns];

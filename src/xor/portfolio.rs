@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::anneal::Chain;
-use super::budget::Budget;
+use super::budget::WorkBudget;
 use super::distance::approach;
 use super::hasten::hasten;
 use super::network::XorNetwork;
@@ -43,7 +43,7 @@ pub fn search(problem: &Problem, settings: &Settings) -> Option<XorNetwork> {
     search.pool.hold();
     // An effort repeats the rounds of the lower ones, so it cannot do worse.
     for effort in 1..=settings.effort {
-        let budget = Budget::new(effort);
+        let budget = WorkBudget::new(effort);
         if settings.goal != Goal::Area || effort == 1 || limit == Some(least) {
             search.construct(Some(least), budget);
             search.shrink(Some(least), budget);
@@ -72,7 +72,7 @@ struct Search<'a> {
 }
 
 /// A method, its depth bound and its budget, which together seed its runs.
-type Pass = (Method, Option<u32>, Budget);
+type Pass = (Method, Option<u32>, WorkBudget);
 
 #[derive(Clone, Copy)]
 enum Method {
@@ -137,7 +137,7 @@ impl Search<'_> {
     }
 
     /// Builds networks from the matrix, and fits the hints to `bound`.
-    fn construct(&mut self, bound: Option<u32>, budget: Budget) {
+    fn construct(&mut self, bound: Option<u32>, budget: WorkBudget) {
         let (matrix, timing) = (self.matrix(), &self.pool.timing);
         let fit = |network: XorNetwork| match bound {
             Some(bound) if timing.depth(&network) > bound => hasten(&network, timing, bound),
@@ -170,7 +170,7 @@ impl Search<'_> {
     }
 
     /// Anneals the smallest networks within `bound`, for fewer cells.
-    fn shrink(&mut self, bound: Option<u32>, budget: Budget) {
+    fn shrink(&mut self, bound: Option<u32>, budget: WorkBudget) {
         let smallest = self.pool.best_by(bound, |found| (found.cells, found.delay));
         let starts: Vec<&Candidate> = smallest.iter().flat_map(|&start| [start; 2]).collect();
         let found = self.anneal((Method::Shrinking, bound, budget), &starts);
@@ -178,7 +178,7 @@ impl Search<'_> {
     }
 
     /// Anneals for area x delay at the leader's depth, from the best by that and by area.
-    fn speed_up(&mut self, budget: Budget) {
+    fn speed_up(&mut self, budget: WorkBudget) {
         let bound = self.pool.leader().map(|leader| leader.depth);
         let smallest = self.pool.best_by(bound, |found| (found.cells, found.delay));
         let best = self.pool.best_by(bound, |found| found.cells * u64::from(found.delay));
@@ -188,7 +188,7 @@ impl Search<'_> {
     }
 
     /// A level more pays when it saves its share of the cells, which a short search shows.
-    fn try_a_level_more(&mut self, least: u32, budget: Budget) {
+    fn try_a_level_more(&mut self, least: u32, budget: WorkBudget) {
         if budget.effort == 1 {
             self.construct(Some(least + 1), budget.part(4));
         }

@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::Args;
 use itertools::Itertools;
 
-use super::exposure::{Exposure, Memory};
+use super::exposure::{Exposure, ScrubbedMemory};
 use super::numbers::{count, hours, require};
 use crate::cli::Answer;
 use crate::cli::output::{Format, describe_design};
@@ -122,9 +122,10 @@ impl Errors {
             (_, None, None) => {
                 Ok(error_rate.map(|error_rate| Exposure { error_rate, memory: None }))
             }
-            (Some(error_rate), Some(words), Some(scrub_hours)) => {
-                Ok(Some(Exposure { error_rate, memory: Some(Memory { words, scrub_hours }) }))
-            }
+            (Some(error_rate), Some(words), Some(scrub_hours)) => Ok(Some(Exposure {
+                error_rate,
+                memory: Some(ScrubbedMemory { words, scrub_hours }),
+            })),
             _ => Err(refusal(
                 "FIT needs a raw error rate, a memory size and a scrub interval",
                 "give --error-rate, --words and --scrub-hours together, or --error-rate alone",

@@ -11,11 +11,11 @@ const FIT_HOURS: f64 = 1e9;
 pub struct Exposure {
     /// For each position: at a read, or with a memory, in an hour.
     pub error_rate: f64,
-    pub memory: Option<Memory>,
+    pub memory: Option<ScrubbedMemory>,
 }
 
 #[derive(Clone, Copy)]
-pub struct Memory {
+pub struct ScrubbedMemory {
     pub words: u64,
     pub scrub_hours: f64,
 }
@@ -39,7 +39,7 @@ impl Exposure {
             float_text(self.at_a_read())
         ));
 
-        if let Some(Memory { words, scrub_hours }) = self.memory {
+        if let Some(ScrubbedMemory { words, scrub_hours }) = self.memory {
             let reads = words as f64 * FIT_HOURS / scrub_hours;
             document.tables.push(table("fit", "Failed words in 1e9 hours", "FIT", failures, reads));
             document.facts["words"] = words.into();

@@ -13,10 +13,10 @@ use crate::hardware::netlist::{Builder, Net};
 use crate::math::Bits;
 
 /// A bit of the word, and the value that it is tested for.
-pub type Literal = (usize, bool);
+pub type BitTest = (usize, bool);
 
 /// The tests that were built, by the number of literals that may fail and then by the literals.
-type Tests = Vec<FxHashMap<Box<[Literal]>, Net>>;
+type Tests = Vec<FxHashMap<Box<[BitTest]>, Net>>;
 
 enum Word<'a> {
     Whole(Net),
@@ -53,7 +53,7 @@ impl<'a> Predecoder<'a> {
     }
 
     /// Whether all of `literals` hold. They ascend, and there is at least one.
-    pub fn all_hold(&self, literals: &[Literal]) -> Net {
+    pub fn all_hold(&self, literals: &[BitTest]) -> Net {
         self.start_a_test();
         self.shared_test(literals, 0)
     }
@@ -76,7 +76,7 @@ impl<'a> Predecoder<'a> {
         }
     }
 
-    fn shared_test(&self, literals: &[Literal], radius: usize) -> Net {
+    fn shared_test(&self, literals: &[BitTest], radius: usize) -> Net {
         if let Some(&net) = self.known.borrow().get(radius).and_then(|tests| tests.get(literals)) {
             return net;
         }
@@ -94,7 +94,7 @@ impl<'a> Predecoder<'a> {
 
     /// Whether at most `radius` of the literals fail: an OR over the ways to divide the failures
     /// between the two halves.
-    fn test(&self, literals: &[Literal], radius: usize) -> Net {
+    fn test(&self, literals: &[BitTest], radius: usize) -> Net {
         let b = self.b;
         if radius >= literals.len() {
             return b.number(1, 1);
@@ -115,7 +115,7 @@ impl<'a> Predecoder<'a> {
 }
 
 /// An `x` stands for a bit that is not tested.
-fn wire_name(literals: &[Literal], radius: usize) -> String {
+fn wire_name(literals: &[BitTest], radius: usize) -> String {
     let (first, last) = (literals[0].0, literals[literals.len() - 1].0);
     let digit = |index| match literals.iter().find(|literal| literal.0 == index) {
         Some(&(_, value)) => char::from(b'0' + u8::from(value)),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use multiversion::multiversion;
 
 use super::gates::{Bit, FIRST_INPUT, ONE};
-use super::transpose::{self, Aligned, Block, Lanes, VECTORS_AT_ONCE, WORDS};
+use super::transpose::{self, Aligned, Lanes, Tile, VECTORS_AT_ONCE, WORDS};
 use super::{Batch, Logic, Netlist};
 
 /// The outputs for each input vector. A vector holds all ports side by side, the first lowest.
@@ -24,7 +24,7 @@ pub struct Machine {
     /// gate waits for another, and there is no branch to mispredict.
     runs: Vec<(Logic, Vec<[Bit; 3]>)>,
     values: Vec<Aligned<Lanes>>,
-    blocks: Vec<Block>,
+    blocks: Vec<Tile>,
 }
 
 impl Machine {

@@ -16,11 +16,11 @@ pub type Lanes = [u64; WORDS];
 pub struct Aligned<T>(pub T);
 
 /// 64 signals, or one word of every vector.
-pub type Block = Aligned<[Lanes; 64]>;
+pub type Tile = Aligned<[Lanes; 64]>;
 
 /// Deals the words of each vector out to the blocks.
 #[inline(always)]
-pub fn deal(vectors: &[u64], blocks: &mut [Block]) {
+pub fn deal(vectors: &[u64], blocks: &mut [Tile]) {
     // With a constant stride the loop becomes shuffles.
     if let [low, high] = blocks {
         let slots = low.0.as_flattened_mut().iter_mut().zip(high.0.as_flattened_mut());
@@ -41,7 +41,7 @@ pub fn deal(vectors: &[u64], blocks: &mut [Block]) {
 
 /// The inverse of [`deal`].
 #[inline(always)]
-pub fn collect(blocks: &[Block], vectors: &mut [u64]) {
+pub fn collect(blocks: &[Tile], vectors: &mut [u64]) {
     if let [low, high] = blocks {
         let slots = low.0.as_flattened().iter().zip(high.0.as_flattened());
         for ((&low, &high), vector) in slots.zip(vectors.as_chunks_mut().0) {

@@ -43,14 +43,14 @@ pub fn is_mif(start: &[u8]) -> bool {
 pub fn read(text: impl BufRead, reading: &Reading, notes: &mut Vec<String>) -> Result<Pieces> {
     let (mut tokens, size) = (tokens(text), reading.width.div_ceil(8));
     tokens.advance()?;
-    let header = Header::read(&mut tokens, reading.width)?;
+    let header = MifHeader::read(&mut tokens, reading.width)?;
     let fill_left = (MAX_FILL_BYTES / size as u128).max(reading.depth.unwrap_or(0).into());
     let (word, pieces) = (vec![0; size], Pieces::new(size));
     let mut body = Body { tokens, header, width: reading.width, word, pieces, fill_left };
     while !body.tokens.is("END") {
         body.read_entry()?;
     }
-    let Body { mut tokens, header: Header { depth, .. }, pieces, .. } = body;
+    let Body { mut tokens, header: MifHeader { depth, .. }, pieces, .. } = body;
     if tokens.advance()? && (!tokens.is(";") || tokens.advance()?) {
         return Err(tokens.locate(refusal("there is more after END", ENTRY_FORM)));
     }
@@ -81,14 +81,14 @@ fn number(tokens: &mut Tokens<impl BufRead>, radix: Radix, wanted: &str) -> Resu
     tokens.advance().map(|_| value)
 }
 
-struct Header {
+struct MifHeader {
     depth: u64,
     width: usize,
     address_radix: Radix,
     data_radix: Radix,
 }
 
-impl Header {
+impl MifHeader {
     /// Reads up to the first entry. `wanted_width` is the design's.
     fn read(tokens: &mut Tokens<impl BufRead>, wanted_width: usize) -> Result<Self> {
         let (mut depth, mut width, mut address_radix, mut data_radix) = (None, None, None, None);
@@ -138,7 +138,7 @@ impl Header {
 
 struct Body<R> {
     tokens: Tokens<R>,
-    header: Header,
+    header: MifHeader,
     /// The design's.
     width: usize,
     word: Vec<u8>,

@@ -1,6 +1,6 @@
 //! `compare`: every design that meets a need, built alike and put to the same fault.
 
-mod field;
+mod lineup;
 mod tables;
 
 use std::path::Path;
@@ -8,7 +8,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 
-use self::field::{Contender, Field, LeftOut};
+use self::lineup::{Contender, LeftOut, Lineup};
 use crate::codes::{Codec, Need};
 use crate::design::spec::Spec;
 use crate::design::{Design, Stored, build_all};
@@ -50,7 +50,7 @@ pub struct Entry {
 
 impl Comparison {
     pub fn run(need: Need, settings: Settings, synthesis: Option<&SynthPlan>) -> Result<Self> {
-        let Field { mut contenders, left_out } = Field::for_need(&need)?;
+        let Lineup { mut contenders, left_out } = Lineup::for_need(&need)?;
         contenders.iter_mut().for_each(|contender| contender.spec.options.settings = settings);
         if let Some(plan) = synthesis {
             plan.check(&contenders[0].subject.modules())?;

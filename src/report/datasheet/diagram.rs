@@ -9,12 +9,12 @@ pub struct Diagram {
     pub name: String,
     pub caption: String,
     pub inputs: Vec<String>,
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<DiagramBox>,
     pub outputs: Vec<String>,
 }
 
 #[derive(Default)]
-pub struct Block {
+pub struct DiagramBox {
     pub name: String,
     pub details: Vec<String>,
     /// Its percentage of the module's gates.
@@ -22,7 +22,7 @@ pub struct Block {
     pub holds_state: bool,
 }
 
-impl Block {
+impl DiagramBox {
     fn logic(name: impl Into<String>, cost: &Cost, whole: Option<&Cost>) -> Self {
         let details = match cost.gates {
             0 if cost.not > 0 => vec![counted(cost.not, "inverter")],
@@ -52,14 +52,14 @@ impl Diagram {
         };
         // The registers have their place in the second diagram.
         let logic = module.stages.iter().filter(|s| s.cost.gates > 0 || s.cost.flip_flops == 0);
-        let stages = logic.map(|s| Block::logic(&s.stage, &s.cost, Some(whole)));
+        let stages = logic.map(|s| DiagramBox::logic(&s.stage, &s.cost, Some(whole)));
         let caption = format!("{}, depth {}", counted(whole.gates, "gate"), whole.depth);
         let mut diagrams = vec![diagram(caption, stages.collect())];
 
         let mut blocks = Vec::new();
         for (cycle, cost) in module.pipeline.iter().enumerate() {
-            blocks.push(Block::logic(format!("cycle {cycle}"), cost, Some(whole)));
-            blocks.push(Block::state(&cost.flip_flops.to_string(), vec!["flip-flops".into()]));
+            blocks.push(DiagramBox::logic(format!("cycle {cycle}"), cost, Some(whole)));
+            blocks.push(DiagramBox::state(&cost.flip_flops.to_string(), vec!["flip-flops".into()]));
         }
         // No registers follow the last logic.
         if blocks.pop().is_some() {
@@ -82,10 +82,10 @@ impl Diagram {
         let sides = ram.sides();
         let writers = sides.iter().filter(|side| side.writes());
         let readers = sides.iter().filter(|side| side.reads());
-        let control = Block {
+        let control = DiagramBox {
             name: "control".into(),
             details: duties.iter().copied().map(String::from).collect(),
-            ..Block::default()
+            ..DiagramBox::default()
         };
         Some(Self {
             name: format!("{}_ram", manifest.name),
@@ -93,9 +93,9 @@ impl Diagram {
             inputs: writers.map(|side| side.name("req_data_i").into()).collect(),
             blocks: vec![
                 control,
-                Block::logic("encoder", &encoder.cost, None),
-                Block::state("storage", size),
-                Block::logic("decoder", &decoder.cost, None),
+                DiagramBox::logic("encoder", &encoder.cost, None),
+                DiagramBox::state("storage", size),
+                DiagramBox::logic("decoder", &decoder.cost, None),
             ],
             outputs: readers.map(|side| side.name("rsp_data_o").into()).collect(),
         })

@@ -22,13 +22,13 @@ pub enum Holds {
 
 /// Neighbouring bits of a codeword that hold the same kind of thing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Field {
+pub struct BitRange {
     pub start: usize,
     pub width: usize,
     pub holds: Holds,
 }
 
-impl Field {
+impl BitRange {
     pub fn last(&self) -> usize {
         self.start + self.width - 1
     }
@@ -49,17 +49,17 @@ impl Field {
     }
 }
 
-pub struct Layout {
+pub struct WordLayout {
     pub code_bits: usize,
     /// From bit 0 up.
-    pub fields: Vec<Field>,
+    pub fields: Vec<BitRange>,
 }
 
-impl Layout {
+impl WordLayout {
     pub fn of(code: &dyn Code) -> Self {
         let shape = code.shape();
         let whole =
-            Field { start: 0, width: shape.code_bits, holds: Holds::Levels(shape.symbol_bits) };
+            BitRange { start: 0, width: shape.code_bits, holds: Holds::Levels(shape.symbol_bits) };
         let fields = if code.is_linear() { fields_of(code) } else { vec![whole] };
         Self { code_bits: shape.code_bits, fields }
     }
@@ -82,7 +82,7 @@ impl Layout {
 }
 
 /// A bit of the codeword is a data bit if the two agree in 128 random words.
-fn fields_of(code: &dyn Code) -> Vec<Field> {
+fn fields_of(code: &dyn Code) -> Vec<BitRange> {
     let (shape, mut rng) = (code.shape(), Rng::with_seed(0));
     let zero = code.encode(&Bits::zeros(shape.data_bits));
     let (mut of_data, mut of_code) = (vec![0u128; shape.data_bits], vec![0u128; shape.code_bits]);
@@ -94,18 +94,18 @@ fn fields_of(code: &dyn Code) -> Vec<Field> {
 
     // Each data bit is placed once: a later copy of it is a check bit.
     let mut unplaced: FxHashMap<u128, usize> = of_data.into_iter().zip(0..).collect();
-    let bits = of_code.iter().enumerate().map(|(start, values)| Field {
+    let bits = of_code.iter().enumerate().map(|(start, values)| BitRange {
         start,
         width: 1,
         holds: unplaced.remove(values).map_or(Holds::Checks, Holds::Data),
     });
-    let join = |low: Field, high: Field| {
+    let join = |low: BitRange, high: BitRange| {
         let sequel = match low.holds {
             Holds::Data(first) => Holds::Data(first + low.width),
             other => other,
         };
         if high.holds == sequel {
-            Ok(Field { width: low.width + 1, ..low })
+            Ok(BitRange { width: low.width + 1, ..low })
         } else {
             Err((low, high))
         }

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::layout::Layout;
+use super::layout::WordLayout;
 use crate::codes::Code;
 use crate::math::{BitMatrix, Bits};
 use crate::support::text::counted;
@@ -52,7 +52,7 @@ pub struct Stroke {
 }
 
 impl Picture {
-    pub fn new(matrix: &BitMatrix, entry_bits: usize, layout: Option<&Layout>) -> Self {
+    pub fn new(matrix: &BitMatrix, entry_bits: usize, layout: Option<&WordLayout>) -> Self {
         let (rows, columns) = (matrix.row_count(), matrix.column_count());
         let band_count = columns.div_ceil(BAND_COLUMNS);
         let (block, width) = match band_count <= MOST_BANDS && band_count * rows <= MOST_ROWS {
@@ -83,7 +83,7 @@ impl Picture {
 
     /// The matrix of a linear code that states none, read from the syndromes of its model. Where
     /// the code treats all bits of a symbol alike, it has an entry for each symbol.
-    pub fn of_syndromes(code: &dyn Code, layout: &Layout) -> Option<Self> {
+    pub fn of_syndromes(code: &dyn Code, layout: &WordLayout) -> Option<Self> {
         let shape = code.shape();
         if !code.is_linear() {
             return None;

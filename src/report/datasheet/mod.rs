@@ -10,7 +10,7 @@ use clap::ValueEnum;
 use itertools::Itertools;
 
 use self::diagram::Diagram;
-use self::layout::Layout;
+use self::layout::WordLayout;
 use self::matrix::Picture;
 use crate::codes::Codec;
 use crate::design::evidence::Summary;
@@ -45,7 +45,7 @@ struct Page<'a> {
 struct CodeView {
     guarantee: String,
     notes: Vec<String>,
-    layout: Layout,
+    layout: WordLayout,
     layout_text: String,
     outcomes: Table,
     /// Each fault in `outcomes`, and what it is.
@@ -126,7 +126,7 @@ impl CodeView {
         Ok(Self {
             guarantee: codec.guarantee().statement,
             notes: sheet.notes,
-            layout: Layout::of(&*codec.code),
+            layout: WordLayout::of(&*codec.code),
             layout_text: sheet.layout.join(" "),
             faults: faults.collect(),
             outcomes: outcome_table(&tallies, LargeCounts::Rounded),

@@ -6,18 +6,18 @@ use crate::math::Bits;
 /// Tables that miss the cache so often are no faster than the model.
 const MAX_TABLE_BYTES: usize = 32 << 20;
 
-type Table = [u64; 256];
+type ByteTable = [u64; 256];
 
-pub struct Affine {
+pub struct ByteTables {
     input_bytes: usize,
     output_bytes: usize,
     /// So many low bytes of y are those of x, and need no table.
     copied: usize,
     /// For each 64 further bits of y, a table for each byte of x. The first includes c.
-    limbs: Vec<Vec<Table>>,
+    limbs: Vec<Vec<ByteTable>>,
 }
 
-impl Affine {
+impl ByteTables {
     /// `None` if the tables would be too large.
     pub fn new(columns: &[Bits], offset: &Bits) -> Option<Self> {
         let (input_bytes, width) = (columns.len().div_ceil(8), offset.width());
@@ -29,7 +29,7 @@ impl Affine {
         let copied = changes.fold(columns.len().min(width), usize::min) / 8;
 
         let starts = (8 * copied..width).step_by(64);
-        if starts.len() * input_bytes * size_of::<Table>() > MAX_TABLE_BYTES {
+        if starts.len() * input_bytes * size_of::<ByteTable>() > MAX_TABLE_BYTES {
             return None;
         }
         let limb = |start: usize| {

@@ -8,7 +8,7 @@ use anyhow::Result;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::affine::{Affine, Deferred};
+use super::affine::{ByteTables, Deferred};
 use super::{Addresses, Block, Summary, xor_into};
 use crate::codes::{Code, Codec, Generator, Status};
 use crate::input::{bytes_of, word_of_bytes};
@@ -41,7 +41,7 @@ struct Repair {
 
 pub(super) struct Tables {
     /// From a word to the bytes of its data, and then those of its residue.
-    split: Affine,
+    split: ByteTables,
     split_bytes: usize,
     halves: Vec<u8>,
     /// For a residue, the repair and what it adds to the data.
@@ -145,7 +145,7 @@ impl Tables {
         }
         let constant = offset.ones().fold(Bits::zeros(width), |sum, bit| &sum ^ &columns[bit]);
         Some(Self {
-            split: Affine::new(&columns, &constant)?,
+            split: ByteTables::new(&columns, &constant)?,
             split_bytes: width.div_ceil(8),
             halves: Vec::new(),
             repairs: FxHashMap::default(),

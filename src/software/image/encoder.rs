@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::affine::{Affine, Deferred};
+use super::affine::{ByteTables, Deferred};
 use super::{Addresses, Block};
 use crate::codes::{Code, Codec, Generator};
 use crate::input::{bytes_of, word_of_bytes};
@@ -10,7 +10,7 @@ use crate::input::{bytes_of, word_of_bytes};
 pub struct Encoder<'a> {
     code: &'a dyn Code,
     addresses: Addresses<'a>,
-    tables: Deferred<Affine>,
+    tables: Deferred<ByteTables>,
     encoded: Block,
 }
 
@@ -41,7 +41,7 @@ impl<'a> Encoder<'a> {
     }
 }
 
-pub(super) fn tables(code: &dyn Code) -> Option<Affine> {
+pub(super) fn tables(code: &dyn Code) -> Option<ByteTables> {
     let generator = Generator::of(code, 1)?;
-    Affine::new(generator.matrix.rows(), &generator.offset)
+    ByteTables::new(generator.matrix.rows(), &generator.offset)
 }

@@ -1,11 +1,11 @@
-//! Simulated annealing over the splits of a [`Plan`].
+//! Simulated annealing over the splits of a [`SplitPlan`].
 //!
 //! A step gives one term another split, which always leaves a network for the same matrix. The
 //! energy is the plan's size plus a penalty for outputs that miss their deadlines.
 
 use fastrand::Rng;
 
-use super::plan::{Deadline, Plan, Rows, Split, log2, parts};
+use super::plan::{RowDeadline, Rows, Split, SplitPlan, log2, parts};
 use crate::xor::XorNetwork;
 use crate::xor::ticks::Ticks;
 
@@ -17,8 +17,9 @@ const SWEEP: u64 = 128;
 struct Schedule {
     /// A step that adds this much energy is taken half the time. It falls linearly.
     temperature: [i64; 2],
-    /// The energy for each unit of [`Plan::overload`]. It rises quadratically: early on, the search
-    /// can pass through networks that are too slow, and in the end no saved cell pays for one.
+    /// The energy for each unit of [`SplitPlan::overload`]. It rises quadratically: early on, the
+    /// search can pass through networks that are too slow, and in the end no saved cell pays for
+    /// one.
     penalty: [i64; 2],
 }
 
@@ -33,12 +34,13 @@ const FOR_LUTS: Schedule = Schedule { temperature: [220, 40], penalty: [10, 1010
 pub fn anneal(
     ticks: Ticks,
     columns: &[Rows],
-    deadlines: &[Deadline],
+    deadlines: &[RowDeadline],
     pairable: Rows,
     steps: u64,
     rng: &mut Rng,
 ) -> XorNetwork {
-    let mut plan = Plan::new(ticks, columns, deadlines, |rows| first_split(rows, pairable, rng));
+    let mut plan =
+        SplitPlan::new(ticks, columns, deadlines, |rows| first_split(rows, pairable, rng));
     let (mut best_score, mut best_splits) = ((plan.overload(), plan.cells()), splits(&plan));
     let sweeps = if plan.shared().is_empty() { 0 } else { (steps / SWEEP) as i64 };
     let Schedule { temperature: [hot, cold], penalty: [mild, harsh] } =
@@ -48,7 +50,7 @@ pub fn anneal(
         let done = 1024 * sweep / sweeps;
         let temperature = hot + (cold - hot) * done / 1024;
         let penalty = mild + (harsh - mild) * done / 1024 * done / 1024;
-        let energy = |plan: &Plan| plan.size_energy() + penalty * plan.overload();
+        let energy = |plan: &SplitPlan| plan.size_energy() + penalty * plan.overload();
         let mut current = energy(&plan);
         for _ in 0..SWEEP {
             let rows = plan.shared()[rng.u32(..plan.shared().len() as u32) as usize];
@@ -74,7 +76,7 @@ pub fn anneal(
     plan.network()
 }
 
-fn splits(plan: &Plan) -> Vec<(Rows, Split)> {
+fn splits(plan: &SplitPlan) -> Vec<(Rows, Split)> {
     plan.shared().iter().map(|&rows| (rows, plan.split(rows))).collect()
 }
 
@@ -97,7 +99,7 @@ fn first_split(rows: Rows, pairable: Rows, rng: &mut Rng) -> Split {
 
 /// A new split for `rows`. Parts that are in use already cost least, so only one proposal in eight
 /// may bring in a new term, which then gets a split of its own.
-fn propose(plan: &mut Plan, rows: Rows, rng: &mut Rng) -> Option<Split> {
+fn propose(plan: &mut SplitPlan, rows: Rows, rng: &mut Rng) -> Option<Split> {
     let split = random_split(plan, rows, rng.u8(..8) == 0, rng)?;
     if let Some(new) = parts(&split).find(|&part| !plan.is_in_use(part)) {
         plan.set_split(new, random_split(plan, new, false, rng)?);
@@ -108,7 +110,7 @@ fn propose(plan: &mut Plan, rows: Rows, rng: &mut Rng) -> Option<Split> {
 /// Takes random parts off `rows` until nothing is left; `None` if that takes too many. All parts
 /// are terms in use, or all but one if `may_add`. Each part costs an XOR, so as soon as the rest is
 /// a term in use, it becomes the last part seven times in eight.
-fn random_split(plan: &Plan, rows: Rows, mut may_add: bool, rng: &mut Rng) -> Option<Split> {
+fn random_split(plan: &SplitPlan, rows: Rows, mut may_add: bool, rng: &mut Rng) -> Option<Split> {
     /// After so many subsets that are no term in use, a single row is taken, which always is one.
     const DRAWS: usize = 40;
     let (mut split, mut rest) = (Split::default(), rows);

@@ -13,7 +13,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use self::plan::{Deadline, Rows};
+use self::plan::{RowDeadline, Rows};
 use super::ticks::Ticks;
 use super::{Goal, Problem, Settings, Target, XorNetwork, optimize};
 use crate::math::{BitMatrix, Bits};
@@ -137,11 +137,11 @@ impl CheckMatrixProblem<'_> {
         counts_levels.then_some(unloaded).into_iter().chain(runs).collect()
     }
 
-    fn deadlines(&self, Run { ticks, deadline }: Run) -> Vec<Deadline> {
+    fn deadlines(&self, Run { ticks, deadline }: Run) -> Vec<RowDeadline> {
         let of_row = |row| {
             let is_absorbed = row < self.urgent_rows() && self.decoder_absorbs_last_xor(&ticks);
             let last_fan_in = if is_absorbed { 2 } else { ticks.fan_in };
-            Deadline::new(&ticks, deadline + self.spare_ticks(&ticks, row), last_fan_in)
+            RowDeadline::new(&ticks, deadline + self.spare_ticks(&ticks, row), last_fan_in)
         };
         (0..self.matrix.row_count()).map(of_row).collect()
     }

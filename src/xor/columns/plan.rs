@@ -36,21 +36,21 @@ struct Term {
     operands: u32,
     /// The tick at which its parts can use its value; `None` while it has no operands.
     ready: Option<u32>,
-    /// Its index in `Plan::shared`.
+    /// Its index in `SplitPlan::shared`.
     place: u16,
     is_column: bool,
 }
 
 /// When an output must be ready, as a bound on the Kraft sum of its operands in one phase.
 #[derive(Clone, Copy)]
-pub struct Deadline {
+pub struct RowDeadline {
     phase: usize,
     kraft_bound: u64,
     /// The most operands of the output's last cell.
     last_fan_in: usize,
 }
 
-impl Deadline {
+impl RowDeadline {
     pub fn new(ticks: &Ticks, tick: u32, last_fan_in: usize) -> Self {
         let below = (ticks.fan_in as u64).pow((tick / ticks.level).saturating_sub(1));
         Self {
@@ -61,10 +61,10 @@ impl Deadline {
     }
 }
 
-pub struct Plan<'a> {
+pub struct SplitPlan<'a> {
     ticks: Ticks,
     columns: &'a [Rows],
-    deadlines: &'a [Deadline],
+    deadlines: &'a [RowDeadline],
     /// Indexed by their rows.
     terms: Vec<Term>,
     /// The terms in use that have two or more rows.
@@ -76,12 +76,12 @@ pub struct Plan<'a> {
     size_energy: i64,
 }
 
-impl<'a> Plan<'a> {
+impl<'a> SplitPlan<'a> {
     /// The columns are distinct and not zero. `first_split` is asked for every possible term.
     pub fn new(
         ticks: Ticks,
         columns: &'a [Rows],
-        deadlines: &'a [Deadline],
+        deadlines: &'a [RowDeadline],
         mut first_split: impl FnMut(Rows) -> Split,
     ) -> Self {
         let mut terms = vec![Term::default(); 1 << deadlines.len()];
@@ -135,7 +135,7 @@ impl<'a> Plan<'a> {
     /// input that is ready at once counts 1. Unlike the lateness itself, this falls with every
     /// operand that leaves a late output, so the search can see its progress.
     pub fn overload(&self) -> i64 {
-        let overload = |(row, deadline): (usize, &Deadline)| {
+        let overload = |(row, deadline): (usize, &RowDeadline)| {
             self.terms[1 << row].kraft_sums[deadline.phase]
                 .saturating_sub(deadline.kraft_bound)
                 .min(1 << 32) as i64

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::code::DotProductCode;
-use super::scheme::{Block, Decoder};
+use super::scheme::{Decoder, DigitBlock};
 use super::{Metric, model};
 use crate::codes::claims::{
     Allowed, Check, Data, ErrorLocator, LevelClaims, Numeral, Role, Shifts, Term,
@@ -22,7 +22,7 @@ pub fn claims(code: &DotProductCode) -> LevelClaims<'_> {
     }
 
     let (mut numerals, mut start) = (Vec::new(), spec.data_columns);
-    for Block { sums, places } in &scheme.blocks {
+    for DigitBlock { sums, places } in &scheme.blocks {
         let count = sums.rows.len();
         numerals.extend((start..start + count).map(|first| Numeral {
             digits: (first..).step_by(count).zip(places.iter().copied()).collect(),

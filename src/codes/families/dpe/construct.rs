@@ -5,7 +5,7 @@ use std::iter::{repeat_n, successors};
 
 use itertools::Itertools;
 
-use super::scheme::{Block, Decoder, Layer, Locators, Scheme};
+use super::scheme::{Decoder, DigitBlock, Layer, Locators, Scheme};
 use super::{Construction, Dpe};
 use crate::codes::shared::integer::{PowerSumCode, WeightedSums, places};
 use crate::math::{Element, Field, is_prime};
@@ -216,7 +216,7 @@ impl Scheme {
 
     fn store(&mut self, sums: WeightedSums, places: Vec<u64>) {
         self.columns += sums.rows.len() * places.len();
-        self.blocks.push(Block { sums, places });
+        self.blocks.push(DigitBlock { sums, places });
     }
 
     /// Stores `sums`, and checks that each equals the number that its digits write.

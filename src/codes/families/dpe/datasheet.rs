@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Metric;
 use super::code::DotProductCode;
-use super::scheme::Block;
+use super::scheme::DigitBlock;
 use crate::codes::shared::integer::bits_for;
 use crate::codes::{Datasheet, ErrorUnit, Guarantee};
 use crate::support::text::counted;
@@ -61,7 +61,7 @@ pub fn datasheet(code: &DotProductCode) -> Datasheet {
         columns(0, k),
     )];
     let mut start = k;
-    for Block { sums, places } in &scheme.blocks {
+    for DigitBlock { sums, places } in &scheme.blocks {
         let count = sums.rows.len() * places.len();
         let content = match (sums.modulus, &places[..]) {
             (2, _) => "a parity".into(),

@@ -4,7 +4,7 @@
 use itertools::{Itertools, iproduct};
 
 use super::code::DotProductCode;
-use super::scheme::{Block, Decoder, Layer, Locators};
+use super::scheme::{Decoder, DigitBlock, Layer, Locators};
 use crate::codes::shared::integer::symbol_errors::find_errors;
 use crate::codes::shared::integer::{PowerSumCode, bits_for, deflated, recurrence};
 use crate::codes::{Decoded, Status};
@@ -16,7 +16,7 @@ type Errors = Vec<(usize, i64)>;
 /// A row of the matrix, from its data entries.
 pub fn encode(code: &DotProductCode, mut row: Vec<u64>) -> Vec<u64> {
     let top = code.spec.levels as u64 - 1;
-    for Block { sums, places } in &code.scheme.blocks {
+    for DigitBlock { sums, places } in &code.scheme.blocks {
         let (mut left, start) = (sums.of(&row), row.len());
         row.resize(start + left.len() * places.len(), 0);
         for (digits, place) in row[start..].chunks_mut(left.len()).zip(places).rev() {

@@ -13,7 +13,7 @@ pub struct Scheme {
     /// All columns, the data first.
     pub columns: usize,
     /// The check columns, in order.
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<DigitBlock>,
     /// The last columns of the blocks, which are stored `copies` times in a row.
     pub repeated: Range<usize>,
     pub copies: usize,
@@ -27,7 +27,7 @@ pub struct Scheme {
 }
 
 /// Sums of earlier columns, stored as digits: digit 0 of each sum, then digit 1, and so on.
-pub struct Block {
+pub struct DigitBlock {
     pub sums: WeightedSums,
     /// The weight of each digit.
     pub places: Vec<u64>,

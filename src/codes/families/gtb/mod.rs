@@ -25,7 +25,7 @@ use serde::{Deserialize, Serialize};
 pub(in crate::codes) use base::BaseCode;
 pub(in crate::codes) use checks::Checks;
 pub(in crate::codes) use circuit::no_single_error_in_grid;
-pub use plan::{Finding, TestPlan};
+pub use plan::{Diagnosis, TestPlan};
 
 use crate::codes::{Code, Family, Need, Offer, Parameters};
 use crate::hardware::netlist::ModuleCost;

@@ -23,7 +23,7 @@ pub struct TestPlan {
 }
 
 #[derive(Debug, PartialEq, Eq)]
-pub struct Finding {
+pub struct Diagnosis {
     pub faulty: Vec<usize>,
     /// The tests that hold faulty objects and read negative.
     pub neutralised: Vec<usize>,
@@ -61,7 +61,7 @@ impl TestPlan {
     }
 
     /// The one set of few enough objects that gives these results, if there is one.
-    pub fn find(&self, positive: &[bool]) -> Option<Finding> {
+    pub fn find(&self, positive: &[bool]) -> Option<Diagnosis> {
         let faulty = self.locator.locate(&self.checks, positive);
         let held = faulty.iter().flat_map(|&object| &self.checks.columns[object]).counts();
         let is_explained = |(test, &positive): (usize, &bool)| match held.get(&test) {
@@ -71,6 +71,6 @@ impl TestPlan {
         let neutralised = held.keys().map(|&&test| test).filter(|&test| !positive[test]);
         let neutralised = neutralised.sorted().collect();
         (faulty.len() <= self.faulty && positive.iter().enumerate().all(is_explained))
-            .then_some(Finding { faulty, neutralised })
+            .then_some(Diagnosis { faulty, neutralised })
     }
 }

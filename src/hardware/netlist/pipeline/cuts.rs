@@ -18,7 +18,7 @@ pub struct Placement {
 }
 
 /// The two-input gates in order, each with its operands seen through inverters.
-type Logic = Vec<(usize, [usize; 2])>;
+type GateList = Vec<(usize, [usize; 2])>;
 
 /// `levels` is the most that one stage may have.
 pub fn place(gates: &Gates, cuts: usize, levels: u32) -> Placement {
@@ -27,7 +27,7 @@ pub fn place(gates: &Gates, cuts: usize, levels: u32) -> Placement {
         Gate::Binary(_, a, b) => Some((bit, [base(a), base(b)])),
         _ => None,
     });
-    let logic: Logic = binary.collect();
+    let logic: GateList = binary.collect();
     let outputs: Vec<usize> = gates.outputs.iter().map(|&bit| base(bit)).collect();
 
     // The levels from each gate to an output, its own included.
@@ -71,7 +71,7 @@ enum Side {
 }
 
 /// For each bit, whether it comes before the cut. Of equally narrow cuts it takes the latest.
-fn narrowest_cut(logic: &Logic, outputs: &[usize], sides: &[Side]) -> Vec<bool> {
+fn narrowest_cut(logic: &GateList, outputs: &[usize], sides: &[Side]) -> Vec<bool> {
     let mut network: DiGraph<(), u32> = DiGraph::new();
     let (source, sink) = (network.add_node(()), network.add_node(()));
     let place = |side: &Side| match side {

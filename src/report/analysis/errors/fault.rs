@@ -73,7 +73,7 @@ impl fmt::Display for Fault {
 }
 
 /// A code, as far as faults see it. A unit is what its guarantee counts as one error.
-pub struct Target<'a> {
+pub struct CodeUnderTest<'a> {
     pub code: &'a dyn Code,
     pub guarantee: Guarantee,
     promises: Promises<'a>,
@@ -89,7 +89,7 @@ pub struct Target<'a> {
     pub address_masks: Vec<Bits>,
 }
 
-impl<'a> Target<'a> {
+impl<'a> CodeUnderTest<'a> {
     pub fn new(codec: &'a Codec) -> Self {
         let code = &*codec.code;
         let (shape, unit_bits) = (code.shape(), code.unit_bits());

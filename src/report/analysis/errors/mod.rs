@@ -24,7 +24,7 @@ pub use rate::{Bounds, Failure};
 pub use table::{LargeCounts, outcome_table};
 pub use tally::{CONFIDENCE, Method, Outcome, Tally};
 
-use self::fault::Target;
+use self::fault::CodeUnderTest;
 use self::patterns::Patterns;
 use self::probe::Probe;
 use self::weights::Weights;
@@ -43,7 +43,7 @@ pub struct Sampling {
 
 /// Counts outcomes for one code, and remembers them.
 pub struct Analyzer<'a> {
-    target: Target<'a>,
+    target: CodeUnderTest<'a>,
     probe: Probe,
     sampling: Sampling,
     /// Set on first use. It holds `None` if the weights are out of reach.
@@ -53,7 +53,7 @@ pub struct Analyzer<'a> {
 
 impl<'a> Analyzer<'a> {
     pub fn new(codec: &'a Codec, sampling: Sampling) -> Result<Self> {
-        Self::of(Target::new(codec), sampling)
+        Self::of(CodeUnderTest::new(codec), sampling)
     }
 
     /// The outcomes of `count` wrong symbols of `width` bits, whatever the code's own width, so
@@ -65,11 +65,11 @@ impl<'a> Analyzer<'a> {
         count: usize,
         sampling: Sampling,
     ) -> Result<Option<Tally>> {
-        let mut analyzer = Self::of(Target::new(codec).with_unit_bits(width), sampling)?;
+        let mut analyzer = Self::of(CodeUnderTest::new(codec).with_unit_bits(width), sampling)?;
         Ok(analyzer.count(analyzer.target.guaranteed_fault(), count))
     }
 
-    fn of(target: Target<'a>, sampling: Sampling) -> Result<Self> {
+    fn of(target: CodeUnderTest<'a>, sampling: Sampling) -> Result<Self> {
         let probe = Probe::new(&target, sampling.seed)?;
         Ok(Self { target, probe, sampling, weights: None, counted: HashMap::new() })
     }

@@ -5,7 +5,7 @@
 use fastrand::Rng;
 use num_bigint::BigUint;
 
-use super::fault::{Fault, Target};
+use super::fault::{CodeUnderTest, Fault};
 use super::weights::choose;
 use crate::math::binomial;
 use crate::math::sampling::{Draw, place_runs};
@@ -64,7 +64,7 @@ fn flip(vector: &mut [u64], offset: usize, value: u64) {
 }
 
 pub struct Patterns<'a> {
-    pub target: &'a Target<'a>,
+    pub target: &'a CodeUnderTest<'a>,
     pub fault: Fault,
     pub size: usize,
     /// A pattern takes `chosen` of `places`.
@@ -73,7 +73,7 @@ pub struct Patterns<'a> {
 }
 
 impl<'a> Patterns<'a> {
-    pub fn new(target: &'a Target<'a>, fault: Fault, size: usize) -> Self {
+    pub fn new(target: &'a CodeUnderTest<'a>, fault: Fault, size: usize) -> Self {
         let positions = target.positions(fault);
         let (places, chosen) = match (fault, fault.clusters()) {
             (Fault::Burst, _) => (positions - size + 1, 1),
@@ -107,7 +107,7 @@ impl<'a> Patterns<'a> {
     /// XORs the pattern into `vector`, which holds the error and then the erasure mask.
     #[inline]
     pub fn inject(&self, places: &[usize], variant: &mut Variant, vector: &mut [u64]) {
-        let Target { bits, unit_bits: width, .. } = *self.target;
+        let CodeUnderTest { bits, unit_bits: width, .. } = *self.target;
         match self.fault {
             Fault::Bits => places.iter().for_each(|&bit| vector[bit / 64] ^= 1 << (bit % 64)),
             Fault::Burst => {

@@ -6,7 +6,7 @@ use anyhow::Result;
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use super::fault::Target;
+use super::fault::CodeUnderTest;
 use super::patterns::{Patterns, Variant, next_subset};
 use super::shifts;
 use super::tally::Outcome;
@@ -34,7 +34,7 @@ pub struct Probe {
 impl Probe {
     /// For a linear code the input is the error, which is added to a codeword that `seed` picks.
     /// For a code over levels it is the word itself, and the true data comes last.
-    pub fn new(target: &Target, seed: u64) -> Result<Self> {
+    pub fn new(target: &CodeUnderTest, seed: u64) -> Result<Self> {
         let (code, shape) = (target.code, target.code.shape());
         let mut inputs = vec![Port::new("word_i", target.padded_bits(), "")];
         inputs.extend(target.has_erasures.then(|| Port::new("erased_i", shape.erasure_bits, "")));

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use num_bigint::{BigInt, BigUint};
 use rayon::prelude::*;
 
-use super::fault::Target;
+use super::fault::CodeUnderTest;
 use crate::codes::Generator;
 use crate::math::Bits;
 
@@ -40,7 +40,7 @@ pub fn choose(n: usize, k: usize) -> BigUint {
 
 impl Weights {
     /// For a code with a bounded-distance decoder. `None` if it and its dual are too large to list.
-    pub fn of(target: &Target) -> Option<Self> {
+    pub fn of(target: &CodeUnderTest) -> Option<Self> {
         let (code, data_bits) = (target.code, target.code.shape().data_bits);
         let (length, unit_bits, check_bits) =
             (target.units, target.unit_bits, target.bits - data_bits);

@@ -31,7 +31,7 @@ pub fn corrector(decoder: &BoundedDistance, b: &Builder, word: Net) -> Result<De
     );
     b.stage("match", rule);
     let columns = code.matrix.columns();
-    let mut table = Table {
+    let mut table = SyndromeTable {
         b,
         predecoder: Predecoder::new(b, syndrome),
         columns: &columns[..code.data_bits()],
@@ -58,7 +58,7 @@ pub fn corrector(decoder: &BoundedDistance, b: &Builder, word: Net) -> Result<De
 
 /// The sets form a tree, in which a child adds one higher bit. A bit is wrong if there is a match
 /// under a node that adds it, which takes two ORs for each set whatever its size.
-struct Table<'a> {
+struct SyndromeTable<'a> {
     b: &'a Builder,
     predecoder: Predecoder<'a>,
     columns: &'a [Bits],
@@ -66,7 +66,7 @@ struct Table<'a> {
     terms: Vec<Vec<Net>>,
 }
 
-impl Table<'_> {
+impl SyndromeTable<'_> {
     /// Whether the set with this `sum` of columns matches, alone or with bits from `first` on.
     fn add_sets(&mut self, sum: &Bits, first: usize, radius: usize) -> Net {
         let mut matches = vec![self.predecoder.is_within(sum, radius)];

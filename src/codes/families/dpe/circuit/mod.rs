@@ -7,7 +7,7 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::code::DotProductCode;
-use super::scheme::{Block, Decoder};
+use super::scheme::{Decoder, DigitBlock};
 use crate::codes::DecoderNets;
 use crate::codes::shared::integer::{Number, exceeds, modular_sums, split_digits};
 use crate::hardware::netlist::{Builder, Net};
@@ -15,7 +15,7 @@ use crate::hardware::netlist::{Builder, Net};
 pub fn encoder(code: &DotProductCode, b: &Builder, data: Net) -> Result<Net> {
     let (spec, scheme) = (&code.spec, &code.scheme);
     let mut row = b.split(data, spec.entry_bits());
-    for (index, Block { sums, places }) in scheme.blocks.iter().enumerate() {
+    for (index, DigitBlock { sums, places }) in scheme.blocks.iter().enumerate() {
         let description = format!("weighted sums of the entries, modulo {}.", sums.modulus);
         b.stage("sums", description);
         let values = modular_sums(b, sums, &row.iter().copied().map(Number::of).collect_vec())?;

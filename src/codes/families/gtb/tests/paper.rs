@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::{code, parameters};
 use crate::codes::families::gtb::code::GtbCode;
 use crate::codes::families::gtb::distance::{Bound, distance};
-use crate::codes::families::gtb::{BaseCode, Checks, Finding, Gtb, TestPlan};
+use crate::codes::families::gtb::{BaseCode, Checks, Diagnosis, Gtb, TestPlan};
 use crate::codes::{Code, Decoded, Status};
 use crate::math::Bits;
 
@@ -98,7 +98,7 @@ fn example_6_regenerates_three_stragglers() {
 fn example_7_finds_the_acid_and_the_alkali_which_meet_in_test_b() {
     let results = [0, 0, 0, 1, 1, 0, 0, 1, 1].map(|result| result == 1);
     let found = TestPlan::new(9, 2, true).unwrap().find(&results);
-    assert_eq!(found, Some(Finding { faulty: vec![3, 4], neutralised: vec![1] }));
+    assert_eq!(found, Some(Diagnosis { faulty: vec![3, 4], neutralised: vec![1] }));
     assert_eq!(TestPlan::new(9, 2, false).unwrap().find(&results), None);
 }
 

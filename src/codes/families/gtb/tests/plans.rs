@@ -3,7 +3,7 @@
 use itertools::{Itertools, iproduct};
 use sha2::{Digest, Sha256};
 
-use crate::codes::families::gtb::{Finding, TestPlan};
+use crate::codes::families::gtb::{Diagnosis, TestPlan};
 use crate::math::sampling::random_subset;
 
 /// The tests that hold at least `least` of the objects.
@@ -16,7 +16,7 @@ fn assert_found(plan: &TestPlan, faulty: Vec<usize>, neutralised: Vec<usize>) {
     let mut positive = vec![false; plan.tests().len()];
     holding(plan, &faulty, 1).into_iter().for_each(|test| positive[test] = true);
     neutralised.iter().for_each(|&test| positive[test] = false);
-    assert_eq!(plan.find(&positive), Some(Finding { faulty, neutralised }));
+    assert_eq!(plan.find(&positive), Some(Diagnosis { faulty, neutralised }));
 }
 
 #[test]

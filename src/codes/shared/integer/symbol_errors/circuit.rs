@@ -7,7 +7,7 @@
 use anyhow::Result;
 use itertools::{Itertools, iproduct};
 
-use super::locate::{self, Candidate};
+use super::locate::{self, PossibleLocator};
 use crate::codes::shared::integer::{FieldLogic, PowerSumCode, bits_for, is_value, pack, select};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::Element;
@@ -56,7 +56,7 @@ pub fn find_slots(
     let has_spares = searches || erased.is_some();
     let locator_limit = (code.locators.len() + candidates.len()) as Element;
     let is_used = |locator| f.is_among(locator, code.locators.iter().copied());
-    let settle = |(slot, candidate): (usize, &Candidate)| {
+    let settle = |(slot, candidate): (usize, &PossibleLocator)| {
         let spare = || f.constant((code.locators.len() + slot) as Element);
         let is_real = b.and(candidate.is_active, is_used(candidate.locator));
         let locator =
@@ -98,8 +98,8 @@ fn with_erasures(
     sums: &[Net],
     erased: &[Net],
     corrects: usize,
-    candidate: impl Fn(&[Net], &[Net]) -> Vec<Candidate>,
-) -> (Vec<Candidate>, Net) {
+    candidate: impl Fn(&[Net], &[Net]) -> Vec<PossibleLocator>,
+) -> (Vec<PossibleLocator>, Net) {
     let (b, count) = (f.b, sums.len());
     let mut candidates = locate::first_hits(f, &code.locators, erased, count + 1);
     let too_many = b.name("too_many_erasures", candidates.remove(count).is_active);

@@ -9,7 +9,7 @@ use crate::hardware::netlist::Net;
 use crate::math::Element;
 
 /// A locator that may be that of an error or an erasure.
-pub struct Candidate {
+pub struct PossibleLocator {
     pub locator: Net,
     /// 0 if the slot is idle.
     pub is_active: Net,
@@ -44,7 +44,7 @@ fn equation(f: &FieldLogic, s: &[Net], allowed: &[Net]) -> Equation {
 }
 
 /// A candidate for each bit of `allowed`, by the quadratic formula. Idle ones are distinct too.
-pub fn by_formula(f: &FieldLogic, sums: &[Net], allowed: &[Net]) -> Vec<Candidate> {
+pub fn by_formula(f: &FieldLogic, sums: &[Net], allowed: &[Net]) -> Vec<PossibleLocator> {
     if allowed.is_empty() {
         return Vec::new();
     }
@@ -55,7 +55,7 @@ pub fn by_formula(f: &FieldLogic, sums: &[Net], allowed: &[Net]) -> Vec<Candidat
     // The product of two roots, or the only root.
     let product = b.name("product", f.mul(constant, scale));
     if allowed.len() == 1 {
-        return vec![Candidate { locator: product, is_active: has_roots[0] }];
+        return vec![PossibleLocator { locator: product, is_active: has_roots[0] }];
     }
     let total = b.name("total", f.mul(linear, scale));
     let root = if f.field.characteristic() == 2 {
@@ -69,8 +69,8 @@ pub fn by_formula(f: &FieldLogic, sums: &[Net], allowed: &[Net]) -> Vec<Candidat
     let first = b.mux(two, root, product);
     let second = b.mux(two, f.sub(total, root), f.sum(&[(1, &[product]), (1, &[])]));
     vec![
-        Candidate { locator: first, is_active: has_roots[0] },
-        Candidate { locator: second, is_active: two },
+        PossibleLocator { locator: first, is_active: has_roots[0] },
+        PossibleLocator { locator: second, is_active: two },
     ]
 }
 
@@ -91,7 +91,7 @@ pub fn by_search(
     locators: &[Element],
     sums: &[Net],
     allowed: &[Net],
-) -> Vec<Candidate> {
+) -> Vec<PossibleLocator> {
     if allowed.is_empty() {
         return Vec::new();
     }
@@ -138,7 +138,7 @@ pub fn first_hits(
     locators: &[Element],
     hits: &[Net],
     count: usize,
-) -> Vec<Candidate> {
+) -> Vec<PossibleLocator> {
     let (b, mut hits) = (f.b, hits.to_vec());
     let next = |_| {
         let candidate = first_hit(f, locators, &hits);
@@ -150,13 +150,13 @@ pub fn first_hits(
     (0..count).map(next).collect()
 }
 
-fn first_hit(f: &FieldLogic, locators: &[Element], hits: &[Net]) -> Candidate {
+fn first_hit(f: &FieldLogic, locators: &[Element], hits: &[Net]) -> PossibleLocator {
     if let [is_active] = *hits {
-        return Candidate { locator: f.constant(locators[0]), is_active };
+        return PossibleLocator { locator: f.constant(locators[0]), is_active };
     }
     let half = hits.len().next_power_of_two() / 2;
     let low = first_hit(f, &locators[..half], &hits[..half]);
     let high = first_hit(f, &locators[half..], &hits[half..]);
     let locator = f.b.mux(low.is_active, low.locator, high.locator);
-    Candidate { locator, is_active: f.b.or(low.is_active, high.is_active) }
+    PossibleLocator { locator, is_active: f.b.or(low.is_active, high.is_active) }
 }

@@ -24,12 +24,12 @@ pub struct LeftOut {
 }
 
 #[derive(Default)]
-pub struct Field {
+pub struct Lineup {
     pub contenders: Vec<Contender>,
     pub left_out: Vec<LeftOut>,
 }
 
-impl Field {
+impl Lineup {
     /// Refuses a need that no family meets.
     pub fn for_need(need: &Need) -> Result<Self> {
         let parts: Vec<Result<Self>> = families()
@@ -37,25 +37,25 @@ impl Field {
             .par_iter()
             .map(|family| Self::of_family(family, need))
             .collect();
-        let mut field = Self::default();
+        let mut lineup = Self::default();
         for part in parts {
             let Self { contenders, left_out } = part?;
-            field.contenders.extend(contenders);
-            field.left_out.extend(left_out);
+            lineup.contenders.extend(contenders);
+            lineup.left_out.extend(left_out);
         }
-        if field.contenders.is_empty() { Err(unmet(need)) } else { Ok(field) }
+        if lineup.contenders.is_empty() { Err(unmet(need)) } else { Ok(lineup) }
     }
 
     fn of_family(&Family { name: family, candidates, .. }: &Family, need: &Need) -> Result<Self> {
-        let mut field = Self::default();
-        let mut leave_out = |label, reason| field.left_out.push(LeftOut { label, reason });
+        let mut lineup = Self::default();
+        let mut leave_out = |label, reason| lineup.left_out.push(LeftOut { label, reason });
         let candidates = candidates(need).unwrap_or_else(|reason| {
             leave_out(family.into(), reason.into());
             Vec::new()
         });
         for candidate in candidates {
             match admit(&candidate, need) {
-                Ok(contender) => field.contenders.push(contender),
+                Ok(contender) => lineup.contenders.push(contender),
                 Err(error) => {
                     let Refusal { cause, remedy } = error.downcast()?;
                     let reason =
@@ -64,12 +64,12 @@ impl Field {
                 }
             }
         }
-        let has_one_reason = field.left_out.iter().map(|out| &out.reason).all_equal();
-        if field.contenders.is_empty() && has_one_reason {
-            field.left_out.truncate(1);
-            field.left_out.iter_mut().for_each(|out| out.label = family.into());
+        let has_one_reason = lineup.left_out.iter().map(|out| &out.reason).all_equal();
+        if lineup.contenders.is_empty() && has_one_reason {
+            lineup.left_out.truncate(1);
+            lineup.left_out.iter_mut().for_each(|out| out.label = family.into());
         }
-        Ok(field)
+        Ok(lineup)
     }
 }
 
