@@ -24,7 +24,16 @@ const OPTIMISER: &str = "--effort 0|0|1, ?--goal balanced|area|delay, ?--target 
     ?--seed 0..9, ?--pipeline 0..4, ?--handshake valid|ready, ?--reset async-low|sync-high";
 
 const MEMORY: &str = "?--enc-pipeline 0..2, ?--invert, ?--address-bits 0..9, ?--corrected-code, \
-    ?--interleave 0..3, ?--ram 1..9|4 --ram-bus axi4-lite, ?--c-model, ?--assertions";
+    ?--interleave 0..3, ?--ram 1..9|4 --ram-bus axi4-lite, ?--c-model, ?--assertions, \
+    ?--blank-ones, ?--timescale 1ns/1ps";
+
+/// Most of these are refused without `--ram`, so they are drawn apart from the others.
+const BLOCKS: &str = "--ram 1..9, ?--ram-bus axi4-lite|apb|axi4|axi4 --ram-id-bits 1, \
+    ?--ram-init zero|keep|d.hex|d.hex --ram-init-format hex --ram-init-base 0, \
+    ?--ram-ports single|simple-dual|dual|simple-dual --ram-clocks 2, ?--ram-latency 0..3, \
+    ?--ram-storage internal|external, ?--ram-write-back always|never|switched, \
+    ?--ram-scrub-wait 0..4, ?--ram-log first|split, ?--ram-harden, \
+    ?--fifo 1..5|4 --fifo-clocks 2";
 
 fn option(rule: &'static str) -> BoxedStrategy<String> {
     let (flag, values) = rule.split_once(' ').unwrap_or((rule, ""));
@@ -71,6 +80,7 @@ fn generates_or_refuses(command: &str, rules: &[&'static str]) {
     let result = runner.run(&(line, matrix()), |(line, matrix)| {
         let sandbox = Sandbox::new();
         sandbox.write("h.txt", matrix);
+        sandbox.write("d.hex", "a5\n3c\n");
         // A panic or a failed self-check is no refusal, since it has no remedy.
         let design = sandbox.try_design(&line).map_err(|cause| {
             assert!(!cause.contains("internal error"), "{cause}");
@@ -92,6 +102,11 @@ fn every_family_generates_or_refuses() {
 }
 
 #[test]
+fn blocks_generate_or_are_refused() {
+    generates_or_refuses("gen hsiao --data-bits 8", &[OPTIMISER, BLOCKS]);
+}
+
+#[test]
 fn xor_generates_or_refuses() {
     generates_or_refuses("xor h.txt", &["?--max-depth 0..5", OPTIMISER]);
 }
@@ -102,8 +117,8 @@ fn every_option_of_every_family_is_drawn() {
     for example in examples() {
         let family = example.split(' ').next().unwrap();
         let rules = family_ranges().find(|known| known.0 == family).expect(family).1;
-        let drawn = [rules, OPTIMISER, MEMORY, NO_PART_OF_A_DESIGN].join(" ");
-        let drawn = drawn.split([' ', ',', '?']).collect_vec();
+        let drawn = [rules, OPTIMISER, MEMORY, BLOCKS, NO_PART_OF_A_DESIGN].join(" ");
+        let drawn = drawn.split([' ', ',', '?', '|']).collect_vec();
         for option in options_of(&format!("gen {family}")) {
             assert!(drawn.contains(&&*option.flag), "gen {family} {} is never drawn", option.flag);
         }
