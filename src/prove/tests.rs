@@ -238,7 +238,8 @@ fn the_prover_reads_the_guarantee_of_a_code_over_levels_as_verification_and_anal
         "alm --cells 8 --levels 4 --magnitude 1 --correct 1 --inner hsiao",
         "dpe --rows 2 --data-columns 3 --levels 2 --correct 0 --detect 2",
         "dpe --rows 2 --data-columns 3 --levels 2 --correct 2 --detect 3",
-        "dpe --rows 1 --data-columns 2 --levels 2 --correct 1 --detect 2 --metric hamming --erasures",
+        "dpe --rows 1 --data-columns 2 --levels 2 --correct 1 --detect 2 --metric hamming \
+         --erasures",
     ] {
         let folder = tempfile::tempdir().unwrap();
         let words = arguments.split(' ').chain(["--effort", "0"]);

@@ -86,8 +86,9 @@ impl Parameters for Alm {
         "--cells 4 --levels 6 --magnitude 2 --correct 1",
         "--cells 7 --levels 4 --magnitude 1 --correct 1",
     ];
-    const TEST_RANGES: &str = "--cells 1..14, --levels 2..17, --magnitude 1..3, --correct 0..3, ?--systematic, \
-         ?--symmetric 0..2, ?--inner hsiao|hamming|bch|repetition, ?--modulus 2..5";
+    const TEST_RANGES: &str = "\
+        --cells 1..14, --levels 2..17, --magnitude 1..3, --correct 0..3, ?--systematic, \
+        ?--symmetric 0..2, ?--inner hsiao|hamming|bch|repetition, ?--modulus 2..5";
 
     fn candidates(_need: &Need) -> Offer {
         Err("corrects small shifts of flash levels, not flipped bits")

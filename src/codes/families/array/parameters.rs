@@ -130,8 +130,9 @@ impl Parameters for Evenodd {
     const GUARANTEE: &str = "recovers any 2, 3 or 4 erased columns";
     const EXAMPLE: &str = "--prime 5 --redundancy 4 --symbol-bits 2";
     const TINY_DESIGNS: &[&str] = &["--prime 3 --redundancy 2 --symbol-bits 1"];
-    const TEST_RANGES: &str = "--prime 2|3|5|7, --redundancy 2..4, --symbol-bits 1..3, ?--data-columns 0..6, \
-         ?--erased 0|1,4|0,2,3|9";
+    const TEST_RANGES: &str = "\
+        --prime 2|3|5|7, --redundancy 2..4, --symbol-bits 1..3, ?--data-columns 0..6, \
+        ?--erased 0|1,4|0,2,3|9";
 
     fn candidates(_need: &Need) -> Offer {
         Err(ONLY_ERASURES)
@@ -171,8 +172,9 @@ impl Parameters for CyclicMds {
     const GUARANTEE: &str = "recovers 2 to 4 columns; the cheapest updates";
     const EXAMPLE: &str = "--prime 13 --redundancy 3 --symbol-bits 2";
     const TINY_DESIGNS: &[&str] = &["--prime 5 --redundancy 2 --symbol-bits 1"];
-    const TEST_RANGES: &str = "--prime 3|5|7|11|13, --redundancy 2|2|3|4, --symbol-bits 1..2, ?--quasi-cyclic, \
-         ?--erased 0|1,3|0,2,3";
+    const TEST_RANGES: &str = "\
+        --prime 3|5|7|11|13, --redundancy 2|2|3|4, --symbol-bits 1..2, ?--quasi-cyclic, \
+        ?--erased 0|1,3|0,2,3";
 
     fn candidates(_need: &Need) -> Offer {
         Err(ONLY_ERASURES)

@@ -119,9 +119,10 @@ impl Parameters for Dpe {
     const GUARANTEE: &str = "corrects T errors in a crossbar's sums";
     const EXAMPLE: &str = "--rows 8 --data-columns 10 --levels 4 --correct 2 --detect 3";
     const TINY_DESIGNS: &[&str] = &["--rows 2 --data-columns 3 --levels 2 --correct 1"];
-    const TEST_RANGES: &str = "--rows 0..6, --data-columns 1..6, --levels 2..8, --correct 0..3, ?--detect 1..5, \
-         ?--metric l1|hamming|hamming, ?--max-error 0..4, ?--erasures, \
-         ?--scheme parity|single|double|large-alphabet|recursive";
+    const TEST_RANGES: &str = "\
+        --rows 0..6, --data-columns 1..6, --levels 2..8, --correct 0..3, ?--detect 1..5, \
+        ?--metric l1|hamming|hamming, ?--max-error 0..4, ?--erasures, \
+        ?--scheme parity|single|double|large-alphabet|recursive";
 
     fn candidates(_need: &Need) -> Offer {
         Err("protects analog dot products, not stored words")

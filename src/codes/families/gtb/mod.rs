@@ -99,8 +99,9 @@ impl Parameters for Gtb {
     const EXAMPLE: &str = "--data-symbols 8 --symbol-bits 4 --correct 2";
     const TINY_DESIGNS: &[&str] =
         &["--data-symbols 4 --symbol-bits 2 --correct 1 --construction hamming"];
-    const TEST_RANGES: &str = "--data-symbols 0..12, --symbol-bits 0..5, --correct 1..3, ?--extra-blocks 0..2, \
-         ?--construction rs|hamming, ?--base-dimension 1..3, ?--erasures";
+    const TEST_RANGES: &str = "\
+        --data-symbols 0..12, --symbol-bits 0..5, --correct 1..3, ?--extra-blocks 0..2, \
+        ?--construction rs|hamming, ?--base-dimension 1..3, ?--erasures";
 
     fn candidates(need: &Need) -> Offer {
         Ok(candidates::offer(need))

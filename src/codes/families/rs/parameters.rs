@@ -77,8 +77,9 @@ impl Parameters for ReedSolomon {
     const GUARANTEE: &str = "corrects T symbol errors and erasures, detects D";
     const EXAMPLE: &str = "--data-symbols 8 --symbol-bits 4 --correct 2 --erasures";
     const TINY_DESIGNS: &[&str] = &["--data-symbols 2 --symbol-bits 3 --correct 1 --erasures"];
-    const TEST_RANGES: &str = "--data-symbols 0..6, --symbol-bits 2..6, --correct 1..3, ?--detect 1..5, ?--erasures, \
-         ?--poly b|0xd|13|19|0x25|15, ?--first-root 0..15";
+    const TEST_RANGES: &str = "\
+        --data-symbols 0..6, --symbol-bits 2..6, --correct 1..3, ?--detect 1..5, ?--erasures, \
+        ?--poly b|0xd|13|19|0x25|15, ?--first-root 0..15";
 
     fn candidates(need: &Need) -> Offer {
         candidates::offer(need)

@@ -17,7 +17,7 @@ use crate::xor::Settings;
 
 impl Netlist {
     /// The same function with a latency of `pipeline.stages`, which is at most its depth. No stage
-    /// is deeper than its even share, but for one gate that clears the flags while `valid_o` is low.
+    /// is deeper than its even share, but for one gate that clears the flags between words.
     pub fn pipelined(&self, pipeline: Pipeline, settings: Settings) -> Result<Netlist> {
         let (stages, depth) = (pipeline.stages, self.cost().depth);
         ensure!(stages <= depth as usize, "internal error: {stages} stages for {depth} levels");
