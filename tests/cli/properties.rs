@@ -12,7 +12,7 @@ use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use crate::commands::options_of;
 use crate::families::examples;
-use crate::support::Sandbox;
+use crate::support::{Design, Sandbox};
 
 const DEFAULT_CASES: u32 = 2;
 
@@ -23,9 +23,9 @@ const DRAWS_FOR_A_DESIGN: u32 = 10;
 const OPTIMISER: &str = "--effort 0|0|1, ?--goal balanced|area|delay, ?--target asic|lut4|lut6, \
     ?--seed 0..9, ?--pipeline 0..4, ?--handshake valid|ready, ?--reset async-low|sync-high";
 
-const MEMORY: &str = "?--enc-pipeline 0..2, ?--invert, ?--address-bits 0..9, ?--corrected-code, \
-    ?--interleave 0..3, ?--ram 1..9|4 --ram-bus axi4-lite, ?--c-model, ?--assertions, \
-    ?--blank-ones, ?--timescale 1ns/1ps";
+const MEMORY: &str = "?--enc-pipeline 0..2, ?--invert|--blank-ones, ?--address-bits 0..9, \
+    ?--corrected-code, ?--interleave 0..3, ?--ram 1..9|4 --ram-bus axi4-lite, ?--c-model, \
+    ?--assertions, ?--timescale 1ns/1ps";
 
 /// Most of these are refused without `--ram`, so they are drawn apart from the others.
 const BLOCKS: &str = "--ram 1..9, ?--ram-bus axi4-lite|apb|axi4|axi4 --ram-id-bits 1, \
@@ -43,8 +43,9 @@ fn option(rule: &'static str) -> BoxedStrategy<String> {
         }
         None => vec![value.to_owned()],
     };
-    let given = select(values.split('|').flat_map(expand).collect_vec())
-        .prop_map(|value| format!("{} {value}", flag.trim_start_matches('?')));
+    let flags = flag.trim_start_matches('?').split('|');
+    let choices = flags.cartesian_product(values.split('|').flat_map(expand).collect_vec());
+    let given = select(choices.map(|(flag, value)| format!("{flag} {value}")).collect_vec());
     match rule.starts_with('?') {
         true => prop_oneof![3 => Just(String::new()), 1 => given].boxed(),
         false => given.boxed(),
@@ -81,13 +82,21 @@ fn generates_or_refuses(command: &str, rules: &[&'static str]) {
         let sandbox = Sandbox::new();
         sandbox.write("h.txt", matrix);
         sandbox.write("d.hex", "a5\n3c\n");
-        // A panic or a failed self-check is no refusal, since it has no remedy.
-        let design = sandbox.try_design(&line).map_err(|cause| {
-            assert!(!cause.contains("internal error"), "{cause}");
+        let run = sandbox.run(&format!("{line} --format json"));
+        if run.status != 0 {
+            // Warnings about the matrix may come first. A panic or a failed self-check is no
+            // refusal, since it has no remedy.
+            let cause =
+                run.stderr.lines().skip_while(|line| line.starts_with("warning: ")).join("\n");
+            let is_refusal = cause.starts_with("error: ") && cause.contains("\nhelp: ");
+            assert!(is_refusal && !cause.contains("internal error"), "{}", run.stderr);
+            assert_eq!((run.status, &*run.stdout), (2, ""));
             refused.set(refused.get() + 1);
-            TestCaseError::reject(cause)
-        })?;
-        design.lint();
+            return Err(TestCaseError::reject(cause));
+        }
+        let facts = run.json();
+        let text = |key: &str| facts[key].as_str().unwrap().to_owned();
+        Design { name: text("name"), folder: text("folder"), sandbox }.lint();
         Ok(())
     });
     result.unwrap_or_else(|failure| panic!("{command}: {failure}"));

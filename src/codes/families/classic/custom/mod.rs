@@ -68,7 +68,7 @@ impl Parameters for Custom {
     const TINY_DESIGNS: &[&str] = &["--matrix h.txt"];
     const TEST_RANGES: &str = "\
         --matrix h.txt, ?--transpose, ?--correct 0..2, ?--flags strict|fast, \
-        ?--invert-mask 0..9, ?--check-positions 0-3|0-4|1-6|2-8";
+        ?--invert-mask 0..9, ?--check-positions 0-3|0-4|1-6|2-8, ?--form check|generator|encoder";
 
     fn candidates(_need: &Need) -> Offer {
         Err("needs your own check matrix")
