@@ -41,6 +41,10 @@
  * read, where the Verilog may give other bits. */
 {{ upper }}_API int {{ name }}_decode({{ before_parameters }}const uint32_t *code{{ address_parameter }}, uint32_t *data);
 {%- endif %}
+{%- if let Some(registers) = registers %}
+
+{{ registers }}
+{%- endif %}
 
 /* The other names in this file are private, and may change between releases. */
 {%- if !is_plain %}

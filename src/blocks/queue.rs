@@ -14,11 +14,11 @@ impl Counter {
         Self { count: b.register(name, domain, index_bits(limit + 1)), limit }
     }
 
-    pub fn is(&self, b: &Builder, value: usize) -> Net {
+    fn is(&self, b: &Builder, value: usize) -> Net {
         b.equal(self.count, b.number(self.count.width(), value as u64))
     }
 
-    pub fn is_positive(&self, b: &Builder) -> Net {
+    fn is_positive(&self, b: &Builder) -> Net {
         b.any(self.count)
     }
 
@@ -37,9 +37,10 @@ impl Counter {
 /// A shift register with a tap at its oldest entry. Its outputs come from its own flip-flops
 /// alone, so it also cuts every combinational path between its two sides.
 pub struct Queue {
-    pub level: Counter,
+    level: Counter,
     slots: Vec<Net>,
     pub is_valid: Net,
+    pub is_full: Net,
     /// The oldest entry, or 0 if there is none.
     pub head: Net,
 }
@@ -50,9 +51,10 @@ impl Queue {
         let slot = |index| b.data_register(format!("{name}_slot{index}_q"), domain, width);
         let slots: Vec<Net> = (0..depth).map(slot).collect();
         let is_valid = b.name(format!("{name}_valid"), level.is_positive(b));
+        let is_full = b.name(format!("{name}_full"), level.is(b, depth));
         let taps: Vec<_> = (1..).zip(&slots).map(|(at, &slot)| (level.is(b, at), slot)).collect();
         let head = b.first_of(&taps, b.zeros(width));
-        Self { is_valid, head: b.name(format!("{name}_head"), head), level, slots }
+        Self { is_valid, is_full, head: b.name(format!("{name}_head"), head), level, slots }
     }
 
     /// `push` may be 1 only while there is room, and `pop` only while there is an entry.

@@ -80,7 +80,7 @@ impl Outline {
             files.push(render::checker(&header, codec, &top_modules)?);
         }
         if let Some(model) = &c_model {
-            files.push(render::c_model(&header, model)?);
+            files.push(render::c_model(&header, model, blocks.ram.as_ref())?);
         }
         files.extend(render::packages(&header, &core_name, &manifest, &blocks, &files)?);
         files.push(manifest.seal(&files)?);

@@ -153,8 +153,8 @@ pub fn checker(header: &Header, codec: &Codec, top_modules: &[TopModule]) -> Res
     Ok(File { name, contents })
 }
 
-pub fn c_model(header: &Header, model: &CModel) -> Result<File> {
-    Ok(File { name: format!("{}.h", header.design), contents: render_c_model(header, model)? })
+pub fn c_model(header: &Header, model: &CModel, ram: Option<&Ram>) -> Result<File> {
+    Ok(File { name: format!("{}.h", header.design), contents: render_c_model(header, model, ram)? })
 }
 
 /// The FuseSoC core and the Bender.yml, which list `files`.

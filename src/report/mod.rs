@@ -5,5 +5,6 @@ pub mod checks;
 pub mod compare;
 pub mod costs;
 pub mod datasheet;
+pub mod faults;
 pub mod plot;
 pub mod synth;

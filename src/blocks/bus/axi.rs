@@ -71,7 +71,7 @@ impl Channel {
     fn new(b: &Builder, name: &str, entry: &[Net]) -> Self {
         let entry = b.concat(entry);
         let queue = Queue::new(b, name, b.domain(""), INPUT_DEPTH, entry.width());
-        let ready = b.output_wire(signal(&format!("{name}ready")), queue.level.has_room(b));
+        let ready = b.output_wire(signal(&format!("{name}ready")), b.not(queue.is_full));
         let valid = b.input(signal(&format!("{name}valid")));
         let (push, pop) = (b.and(valid, ready), b.forward(format!("{name}_pop"), 1));
         queue.connect(b, b.name(format!("{name}_push"), push), entry, pop);
@@ -171,7 +171,7 @@ pub fn build(b: &Builder, ram: &Ram, controller: &Arc<Netlist>) {
     let beat = Beat {
         is_taken,
         is_write,
-        address: b.mux(is_write, writes.address, reads.address),
+        address: b.name("word_addr", b.mux(is_write, writes.address, reads.address)),
         data: b.name("wdata", word),
         strobe: b.name("wstrb", strobe),
         tag: writes

@@ -21,8 +21,9 @@ pub enum Rights {
 pub struct Register {
     pub name: &'static str,
     pub offset: usize,
-    /// One of more than 32 bits goes on at the next addresses.
     pub width: usize,
+    /// Whether its width follows the code's, and goes on at the next addresses beyond 32 bits.
+    pub is_array: bool,
     pub rights: Rights,
     pub meaning: &'static str,
     /// The names of its bits, the lowest first, if each has a meaning of its own.
@@ -88,6 +89,7 @@ fn registers(ram: &Ram) -> Vec<Register> {
         name,
         offset,
         width,
+        is_array: offset >= 0x400,
         rights,
         meaning,
         flags: &[],

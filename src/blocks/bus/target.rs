@@ -100,7 +100,7 @@ impl<'a> Target<'a> {
         let lane = waiting.lane.map(|lane| follow("lane", lane));
         let tag = waiting.tag.map(|tag| (tag, follow("tag", tag)));
 
-        let stores_word = b.and(enters, self.was_write);
+        let stores_word = b.name("stores_word", b.and(enters, self.was_write));
         let (settings, clear) = self.settings(&waiting, &offsets, is_local, stores_word);
         let ram = self.connect(controller, &waiting, asks, &settings, clear);
         b.drive(ram_ready, ram["req_ready_o"]);
@@ -161,8 +161,9 @@ impl<'a> Target<'a> {
             lane.map_or(own, |lane| b.mux(is_chosen(lane), own, b.zeros(own.width())))
         });
         let word_strobe = b.name("word_strobe", b.concat(&strobes.collect::<Vec<_>>()));
-        let is_zero_word =
-            b.each_of(&[is_register, beat.is_write, b.equal(offset, offsets["ZERO_WORD"])]);
+        let at_zero_word = b.name("at_zero_word", b.equal(offset, offsets["ZERO_WORD"]));
+        let has_strobe = b.name("has_strobe", b.any(beat.strobe));
+        let is_zero_word = b.each_of(&[is_register, beat.is_write, at_zero_word]);
         let is_zero_word = b.name("writes_zero_word", is_zero_word);
         let is_zeroing =
             b.each_of(&[is_zero_word, b.all(beat.strobe), is_below(beat.data, ram.depth)]);
@@ -171,16 +172,19 @@ impl<'a> Target<'a> {
         let is_among = |wanted: &dyn Fn(&Register) -> bool| {
             let holds = |register: &Register| match register.words() {
                 1 => self.is_at(offset, offsets, register, 0),
-                words => is_below(b.sub(offset, offsets[register.name]), 4 * words),
+                words => {
+                    let name = format!("{}_offset", register.name.to_lowercase());
+                    is_below(b.name(name, b.sub(offset, offsets[register.name])), 4 * words)
+                }
             };
             b.any_of(&map.registers.iter().filter(|own| wanted(own)).map(holds).collect::<Vec<_>>())
         };
         let takes_writes = |own: &Register| own.rights != Rights::Read && own.name != "ZERO_WORD";
         let is_writable = b.name("is_writable", is_among(&takes_writes));
-        let is_readable =
-            b.name("is_readable", b.or(is_writable, is_among(&|own| !takes_writes(own))));
+        let is_other = b.name("is_other_register", is_among(&|own| !takes_writes(own)));
+        let is_readable = b.name("is_readable", b.or(is_writable, is_other));
         let is_allowed = b.and(is_register, b.mux(beat.is_write, is_writable, is_readable));
-        let is_void = b.name("is_void_zeroing", b.unless(is_zero_word, b.any(beat.strobe)));
+        let is_void = b.name("is_void_zeroing", b.unless(is_zero_word, has_strobe));
         let is_refused = b.name("is_refused", b.not(b.any_of(&[is_word, is_allowed, is_void])));
         let has_effect = b.or(b.not(beat.is_write), b.any(word_strobe));
         let uses_ram = b.name("uses_ram", b.or(is_zeroing, b.and(is_word, has_effect)));
@@ -188,7 +192,7 @@ impl<'a> Target<'a> {
         b.stage("waiting beat", "a write of ZERO_WORD has become a full write of zeros.");
         let keep = |name: &str, value| b.capture(name, b.domain(""), beat.is_taken, value);
         let low = |word: Net| b.slice(word, 0, ram.address_bits());
-        let is_data = b.unless(beat.is_write, is_zeroing);
+        let is_data = b.name("has_data", b.unless(beat.is_write, is_zeroing));
         b.update(self.was_write, &[(beat.is_taken, beat.is_write)]);
         Waiting {
             uses_ram: keep("uses_ram_q", uses_ram),
@@ -225,15 +229,14 @@ impl<'a> Target<'a> {
             let stem = register.name.to_lowercase();
             let piece = |word: usize| {
                 let width = (register.width - BUS_BITS * word).min(BUS_BITS);
-                let name = if register.words() > 1 {
-                    format!("{stem}{word}_q")
-                } else {
-                    format!("{stem}_q")
-                };
+                let stem =
+                    if register.words() > 1 { format!("{stem}{word}") } else { stem.clone() };
                 let at_reset = Bits::from_u64(width, (register.name == "WRITE_BACK").into());
-                let value = b.register_from(name, b.domain(""), at_reset);
+                let value = b.register_from(format!("{stem}_q"), b.domain(""), at_reset);
                 let next = b.or(b.resize(written, width), b.unless(value, b.resize(mask, width)));
-                let is_set = b.and(sets, self.is_at(waiting.offset, offsets, register, word));
+                let is_here = self.is_at(waiting.offset, offsets, register, word);
+                let is_here = b.name(format!("at_{stem}"), is_here);
+                let is_set = b.name(format!("sets_{stem}"), b.and(sets, is_here));
                 let is_used_up = if register.name == "INJECT" { stores_word } else { b.zeros(1) };
                 b.update(value, &[(is_set, next), (is_used_up, b.zeros(width))]);
                 value

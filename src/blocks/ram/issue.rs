@@ -17,6 +17,8 @@ pub struct Issued {
     /// 1 if that request is a partial write.
     pub is_partial: Net,
     pub held: Option<Held>,
+    /// Whether a scrub read was issued a cycle ago that is not in the operation, and its address.
+    late_scrub: Option<(Net, Net)>,
 }
 
 /// An operation on its way down a path.
@@ -64,6 +66,7 @@ pub fn build(b: &Builder, ram: &Ram, paths: &[Path], sweep: &Sweep) -> Vec<Issue
     let repairing = b.any_of(&paths.iter().map(|path| path.repair.is_due).collect::<Vec<_>>());
     let merging = b.any_of(&paths.iter().map(|path| path.repair.merging).collect::<Vec<_>>());
     let (repairing, merging) = (b.name("repairing", repairing), b.name("merging", merging));
+    b.name("is_open", b.unless(sweep.init_done(""), repairing));
     let request = |side: Side| {
         let is_scrubbing = timer.as_ref().filter(|_| side == paths[0].reader);
         let overdue = is_scrubbing.map_or(b.zeros(1), |timer| timer.is_overdue);
@@ -110,7 +113,7 @@ pub fn build(b: &Builder, ram: &Ram, paths: &[Path], sweep: &Sweep) -> Vec<Issue
 }
 
 /// `sweeping` is for the path that fills and scrubs: the sweep, the timer, and whether any path
-/// makes a repair. Also returns whether a scrub read is issued.
+/// makes a repair. Also returns whether a scrub read takes the sweep's address.
 fn issue(
     b: &Builder,
     ram: &Ram,
@@ -140,14 +143,18 @@ fn issue(
     let merge = if waits { b.delay("merge_0", domain, is_partial) } else { is_partial };
     let late_merge = if waits { merge } else { zero };
 
-    let mut scrub = zero;
+    let (mut scrub, mut late_scrub) = (zero, None);
     if let Some((sweep, Some(timer), repairing)) = sweeping {
         let asked = b.input(path.reader.name("req_valid_i"));
         let is_wanted = if ram.scrub_wait.is_some() { reading.is_taken } else { asked };
         let obstacles = [repairing, is_wanted, late_merge];
         let is_free = obstacles.iter().fold(sweep.init_done(""), |free, &by| b.unless(free, by));
-        scrub = b.name("issue_scrub", b.and(timer.is_due, is_free));
-        timer.finish(b, scrub, reading.is_taken);
+        let issues = timer.finish(b, is_free, reading.is_taken);
+        // Where the storage is a cycle away, the read joins the path there, off the timer's path.
+        match sweep.address.filter(|_| ram.access_cycle() > 0) {
+            Some(address) => late_scrub = Some((timer.scrubbed, address)),
+            None => scrub = issues,
+        }
     }
     let is_filling = sweeping.map_or(zero, |(sweep, ..)| sweep.is_filling);
     let stores = b.any_of(&[is_filling, repair.is_due, b.and(writing.is_accepted, is_full)]);
@@ -189,8 +196,9 @@ fn issue(
         request: writing,
         is_partial,
         held,
+        late_scrub,
     };
-    (issued, scrub)
+    (issued, late_scrub.map_or(scrub, |(scrubbed, _)| scrubbed))
 }
 
 /// Two partial writes of one word in one cycle both read the old word, and only the first path's
@@ -242,6 +250,10 @@ pub fn track(b: &Builder, ram: &Ram, paths: &[Path], issued: &[Issued]) -> Vec<V
     if ram.writes_back() {
         legend += "\n  fresh  no write to its word has been issued since";
     }
+    if issued[0].late_scrub.is_some() {
+        legend +=
+            "\nA scrub read joins at N = 1, which keeps the timer's comparison off this path.";
+    }
     let track = |(path, own): (&Path, &Issued)| {
         path.stage(b, "in flight", &legend);
         let (domain, mut flight) = (path.read_domain(b), vec![own.operation]);
@@ -255,14 +267,21 @@ pub fn track(b: &Builder, ram: &Ram, paths: &[Path], issued: &[Issued]) -> Vec<V
             let is_spoilt = cycle > 1 && ram.writes_back();
             let fresh =
                 is_spoilt.then(|| b.unless(last.fresh, is_overwritten(b, issued, last.address)));
-            flight.push(Operation {
+            let late_scrub = own.late_scrub.filter(|_| cycle == 1);
+            let stem = |plain, early| if late_scrub.is_some() { early } else { plain };
+            let keep = |stem, value| b.capture(name(stem), domain, b.ones(1), value);
+            let mut next = Operation {
                 host: flag("host", last.host),
-                read: flag("read", last.read),
+                read: flag(stem("read", "issued_read"), last.read),
                 merge: flag("merge", last.merge),
-                fresh: fresh
-                    .map_or(last.fresh, |fresh| b.capture(name("fresh"), domain, b.ones(1), fresh)),
-                address: b.capture(name("addr"), domain, b.ones(1), last.address),
-            });
+                fresh: fresh.map_or(last.fresh, |fresh| keep("fresh", fresh)),
+                address: keep(stem("addr", "issued_addr"), last.address),
+            };
+            if let Some((scrubbed, address)) = late_scrub {
+                next.read = b.name(name("read"), b.or(next.read, scrubbed));
+                next.address = b.name(name("addr"), b.mux(scrubbed, address, next.address));
+            }
+            flight.push(next);
         }
         flight
     };

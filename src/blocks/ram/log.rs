@@ -6,7 +6,16 @@ use super::result::Outcome;
 use crate::hardware::netlist::{Builder, Net};
 
 pub fn build(b: &Builder, path: &Path, outcome: &Outcome) {
-    path.stage(b, "error log", "an error in the cycle of clear_i is the first of the new log.");
+    path.stage(
+        b,
+        "error log",
+        "an error in the cycle of clear_i is the first of the new log. The decoder's flags come \
+         late, so they select with AND and OR: as clock enables they would slow an FPGA down.",
+    );
+    let select = |when: Net, value: Net, otherwise: Net| {
+        let mask = b.repeat(when, value.width());
+        b.or(b.and(value, mask), b.unless(otherwise, mask))
+    };
     let (side, domain) = (path.reader, path.read_domain(b));
     let clear = b.input(side.name("clear_i"));
     let register = |name: &str, port: &str, width| {
@@ -18,8 +27,9 @@ pub fn build(b: &Builder, path: &Path, outcome: &Outcome) {
     let count = |kind: &str, port_kind: &str, event: Net| {
         let count =
             register(&format!("{kind}_count_q"), &format!("{port_kind}_count_o"), COUNT_BITS);
-        let rises = b.unless(event, b.all(count));
-        b.update(count, &[(clear, b.resize(event, COUNT_BITS)), (rises, b.increment(count))]);
+        let rises = b.name(path.name(&format!("counts_{kind}")), b.unless(event, b.all(count)));
+        let next = select(rises, b.increment(count), count);
+        b.update(count, &[(clear, b.resize(event, COUNT_BITS)), (b.ones(1), next)]);
         let is_counting = b.name(path.name(&format!("has_{kind}")), b.any(count));
         let first_port = format!("first_{port_kind}_addr_o");
         if b.ports().port(side.name(&first_port)).is_some() {
@@ -45,6 +55,6 @@ pub fn build(b: &Builder, path: &Path, outcome: &Outcome) {
     let is_first = b.name(path.name("is_first_error"), b.unless(has_error, has_first));
     for (stem, value) in [("addr", outcome.address), ("syndrome", outcome.syndrome)] {
         let first = register(&format!("first_{stem}_q"), &format!("first_{stem}_o"), value.width());
-        b.update(first, &[(is_first, value)]);
+        b.set(first, select(is_first, value, first));
     }
 }

@@ -14,11 +14,16 @@ pub struct Sweep {
 
 /// The scrubber's timer, between [`Timer::build`] and [`Timer::finish`].
 pub struct Timer {
-    pub is_due: Net,
+    /// 1 once the interval has passed. It is the end of a carry chain, and comes late.
+    has_passed: Net,
+    is_on: Net,
     /// 1 while a read that is due holds requests off.
     pub is_overdue: Net,
-    scrubbed: Net,
-    passed: Option<Net>,
+    /// 1 in the cycle after a scrub read's issue.
+    pub scrubbed: Net,
+    could_scrub: Net,
+    /// The requests that have gone before a read that is due.
+    passed_over: Option<Net>,
 }
 
 impl Sweep {
@@ -42,7 +47,7 @@ impl Sweep {
         self.init_done.iter().find(|(own, _)| *own == clock).unwrap_or(&self.init_done[0]).1
     }
 
-    /// `scrubs` is 1 in a cycle in which a scrub read is issued.
+    /// `scrubs` is 1 in a cycle in which a scrub read takes the address.
     pub fn finish(&self, b: &Builder, ram: &Ram, scrubs: Net) {
         b.stage(
             "sweep",
@@ -75,54 +80,61 @@ impl Sweep {
 impl Timer {
     /// The timer counts the cycles since the last scrub read, and stops at `scrub_interval_i`.
     ///
-    /// Written plainly, the 32-bit comparison would steer all 32 flip-flops in the same cycle, and
-    /// that path would set the clock rate. So its result goes into one flip-flop, and the count
-    /// catches up a cycle later. The reads fall in exactly the same cycles.
+    /// Written plainly, the 32-bit comparison would steer the count and the sweep in the same
+    /// cycle, and that path would set the clock rate. So its result goes into one flip-flop, and
+    /// the rest catches up a cycle later. The reads fall in exactly the same cycles.
     pub fn build(b: &Builder, ram: &Ram) -> Self {
         b.stage(
             "scrub timer",
-            "it counts the cycles since the last scrub read, up to scrub_interval_i. To keep the \
-             comparison off a long path, the count lags a cycle: it is 1 if scrubbed_q is set, and \
-             else ~countdown_q - 1 + counted_q.",
+            "it counts the cycles since the last scrub read, and stops at scrub_interval_i. The \
+             comparison is slow, so only reached_q takes its result, and the count lags a cycle. \
+             The count is 1 after a scrub read, and else ~countdown_q - reached_q. So it is below \
+             the interval when countdown_q + reached_q + scrub_interval_i overflows.",
         );
         let (domain, interval) = (b.domain(""), b.input("scrub_interval_i"));
-        let scrubbed = b.register_from("scrubbed_q", domain, true.into());
-        let counted = b.data_register("counted_q", domain, 1);
-        // It is stored inverted, so that the comparison is a bare carry chain with no inverters.
+        // A reset is like a scrub read that has just been issued, but for the read itself.
+        let reached = b.register("reached_q", domain, 1);
+        let could_scrub = b.register("could_scrub_q", domain, 1);
+        let is_running = b.delay("timer_runs_q", domain, b.ones(1));
+        let scrubbed = b.name("scrubbed", b.and(could_scrub, reached));
+        let restarts = b.name("timer_restarts", b.or(scrubbed, b.not(is_running)));
         let width = interval.width() + 1;
         let countdown = b.data_register("countdown_q", domain, width);
-        let restart = b.not(b.number(width, 2));
-        b.update(
-            countdown,
-            &[(scrubbed, restart), (counted, b.sub(countdown, b.number(width, 1)))],
-        );
+        let steps = (b.not(reached), b.sub(countdown, b.number(width, 1)));
+        b.update(countdown, &[(restarts, b.not(b.number(width, 2))), steps]);
 
-        // The count is below the interval if ~countdown + counted <= interval. The last bit of
-        // each side takes the place of a carry.
-        let count = b.concat(&[counted, b.not(countdown)]);
-        let limit = b.resize(b.concat(&[b.ones(1), interval]), count.width());
-        let is_below = b.name("is_below_interval", b.less(count, limit));
+        // A lowest bit of `reached` and one of 1 add up to the carry into the sum proper.
+        let widened = |low: Net, word: Net| b.resize(b.concat(&[low, word]), width + 2);
+        let sum = b.add(widened(reached, countdown), widened(b.ones(1), interval));
+        let is_below = b.bit(b.name("timer_sum", sum), width + 1);
         let is_long = b.name("is_long_interval", b.any(b.slice(interval, 1, interval.width() - 1)));
-        let is_waiting = b.name("is_waiting", b.mux(scrubbed, is_long, is_below));
-        b.set(counted, is_waiting);
-        let is_on = b.or(is_long, b.bit(interval, 0));
-        let is_due = b.name("scrub_due", b.unless(is_on, is_waiting));
+        let has_passed = b.name("interval_passed", b.not(b.mux(restarts, is_long, is_below)));
+        b.set(reached, has_passed);
+        let is_on = b.name("scrubber_on", b.or(is_long, b.bit(interval, 0)));
 
-        let (mut passed, mut is_overdue) = (None, b.zeros(1));
+        let (mut passed_over, mut is_overdue) = (None, b.zeros(1));
         if let Some(most) = ram.scrub_wait {
-            let count = b.register("passed_q", domain, most.ilog2() as usize + 1);
+            let count = b.register("passed_over_q", domain, most.ilog2() as usize + 1);
             let most = b.parameter("SCRUB_WAIT", count.width(), most as u64);
-            (passed, is_overdue) = (Some(count), b.name("scrub_overdue", b.equal(count, most)));
+            (passed_over, is_overdue) =
+                (Some(count), b.name("scrub_overdue", b.equal(count, most)));
         }
-        Self { is_due, is_overdue, scrubbed, passed }
+        Self { has_passed, is_on, is_overdue, scrubbed, could_scrub, passed_over }
     }
 
-    /// `is_taken` is 1 when a request takes the cycle that a scrub read could have had.
-    pub fn finish(&self, b: &Builder, scrubs: Net, is_taken: Net) {
-        b.set(self.scrubbed, scrubs);
-        if let Some(passed) = self.passed {
-            let restart = (b.or(scrubs, b.not(self.is_due)), b.zeros(passed.width()));
-            b.update(passed, &[restart, (is_taken, b.increment(passed))]);
+    /// `is_free` is 1 in a cycle that nothing else wants, and `is_taken` when a request has it.
+    /// Returns whether a scrub read is issued.
+    pub fn finish(&self, b: &Builder, is_free: Net, is_taken: Net) -> Net {
+        let could_scrub = b.name("could_scrub", b.and(self.is_on, is_free));
+        b.set(self.could_scrub, could_scrub);
+        let scrubs = b.name("issue_scrub", b.and(could_scrub, self.has_passed));
+        if let Some(count) = self.passed_over {
+            let is_idle = b.not(b.and(self.is_on, self.has_passed));
+            b.update(
+                count,
+                &[(b.or(scrubs, is_idle), b.zeros(count.width())), (is_taken, b.increment(count))],
+            );
         }
+        scrubs
     }
 }

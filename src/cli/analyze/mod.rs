@@ -2,6 +2,7 @@
 
 mod errors;
 mod exposure;
+mod faults;
 mod list_bounds;
 mod mttdl;
 mod numbers;
@@ -23,6 +24,7 @@ pub struct Analyze {
 #[derive(Subcommand)]
 enum Analysis {
     Errors(errors::Errors),
+    Faults(faults::Faults),
     Mttdl(mttdl::Mttdl),
     Programming(programming::Programming),
     ListBounds(list_bounds::ListBounds),
@@ -32,6 +34,7 @@ impl Analyze {
     pub(super) fn run(self) -> Result<Answer> {
         match self.analysis {
             Analysis::Errors(analysis) => analysis.run(),
+            Analysis::Faults(analysis) => analysis.run(),
             Analysis::Mttdl(analysis) => analysis.run(),
             Analysis::Programming(analysis) => analysis.run(),
             Analysis::ListBounds(analysis) => analysis.run(),

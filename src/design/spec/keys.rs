@@ -127,7 +127,9 @@ impl Keys {
         };
         let mut argument =
             OsString::from(if flag.is_positional() { String::new() } else { format!("--{name}=") });
-        let is_path = has_value_name(flag, "FILE") || has_type::<PathBuf>(flag);
+        let is_path = has_value_name(flag, "FILE")
+            || has_type::<PathBuf>(flag)
+            || has_value_name(flag, "zero|keep|FILE") && !["zero", "keep"].contains(&text.as_str());
         argument.push(if is_path { self.base.join(text) } else { text.into() });
         Ok(Some(argument))
     }

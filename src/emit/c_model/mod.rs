@@ -1,13 +1,16 @@
 //! NAME.h: the C model, from a template.
 
+mod registers;
 pub mod tables;
 
 use anyhow::Result;
 use askama::Template;
 use itertools::Itertools;
 
+use self::registers::register_macros;
 use super::Header;
 use super::text::{COLUMNS, wrap};
+use crate::blocks::ram::Ram;
 use crate::emit::c_model::tables::{CModel, Decoder};
 use crate::math::Bits;
 
@@ -39,9 +42,10 @@ struct CModelView<'a> {
     before_parameters: &'static str,
     decoder: Option<Decoder>,
     decoder_repairs: bool,
+    registers: Option<String>,
 }
 
-pub fn render_c_model(header: &Header, model: &CModel) -> Result<String> {
+pub fn render_c_model(header: &Header, model: &CModel, ram: Option<&Ram>) -> Result<String> {
     let is_in_order = model.positions.is_sorted();
     let (is_plain, has_address) = (
         is_in_order && model.lanes == 1 && model.mixing.is_none(),
@@ -52,6 +56,7 @@ pub fn render_c_model(header: &Header, model: &CModel) -> Result<String> {
         comment: opening_comment(header),
         name: &header.design,
         lane: if is_plain { upper.clone() } else { format!("{upper}_LANE") },
+        registers: ram.filter(|ram| ram.bus.is_some()).map(|ram| register_macros(&upper, ram)),
         upper,
         model,
         is_plain,

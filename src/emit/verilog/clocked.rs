@@ -8,6 +8,9 @@ use crate::emit::plan::{Process, Update, Wires};
 use crate::emit::text::{COLUMNS, range, wrap};
 use crate::hardware::netlist::{Access, Cell, NodeId, Reset};
 
+/// What fits on a line inside a process, after its indent and an `else`.
+const LONGEST_LOAD: usize = COLUMNS - 9;
+
 /// Lines of code, each with its depth of nesting.
 type Lines = Vec<(usize, String)>;
 
@@ -93,9 +96,13 @@ fn conditional_loads(wires: &Wires, updates: &[Update]) -> Lines {
                 let otherwise = if index > 0 { "else " } else { "" };
                 let test = condition.map(|id| format!("if ({}) ", wires.reference(id)));
                 let load = load(wires, &group[0], value);
-                (0, format!("{otherwise}{}{load}", test.unwrap_or_default()))
+                let opening = format!("{otherwise}{}", test.unwrap_or_default());
+                match opening.len() + load.len() > LONGEST_LOAD && !opening.is_empty() {
+                    true => vec![(0, opening.trim_end().into()), (1, load)],
+                    false => vec![(0, opening + &load)],
+                }
             });
-            arms.collect()
+            arms.flatten().collect()
         }
     });
     lines.collect()

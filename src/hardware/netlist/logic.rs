@@ -147,6 +147,8 @@ impl Builder {
         match (self.uniform_value(a), self.uniform_value(b)) {
             (Some(false), _) => b,
             (_, Some(false)) => a,
+            _ if self.value(a).is_some() => self.cell(Cell::Add, a.width(), &[b, a]),
+            _ if self.value(b).is_some() => self.cell(Cell::Add, a.width(), &[a, b]),
             _ => self.cell(Cell::Add, a.width(), &[a.min(b), a.max(b)]),
         }
     }

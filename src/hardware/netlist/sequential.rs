@@ -12,9 +12,8 @@ use super::{Interface, Port, Reset};
 /// Its enable and its reset are part of the cell, and cost no gates.
 #[derive(Clone)]
 pub struct FlipFlop {
-    /// The register's path through the instances, and the bit's place in it.
+    /// The register's path through the instances.
     pub register: Arc<str>,
-    pub index: usize,
     pub(super) output: Bit,
     pub(super) clock: Bit,
     /// The reset's port, its kind, and the value that it gives.
@@ -96,7 +95,6 @@ impl Gates {
         let (outputs, unnamed) = (self.stored(width), Arc::<str>::from(""));
         let flip_flops = outputs.iter().enumerate().map(|(index, &output)| FlipFlop {
             register: unnamed.clone(),
-            index,
             output,
             clock: ports[0][0],
             reset: register.reset.as_ref().map(|(kind, to)| (ports[1][0], *kind, to.get(index))),

@@ -5,18 +5,23 @@
 //! have its own ratio of two clocks. What the hardware leaves undefined is random: the state at
 //! power-up, and a word that is read or written while another port writes it.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
-use super::gates::{Bit, FIRST_INPUT, Gate, Gates, ONE};
+use super::gates::{Bit, FIRST_INPUT, Gate, Gates, ONE, ZERO};
 use super::sequential::{MemoryBits, MemoryPortBits};
-use super::{Batch, FlipFlop, Logic, Netlist, Reset};
+use super::{Batch, FlipFlop, Interface, Logic, Netlist, Port, Reset};
 use crate::math::Bits;
 
 pub const LANES: usize = 64;
 
 pub struct Stepper<'a> {
     gates: &'a Gates,
+    ports: &'a Interface,
+    /// The gate that is stuck, and what it was.
+    stuck: Option<(usize, (Logic, [Bit; 3]))>,
     /// Each gate as its kind, its result and its operands.
     program: Vec<(Logic, [Bit; 3])>,
     values: Vec<u64>,
@@ -41,7 +46,16 @@ impl<'a> Stepper<'a> {
             program.extend(binary.map(|(logic, a, b)| (logic, [index as Bit, a, b])));
         }
         let memories = gates.memories.iter().map(|bits| Contents::new(bits, &mut rng)).collect();
-        Self { gates, program, values, memories, next: Vec::new(), rng }
+        Self {
+            gates,
+            ports: &netlist.ports,
+            stuck: None,
+            program,
+            values,
+            memories,
+            next: Vec::new(),
+            rng,
+        }
     }
 
     /// Takes each lane through its vectors, one a cycle, and returns its outputs.
@@ -81,6 +95,38 @@ impl<'a> Stepper<'a> {
         }
     }
 
+    /// Sets the lanes of each bit of an input, if the module has it.
+    pub fn set_input(&mut self, name: &str, bits: impl Iterator<Item = u64>) {
+        let inputs = &mut self.values[FIRST_INPUT as usize..][bits_of(&self.ports.inputs, name)];
+        inputs.iter_mut().zip(bits).for_each(|(input, lanes)| *input = lanes);
+    }
+
+    /// The lanes of each bit of an output, after [`Self::settle`]. Nothing if the module lacks it.
+    pub fn output(&self, name: &str) -> impl Iterator<Item = u64> + use<'_> {
+        let bits = &self.gates.outputs[bits_of(&self.ports.outputs, name)];
+        bits.iter().map(|&bit| self.values[bit as usize])
+    }
+
+    /// The two-input gates and the inverters.
+    pub fn gate_count(&self) -> usize {
+        self.program.len()
+    }
+
+    /// Holds the output of one gate at `value`, and frees the gate that was held before.
+    pub fn stick(&mut self, gate: usize, value: bool) {
+        if let Some((earlier, sound)) = self.stuck.take() {
+            self.program[earlier] = sound;
+        }
+        let (sound, constant) = (self.program[gate], if value { ONE } else { ZERO });
+        self.program[gate] = (Logic::And, [sound.1[0], constant, constant]);
+        self.stuck = Some((gate, sound));
+    }
+
+    /// Flips the netlist's flip-flop of this index in `lanes`.
+    pub fn upset(&mut self, flip_flop: usize, lanes: u64) {
+        self.values[self.gates.flip_flops[flip_flop].output as usize] ^= lanes;
+    }
+
     /// Applies the asynchronous resets, and evaluates the logic.
     pub fn settle(&mut self) {
         let values = &mut self.values[..];
@@ -112,6 +158,12 @@ impl<'a> Stepper<'a> {
             self.values[bit as usize] = value;
         }
     }
+}
+
+/// Where the port lies among `ports` side by side.
+fn bits_of(ports: &[Port], name: &str) -> Range<usize> {
+    let start = ports.iter().take_while(|port| port.name != name).map(|port| port.width).sum();
+    start..start + ports.iter().find(|port| port.name == name).map_or(0, |port| port.width)
 }
 
 /// Exchanges bit j of word i with bit i of word j, by swapping ever smaller corners of the square.
