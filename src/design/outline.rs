@@ -2,8 +2,8 @@
 
 use anyhow::{Result, bail};
 
-use super::{Design, Manifest, build_all, costs, render, work_budget};
-use crate::design::spec::{Spec, Subject};
+use super::{Design, File, Manifest, build_all, costs, render, work_budget};
+use crate::design::spec::{Spec, Subject, generator_file};
 use crate::emit::c_model::tables::CModel;
 use crate::emit::core_name;
 use crate::hardware::identifier::check_design_name;
@@ -79,6 +79,8 @@ impl Outline {
         if let Some(codec) = subject.codec().filter(|_| spec.options.assertions) {
             files.push(render::checker(&header, codec, &top_modules)?);
         }
+        let generator = spec.generator_matrix();
+        files.extend(generator.map(|contents| File { name: generator_file(&name), contents }));
         if let Some(model) = &c_model {
             files.push(render::c_model(&header, model, blocks.ram.as_ref())?);
         }

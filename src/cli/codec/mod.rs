@@ -64,7 +64,8 @@ impl Words {
 
     /// The source of codewords of `width` bits, of which none may be partial.
     fn dump(&self, codec: &Codec, width: usize) -> Result<Source> {
-        self.source(codec, Reading { pad: None, ..Reading::new(width) })
+        let ignores_spare_bits = codec.has_blank_ones;
+        self.source(codec, Reading { pad: None, ignores_spare_bits, ..Reading::new(width) })
     }
 
     /// `reading` has what these options do not cover.

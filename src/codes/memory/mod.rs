@@ -53,6 +53,7 @@ pub struct Codec {
     pub code: Box<dyn Code>,
     pub address: Option<AddressFold>,
     pub corrected_code: bool,
+    pub has_blank_ones: bool,
 }
 
 impl Codec {
@@ -97,7 +98,12 @@ impl Codec {
             basis.iter_mut().flatten().for_each(|mask| *mask = in_first_lane(mask));
         }
         let address = basis.map(|basis| AddressFold::new(&basis, address_bits));
-        Ok(Self { code, address, corrected_code: options.corrected_code })
+        Ok(Self {
+            code,
+            address,
+            corrected_code: options.corrected_code,
+            has_blank_ones: options.blank_ones,
+        })
     }
 
     pub fn guarantee(&self) -> Guarantee {

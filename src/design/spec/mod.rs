@@ -116,6 +116,9 @@ impl Spec {
         let flags = flags.filter_map(|(key, value)| match value {
             // The design folder has a copy of the matrix, and the user's path is not recorded.
             _ if key == "matrix" && is_map => Some(matrix_file(name)),
+            _ if key == "matrix" && self.generator_matrix().is_some() => {
+                Some(format!("--matrix {}", generator_file(name)))
+            }
             _ if key == "matrix" => Some(format!("--matrix {}", matrix_file(name))),
             Value::Array(_) if key == "ram-init" => Some(format!("--{key} {}", data_file(name))),
             Value::Null | Value::Bool(false) => None,
@@ -126,6 +129,13 @@ impl Spec {
             number => Some(format!("--{key} {number}")),
         });
         std::iter::once(format!("parityforge {verb}")).chain(flags).collect()
+    }
+
+    /// The text of a generator matrix, which says more than the check matrix does.
+    pub fn generator_matrix(&self) -> Option<String> {
+        let rows = self.parameters["matrix"].as_array()?.iter().filter_map(Value::as_str);
+        (self.parameters["form"] == "generator")
+            .then(|| rows.map(|row| format!("{row}\n")).join(""))
     }
 
     /// The top-level modules of `subject`, each with its pipeline.
@@ -169,6 +179,10 @@ impl Spec {
 
 pub fn matrix_file(design: &str) -> String {
     format!("{design}.matrix.txt")
+}
+
+pub fn generator_file(design: &str) -> String {
+    format!("{design}.generator.txt")
 }
 
 /// The data that a preloaded RAM starts with.

@@ -66,13 +66,11 @@ pub fn properties(codec: &Codec) -> Result<Properties> {
         Some(DataOnFailure::AsRead { changes }) if lanes == 1 => Some(changes),
         _ => None,
     };
+    // A code that holds no copy of its data promises nothing of data_o on a failure.
+    let data_bits = changes_on_failure.map(|_| data_places(lane, &encoder)).unwrap_or_default();
     let view = View {
         changes_on_failure,
-        data_part: &assignments(
-            "data_part",
-            "word",
-            &keeping(&data_places(lane, &encoder), encoder.rows.len()),
-        ),
+        data_part: &assignments("data_part", "word", &keeping(&data_bits, encoder.rows.len())),
         is_definitions: true,
         shape,
         lane: lane.shape(),

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 
 use super::pieces::Pieces;
-use super::raw::require_width;
+use super::raw::fit_width;
 use super::{BLOCK_BYTES, Block, ByteOrder, InputFormat, Reading};
 use crate::support::error::refusal;
 use crate::support::text::counted;
@@ -16,6 +16,7 @@ pub struct JoinedWords {
     order: ByteOrder,
     word_bytes: usize,
     pad: Option<u8>,
+    ignores_spare_bits: bool,
     padded: usize,
 }
 
@@ -44,7 +45,16 @@ impl JoinedWords {
             return Err(below_base(lowest, option, base)).context(place.to_string());
         }
         let (base, first_address, pad) = (base * unit, reading.first_address.into(), reading.pad);
-        Ok(Self { pieces, base, first_address, order, word_bytes, pad, padded: 0 })
+        Ok(Self {
+            pieces,
+            base,
+            first_address,
+            order,
+            word_bytes,
+            pad,
+            ignores_spare_bits: reading.ignores_spare_bits,
+            padded: 0,
+        })
     }
 
     /// Whether whole words are missing between those that are left.
@@ -72,7 +82,8 @@ impl JoinedWords {
         let whole = block.bytes.len().next_multiple_of(size);
         self.pad_to(whole, start, block).with_context(|| place.clone())?;
         self.order.convert(&mut block.bytes, size);
-        require_width(block).with_context(|| format!("in the data from {place} on"))?;
+        fit_width(block, self.ignores_spare_bits)
+            .with_context(|| format!("in the data from {place} on"))?;
         Ok(Some(place))
     }
 

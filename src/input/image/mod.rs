@@ -83,13 +83,24 @@ pub struct Reading {
     /// What completes a word of which some bytes are missing. It is `None` for a dump of codewords,
     /// where such a word is refused.
     pub pad: Option<u8>,
+    /// Whether a word's last byte may have ones above the word, as it has in erased flash.
+    pub ignores_spare_bits: bool,
 }
 
 impl Reading {
     /// Data words of `width` bits, with every default.
     pub fn new(width: usize) -> Self {
         let (format, base, depth, order) = (None, None, None, None);
-        Self { width, format, base, first_address: 0, depth, order, pad: Some(0) }
+        Self {
+            width,
+            format,
+            base,
+            first_address: 0,
+            depth,
+            order,
+            pad: Some(0),
+            ignores_spare_bits: false,
+        }
     }
 }
 

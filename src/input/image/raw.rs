@@ -5,7 +5,7 @@ use std::io::Read;
 use anyhow::Result;
 use clap::ValueEnum;
 
-use super::{BLOCK_BYTES, Block};
+use super::{BLOCK_BYTES, Block, Reading};
 use crate::input::text::read_failure;
 use crate::support::error::refusal;
 use crate::support::text::counted;
@@ -46,13 +46,15 @@ pub struct RawWords {
     order: ByteOrder,
     /// What completes a partial last word. Without it, such a word is refused.
     pad: Option<u8>,
+    ignores_spare_bits: bool,
     /// The bytes that were added so.
     padded: usize,
 }
 
 impl RawWords {
-    pub fn new(source: Box<dyn Read>, order: ByteOrder, pad: Option<u8>) -> Self {
-        Self { source, order, pad, padded: 0 }
+    pub fn new(source: Box<dyn Read>, order: ByteOrder, reading: &Reading) -> Self {
+        let Reading { pad, ignores_spare_bits, .. } = *reading;
+        Self { source, order, pad, ignores_spare_bits, padded: 0 }
     }
 
     /// After the end.
@@ -82,13 +84,20 @@ impl RawWords {
             }
         }
         self.order.convert(&mut block.bytes, size);
-        require_width(block)?;
+        fit_width(block, self.ignores_spare_bits)?;
         Ok(read == wanted)
     }
 }
 
-pub fn require_width(block: &Block) -> Result<()> {
+/// Clears the bits of each word's last byte that lie above its width, or refuses a 1 there.
+pub fn fit_width(block: &mut Block, ignores_spare_bits: bool) -> Result<()> {
     let (width, size) = (block.width, block.word_bytes());
+    if ignores_spare_bits && width % 8 != 0 {
+        block
+            .bytes
+            .chunks_exact_mut(size)
+            .for_each(|word| word[size - 1] &= (1 << (width % 8)) - 1);
+    }
     let is_wider = |word: &[u8]| word[size - 1] >> (width % 8) != 0;
     match (width % 8 != 0).then(|| block.words().position(is_wider)).flatten() {
         Some(index) => Err(refusal(

@@ -37,7 +37,7 @@ impl Reader {
             }
             InputFormat::Raw => {
                 require_no_base(reading, "a raw image has")?;
-                return Ok(Self::Raw(RawWords::new(stream, *order, reading.pad)));
+                return Ok(Self::Raw(RawWords::new(stream, *order, reading)));
             }
             InputFormat::Coe => {
                 require_no_base(reading, "a COE file has")?;

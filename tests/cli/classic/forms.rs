@@ -59,6 +59,11 @@ fn a_generator_matrix_gives_its_own_codewords_however_it_is_arranged() {
         design.run("prove", "").exits(0);
         let manifest = design.file(".json");
         design.sandbox.run(&format!("gen --config {} --check", manifest.display())).exits(0);
+
+        let verilog = design.read("_enc.v");
+        let (_, command) = verilog.split_once("//   parityforge ").unwrap();
+        let command = command.split_once("\n\n").unwrap().0.replace("\\\n//", "");
+        design.tool(env!("CARGO_BIN_EXE_parityforge"), &format!("{command} -o . --check")).exits(0);
     }
 }
 
