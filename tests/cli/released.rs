@@ -48,8 +48,8 @@ fn the_codewords_are_those_that_were_released() {
 
 #[test]
 fn every_family_construction_and_memory_option_has_a_pin() {
-    const LEAVE_THE_CODEWORDS_ALONE: [&str; 7] =
-        ["--help", "--flags", "--erased", "--corrected-code", "--ram", "--ram-bus", "--erasures"];
+    const LEAVE_THE_CODEWORDS_ALONE: [&str; 5] =
+        ["--help", "--flags", "--erased", "--corrected-code", "--erasures"];
     let pins = pins();
     for example in examples() {
         let family = example.split(' ').next().unwrap();
@@ -82,7 +82,7 @@ fn copy_folder(from: &Path, to: &Path) {
 }
 
 /// A copy of each design in `folder`, which has a folder for each.
-fn copies(folder: &str) -> Vec<Design> {
+pub fn copies(folder: &str) -> Vec<Design> {
     let copy = |entry: fs::DirEntry| {
         let (sandbox, name) = (Sandbox::new(), entry.file_name().into_string().unwrap());
         copy_folder(&entry.path(), &sandbox.path(&name));

@@ -209,7 +209,8 @@ impl Design {
             assert!(text.is_ascii(), "{file} is not ASCII");
             assert_eq!(text.lines().find(|line| line.len() > 100 || line.ends_with(' ')), None);
         }
-        let modules = manifest["modules"].as_array().unwrap().iter().chain([&manifest["ram"]]);
+        let modules = manifest["modules"].as_array().unwrap().iter();
+        let modules = modules.chain(["ram", "fifo"].map(|block| &manifest[block]));
         for top in modules.filter_map(|module| module["module"].as_str()) {
             let verilator = format!("--lint-only -Wall --top-module {top} -f {name}.f");
             let icarus = format!("-g2005 -Wall -t null -s {top} -f {name}.f");

@@ -38,3 +38,6 @@ pub use step::{LANES, Stepper};
 
 #[cfg(test)]
 pub mod tests;
+
+#[cfg(test)]
+mod state_tests;

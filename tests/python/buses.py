@@ -1,6 +1,6 @@
-"""Drives NAME_ram_axi with cocotbext-axi's manager under Icarus.
+"""Drives the RAM's bus with cocotbext-axi's managers under Icarus.
 
-usage: axi_lite.py NAME.json
+usage: buses.py NAME.json
 """
 
 import json
@@ -14,9 +14,19 @@ from typing import Any
 import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles
+from cocotb.utils import get_sim_time
 from cocotb_tools.check_results import get_results
 from cocotb_tools.runner import get_runner
-from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp
+from cocotbext.axi import (
+    ApbBus,
+    ApbMaster,
+    AxiBurstType,
+    AxiBus,
+    AxiLiteBus,
+    AxiLiteMaster,
+    AxiMaster,
+    AxiResp,
+)
 
 STATUS, IRQ_ENABLE, CLEAR, SCRUB_INTERVAL = 0x00, 0x04, 0x08, 0x0C
 CORRECTED_COUNT, UNCORRECTABLE_COUNT, FIRST_ADDRESS, ZERO_WORD = 0x10, 0x14, 0x18, 0x1C
@@ -37,8 +47,23 @@ class Ram:
         self.active_high: bool = manifest["spec"]["reset"] == "sync-high"
         self.reset = dut.rst_i if self.active_high else dut.rst_ni
         self.reset.value = self.active_high
-        bus = AxiLiteBus.from_prefix(dut, "s_axi")
-        self.bus = AxiLiteMaster(bus, dut.clk_i, self.reset, self.active_high)
+        self.kind: str = manifest["spec"]["ram-bus"]
+        clocking = (dut.clk_i, self.reset, self.active_high)
+        if self.kind == "apb":
+            self.bus = ApbMaster(ApbBus.from_prefix(dut, "s_apb"), *clocking)
+        elif self.kind == "axi4":
+            self.bus = AxiMaster(AxiBus.from_prefix(dut, "s_axi"), *clocking)
+        else:
+            self.bus = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axi"), *clocking)
+
+    def stall_every_channel(self) -> None:
+        channels = [self.bus]
+        if self.kind != "apb":
+            writes, reads = self.bus.write_if, self.bus.read_if
+            channels = [writes.aw_channel, writes.w_channel, writes.b_channel]
+            channels += [reads.ar_channel, reads.r_channel]
+        for seed, channel in enumerate(channels):
+            channel.set_pause_generator(pauses(seed))
 
     def address(self, index: int) -> int:
         return self.base + index * self.stride
@@ -80,10 +105,7 @@ def pauses(seed: int) -> Iterator[bool]:
 @cocotb.test(timeout_time=200_000)
 async def concurrent_traffic_with_pauses(dut: Any) -> None:
     ram = await start(dut)
-    writes, reads = ram.bus.write_if, ram.bus.read_if
-    channels = [writes.aw_channel, writes.w_channel, writes.b_channel]
-    for seed, channel in enumerate([*channels, reads.ar_channel, reads.r_channel]):
-        channel.set_pause_generator(pauses(seed))
+    ram.stall_every_channel()
     await ram.write(SCRUB_INTERVAL, 2)
 
     async def exercise(index: int) -> None:
@@ -149,18 +171,62 @@ async def holes_in_the_map_give_slverr(dut: Any) -> None:
     assert await ram.read(SCRUB_INTERVAL) == 0x1122AA44
 
 
-def main(manifest_path: Path) -> int:
+@cocotb.test(timeout_time=200_000)
+async def a_reset_in_mid_transfer_leaves_a_working_ram(dut: Any) -> None:
+    ram = await start(dut)
+    ram.stall_every_channel()
+    for delay in range(1, 12, 2):
+        await ram.write(ram.address(1), 0xF00D + delay)
+        assert await ram.read(ram.address(1)) == 0xF00D + delay
+        for index in range(4):
+            ram.bus.init_write(ram.address(index), b"\xff" * 4)
+            ram.bus.init_read(ram.address(index), 4)
+        await ClockCycles(dut.clk_i, delay)
+        ram.reset.value = ram.active_high
+        await ClockCycles(dut.clk_i, 2)
+        ram.reset.value = not ram.active_high
+        assert await ram.read(ram.address(0)) == 0
+    assert await ram.read(STATUS) == 0b0001
+
+
+@cocotb.test(timeout_time=200_000)
+async def blocks_of_words_go_at_the_full_rate(dut: Any) -> None:
+    ram = await start(dut)
+    await ram.read(ram.address(0))
+    # A wider word has holes between its lanes, and is written in parts.
+    count = min(ram.depth, 256) if ram.word_bytes == 4 else 1
+    block = random.Random(1).randbytes(4 * count)
+    times = [get_sim_time()]
+    assert (await ram.bus.write(ram.base, block)).resp == AxiResp.OKAY
+    times.append(get_sim_time())
+    assert (await ram.bus.read(ram.base, len(block))).data == block
+    times.append(get_sim_time())
+    rates = [2 * count / (end - begin) for begin, end in zip(times, times[1:], strict=False)]
+    print(f"writes and reads a cycle: {rates}")
+    if ram.kind != "apb" and count == 256:
+        assert min(rates) >= 0.9
+    if ram.kind == "axi4" and count == 256:
+        for size in (0, 1):
+            assert (await ram.bus.read(ram.base + 3, 21, size=size)).data == block[3:24]
+        wrapped = await ram.bus.read(ram.base + 8, 16, burst=AxiBurstType.WRAP)
+        assert wrapped.data == block[8:16] + block[:8]
+        await ram.bus.write(ram.base, block[4:16], burst=AxiBurstType.FIXED)
+        assert (await ram.bus.read(ram.base, 8)).data == block[12:16] + block[4:8]
+
+
+def run(manifest_path: Path, block: str, tests: str) -> int:
+    """Runs the cocotb module `tests` on the design's `ram` or `fifo`."""
     manifest = json.loads(manifest_path.read_text())
-    folder, top = manifest_path.parent, manifest["ram"]["module"]
+    folder, top = manifest_path.parent, manifest[block]["module"]
     runner = get_runner("icarus")
     sources = [folder / source for source in manifest["sources"]]
     runner.build(sources=sources, hdl_toplevel=top, build_dir=folder / "cocotb")
     environment = {"MANIFEST": str(manifest_path), "COCOTB_LOG_LEVEL": "WARNING"}
-    results = runner.test(test_module=Path(__file__).stem, hdl_toplevel=top, extra_env=environment)
+    results = runner.test(test_module=tests, hdl_toplevel=top, extra_env=environment)
     ran, failed = get_results(results)
     print(f"\n{ran} cocotb tests ran, {failed} failed")
     return 1 if failed else 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1]).resolve()))
+    sys.exit(run(Path(sys.argv[1]).resolve(), "ram", Path(__file__).stem))

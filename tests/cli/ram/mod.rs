@@ -1,11 +1,17 @@
-//! `--ram` and `--ram-bus`.
+//! `--ram` and `--fifo`. The tests here drive the single port with tb/ram_tb.v.
+
+mod buses;
+mod faults;
+mod options;
+mod released;
+mod storage;
 
 use std::fs;
 
 use crate::families::{examples, sandbox_with_matrix};
-use crate::support::{Design, Run, Sandbox, generate, python, refusals};
+use crate::support::{Design, generate};
 
-const TESTBENCH: &str = include_str!("../../tb/ram_tb.v");
+const TESTBENCH: &str = include_str!("../../../tb/ram_tb.v");
 
 /// A word that, as an error pattern, the code flags.
 fn poison(design: &Design) -> String {
@@ -89,75 +95,50 @@ fn every_latency_and_option_passes_with_no_x_on_a_flag() {
 }
 
 #[test]
-fn every_family_that_corrects_stored_words_gets_a_ram() {
+fn every_family_that_decodes_stored_words_gets_a_ram() {
     let mut refused = Vec::new();
     for example in examples() {
-        let command = format!("gen {example} --ram 8 --ram-bus axi4-lite");
+        let command = format!("gen {example} --ram 8 --ram-bus axi4-lite --fifo 4");
         println!("{command}");
         let design = match sandbox_with_matrix().try_design(&command) {
             Ok(design) => design,
             Err(refusal) => {
-                assert!(refusal.contains("corrects no errors in stored words"), "{refusal}");
+                assert!(refusal.contains("decodes sums of words"), "{refusal}");
                 refused.push(example.split(' ').next().unwrap().to_owned());
                 continue;
             }
         };
         design.lint();
-        // The testbench flips stored bits, which is not the way in which levels go wrong.
-        if design.manifest()["guarantee"]["unit"] != "level" {
+        design.verify("--vectors 20");
+        // The testbench has flipped bits corrected, which is not the way in which levels go wrong.
+        let guarantee = &design.manifest()["guarantee"];
+        if guarantee["unit"] != "level" && guarantee["corrects"] != 0 {
             assert_passes(&run_under_icarus(&design, 100));
         }
     }
-    insta::assert_snapshot!(refused.join(" "));
+    assert_eq!(refused, ["dpe"]);
 }
 
 #[test]
-fn the_system_testbench_catches_lost_writes_and_laundered_words() {
+fn each_testbench_and_verify_catch_lost_writes_and_laundered_words() {
     let faults = [
         ("corrected & is_fresh", "corrected"),
         ("fresh_2 & ~(issue_store & (addr_0 == addr_2))", "fresh_2"),
-        ("fresh_1 & ~(issue_store & (addr_0 == addr_1))", "fresh_1"),
+        ("fresh_2 <= ~(issue_store & (addr_0 == addr_1))", "fresh_2 <= 1'b1"),
         ("merge_2 & ~failed", "merge_2"),
-        (" & ~merging_q;", ";"),
-        ("read_2 & was_corrected", "was_corrected"),
-        (" && failed_count != MAX_COUNT", ""),
+        ("is_open & ~merging_q;", "is_open;"),
+        ("read_2 & dec_corrected", "dec_corrected"),
+        ("rsp_data_o = result_q", "rsp_data_o = ~result_q"),
     ];
     for (right, wrong) in faults {
         let design = generate("hsiao --data-bits 16 --ram 16 --enc-pipeline 1");
         design.edit("_ram.v", right, wrong);
         assert!(run_under_icarus(&design, 300).contains("\nFAIL "), "{wrong}");
+        assert!(design.testbench().stdout.contains("\nFAIL "), "{wrong}");
+        let verdict = design.run("verify", "--sim icarus --vectors 1000").exits(1).stdout;
+        assert!(verdict.contains("_ram: ") && verdict.contains(" of run "), "{verdict}");
     }
-}
-
-#[test]
-fn yosys_maps_the_storage_to_block_ram() {
-    let design = generate("hsiao --data-bits 16 --ram 1024 --name d");
-    for (synthesis, block) in [("synth_ice40", "SB_RAM40_4K"), ("synth_xilinx", "RAMB*")] {
-        let script = format!(
-            "read_verilog d_ram_storage.v; {synthesis}; select -assert-any t:{block}; select -assert-max 40 t:*FF* t:FD*"
-        );
-        design.sandbox.write("map.ys", script);
-        design.tool("yosys", "-q -s ../../map.ys").exits(0);
-    }
-}
-
-#[test]
-fn an_independent_axi_manager_drives_the_bus() {
-    for options in
-        ["--data-bits 72 --ram 12 --pipeline 1", "--data-bits 32 --ram 1024 --reset sync-high"]
-    {
-        let design = generate(&format!("hsiao {options} --ram-bus axi4-lite"));
-        let run = Run::of(python("axi_lite.py").arg(design.file(".json"))).exits(0);
-        assert!(run.stdout.ends_with("\n4 cocotb tests ran, 0 failed\n"), "{}", run.stdout);
-    }
-}
-
-#[test]
-fn a_ram_that_cannot_be_built_is_refused() {
-    let commands = [
-        "gen hsiao --data-bits 8 --ram 1",
-        "gen hsiao --data-bits 8 --ram-bus axi4-lite",
-        "gen hsiao --data-bits 8 --ram 100 --address-bits 6",
-    ];
-    insta::assert_snapshot!(refusals(&Sandbox::new(), &commands));
+    let design = generate("hsiao --data-bits 16 --ram 16");
+    design.edit("_ram.v", " & ~(&failed_count_q)", "");
+    assert!(run_under_icarus(&design, 300).contains("a counter did not saturate"));
 }
