@@ -3,12 +3,18 @@
 CARGO ?= cargo
 DEBUG := $(CARGO) run --quiet --locked --
 GALLERY := $(wildcard rtl_out/*/*.json)
+CROSSING := every_example_lints optimiser_options_never every_family_takes_each every_family_streams
 PYTHON = $(shell find . -name '*.py' -print -o \( -name target -o -name '.?*' \) -prune)
 
-.PHONY: test tools lint gallery gallery-check install-check campaign fuzz bench
+.PHONY: test test-long tools lint gallery gallery-check install-check campaign fuzz bench
 
 test: tools
-	$(CARGO) test --locked
+	$(CARGO) test --locked -- --skip long::
+
+# The modules named `long`, and then the tests that cross options, on each family's full example.
+test-long: tools
+	$(CARGO) test --locked --lib --tests -- long::
+	PARITYFORGE_FULL_EXAMPLES=1 $(CARGO) test --locked --test cli -- $(CROSSING)
 
 tools:
 	@scripts/install-tools.sh

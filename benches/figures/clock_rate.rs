@@ -26,6 +26,23 @@ fn wrapper(code_bits: f64, is_pipelined: bool) -> String {
     )
 }
 
+/// The median clock rate of top.json over the seeds, in MHz, and its logic cells.
+pub fn place_and_route(bench: &Workbench) -> Result<(f64, f64)> {
+    let (mut rates, mut cells) = (Vec::new(), 0.0);
+    for seed in SEEDS {
+        let arguments =
+            format!("--hx8k --package ct256 --json top.json --seed {seed} --report placed.json");
+        succeed(&mut bench.command("nextpnr-ice40", &arguments))?;
+        let report: serde_json::Value =
+            serde_json::from_slice(&std::fs::read(bench.path().join("placed.json"))?)?;
+        let clock = report["fmax"].as_object().and_then(|clocks| clocks.values().next());
+        rates.push(number(&clock.context("nextpnr reported no clock")?["achieved"])?);
+        cells = number(&report["utilization"]["ICESTORM_LC"]["used"])?;
+    }
+    rates.sort_by(f64::total_cmp);
+    Ok((rates[rates.len() / 2], cells))
+}
+
 pub fn run(bench: &Workbench) -> Result<()> {
     print_head("stages | flip-flops | logic cells | MHz | ratio");
     let mut unpipelined = None;
@@ -35,20 +52,7 @@ pub fn run(bench: &Workbench) -> Result<()> {
         let mut yosys = bench.command("yosys", "-q top.v rtl_out/d/d_dec.v -p");
         succeed(yosys.arg("synth_ice40 -top top -json top.json"))?;
 
-        let (mut rates, mut cells) = (Vec::new(), 0.0);
-        for seed in SEEDS {
-            let arguments = format!(
-                "--hx8k --package ct256 --json top.json --seed {seed} --report placed.json"
-            );
-            succeed(&mut bench.command("nextpnr-ice40", &arguments))?;
-            let report: serde_json::Value =
-                serde_json::from_slice(&std::fs::read(bench.path().join("placed.json"))?)?;
-            let clock = report["fmax"].as_object().and_then(|clocks| clocks.values().next());
-            rates.push(number(&clock.context("nextpnr reported no clock")?["achieved"])?);
-            cells = number(&report["utilization"]["ICESTORM_LC"]["used"])?;
-        }
-        rates.sort_by(f64::total_cmp);
-        let median = rates[rates.len() / 2];
+        let (median, cells) = place_and_route(bench)?;
         let flip_flops = &bench.parityforge("report rtl_out/d")?["modules"][1]["flip_flops"];
         let ratio = median / *unpipelined.get_or_insert(median);
         println!("| {stages} | {flip_flops} | {cells} | {median:.0} | {ratio:.2} |");

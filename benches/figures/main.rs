@@ -11,6 +11,7 @@ mod list_decoding;
 mod peers;
 mod plot;
 mod proofs;
+mod ram;
 mod simulators;
 mod synthesis;
 mod workbench;
@@ -23,7 +24,7 @@ use workbench::Workbench;
 
 type Benchmark = fn(&Workbench) -> Result<()>;
 
-const BENCHMARKS: [(&str, Benchmark); 17] = [
+const BENCHMARKS: [(&str, Benchmark); 18] = [
     ("generation", generation::run),
     ("simulators", simulators::run),
     ("gates", synthesis::encoder_gates),
@@ -33,6 +34,7 @@ const BENCHMARKS: [(&str, Benchmark); 17] = [
     ("newer-yosys", synthesis::under_newer_yosys),
     ("xor", xor::run),
     ("clock-rate", clock_rate::run),
+    ("ram", ram::run),
     ("proofs", proofs::run),
     ("large-proofs", proofs::large),
     ("analysis", analysis::run),

@@ -45,6 +45,16 @@ fn the_targets_of_a_core_pass_and_can_fail() {
 }
 
 #[test]
+fn a_name_that_verilator_spells_in_its_own_way_works_in_every_target() {
+    let design = generate("parity --data-bits 2 --ram 2 --name ecc_ -o cores/d");
+    let run =
+        |target: &str| fusesoc(&design.sandbox, &format!("run --target {target} ecc_")).exits(0);
+    run("lint");
+    run("lint_ram");
+    assert!(output(run("sim_verilator")).contains("\nPASS "));
+}
+
+#[test]
 fn a_core_gives_its_checker_and_c_model_only_to_those_who_ask() {
     let design = generate("hsiao --data-bits 8 --assertions --c-model --name d -o cores/d");
     design.sandbox.write(

@@ -124,6 +124,33 @@ fn the_testbench_passes_with_its_vectors_and_fails_without() {
 }
 
 #[test]
+fn with_a_timescale_the_files_may_come_before_the_user_s() {
+    const TOP: &str = "`timescale 1ns/1ps\nmodule top(input wire [7:0] d, output wire [12:0] c);\n  \
+        d_enc u(.data_i(d), .code_o(c));\nendmodule\n";
+    for (option, status) in [("", 1), ("--timescale 1ns/1ps", 0)] {
+        let design =
+            generate(&format!("hsiao --data-bits 8 --name d --ram 4 --assertions {option}"));
+        design.sandbox.write("top.v", TOP);
+        let files = "-f d.f d_tb.v d_checker.sv ../../top.v";
+        design
+            .tool("verilator", &format!("--lint-only --timing --top-module top {files}"))
+            .exits(status);
+        design.run("prove", "").exits(0);
+        design.check_quickly();
+    }
+}
+
+#[test]
+fn a_module_is_never_called_what_a_simulator_reserves() {
+    for name in ["wreal", "wone", "process"] {
+        let sandbox = Sandbox::new();
+        sandbox.write("m.txt", "1 1\n0 1\n");
+        assert!(sandbox.refusal(&format!("xor m.txt --name {name}")).contains("cannot compile"));
+        sandbox.design(&format!("gen parity --data-bits 2 --name {name}")).check_quickly();
+    }
+}
+
+#[test]
 fn the_verilog_compiles_between_files_with_any_directives() {
     let design = generate("hsiao --data-bits 8 --name d --ram 4 --ram-bus axi4-lite --pipeline 1");
     design.sandbox.write(

@@ -159,7 +159,9 @@ async def holes_in_the_map_give_slverr(dut: Any) -> None:
     ram = await start(dut)
     holes = [0x20, FIRST_SYNDROME + 4, INJECT + 4 * ((ram.code_bits + 31) // 32)]
     if ram.address(ram.depth) < 2 * ram.base:
-        holes += [ram.address(ram.depth), 2 * ram.base - ram.stride, ram.address(1) - 4]
+        holes += [ram.address(ram.depth), 2 * ram.base - ram.stride]
+    if ram.word_bytes + 4 <= ram.stride:
+        holes.append(ram.address(1) - 4)
     for hole in holes:
         await ram.read(hole, resp=AxiResp.SLVERR)
         await ram.write(hole, 1, resp=AxiResp.SLVERR)

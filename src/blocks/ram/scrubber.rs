@@ -89,7 +89,8 @@ impl Timer {
             "it counts the cycles since the last scrub read, and stops at scrub_interval_i. The \
              comparison is slow, so only reached_q takes its result, and the count lags a cycle. \
              The count is 1 after a scrub read, and else ~countdown_q - reached_q. So it is below \
-             the interval when countdown_q + reached_q + scrub_interval_i overflows.",
+             the interval when countdown_q + reached_q + scrub_interval_i overflows. \
+             The upper half of that sum is made with and without a carry, to halve the chain.",
         );
         let (domain, interval) = (b.domain(""), b.input("scrub_interval_i"));
         // A reset is like a scrub read that has just been issued, but for the read itself.
@@ -103,10 +104,7 @@ impl Timer {
         let steps = (b.not(reached), b.sub(countdown, b.number(width, 1)));
         b.update(countdown, &[(restarts, b.not(b.number(width, 2))), steps]);
 
-        // A lowest bit of `reached` and one of 1 add up to the carry into the sum proper.
-        let widened = |low: Net, word: Net| b.resize(b.concat(&[low, word]), width + 2);
-        let sum = b.add(widened(reached, countdown), widened(b.ones(1), interval));
-        let is_below = b.bit(b.name("timer_sum", sum), width + 1);
+        let is_below = overflows(b, countdown, b.resize(interval, width), reached);
         let is_long = b.name("is_long_interval", b.any(b.slice(interval, 1, interval.width() - 1)));
         let has_passed = b.name("interval_passed", b.not(b.mux(restarts, is_long, is_below)));
         b.set(reached, has_passed);
@@ -137,4 +135,17 @@ impl Timer {
         }
         scrubs
     }
+}
+
+/// Whether `x + y + carry` overflows, as a carry-select adder would find it.
+fn overflows(b: &Builder, x: Net, y: Net, carry: Net) -> Net {
+    let half = x.width() / 2;
+    let carry_out = |name: &str, offset: usize, width: usize, carry: Net| {
+        // A lowest bit of `carry` and one of 1 add up to the carry into the sum proper.
+        let term = |low: Net, word: Net| b.concat(&[low, b.slice(word, offset, width), b.zeros(1)]);
+        b.bit(b.name(name, b.add(term(carry, x), term(b.ones(1), y))), width + 1)
+    };
+    let upper = |name, carry| carry_out(name, half, x.width() - half, carry);
+    let lower = carry_out("lower_sum", 0, half, carry);
+    b.mux(lower, upper("upper_sum_1", b.ones(1)), upper("upper_sum_0", b.zeros(1)))
 }

@@ -79,3 +79,14 @@ fn options_that_contradict_it_are_refused_with_the_reason() {
     ];
     insta::assert_snapshot!(refusals(&sandbox_with_matrix(), &commands));
 }
+
+#[test]
+fn a_raw_dump_of_erased_flash_may_have_ones_in_its_spare_bits() {
+    for (option, status) in [("--blank-ones", 0), ("", 2)] {
+        let design = generate(&format!("hsiao --data-bits 8 {option}"));
+        design.sandbox.write("dump.bin", [0xff, 0xff, 0xfe, 0xff]);
+        let run = design.run("decode", "--file dump.bin -o data.bin").exits(status);
+        let data = std::fs::read(design.sandbox.path("data.bin")).ok();
+        assert_eq!(data, (status == 0).then(|| vec![0xff, 0xff]), "{}", run.stderr);
+    }
+}

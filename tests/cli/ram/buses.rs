@@ -6,7 +6,7 @@ use crate::support::{Run, generate, python};
 fn an_independent_manager_drives_each_bus() {
     for options in [
         "--data-bits 72 --ram 12 --pipeline 1 --ram-bus axi4-lite",
-        "--data-bits 32 --ram 256 --reset sync-high --ram-bus axi4-lite",
+        "--data-bits 32 --ram 1024 --reset sync-high --ram-bus axi4-lite",
         "--data-bits 32 --ram 256 --pipeline 1 --ram-bus axi4 --ram-harden",
         "--data-bits 72 --ram 12 --ram-bus apb",
     ] {

@@ -24,8 +24,10 @@ fn upsets_after(design: &Design, synthesis: &str, library: &str) -> (usize, Stri
     );
     let gates = std::fs::read_to_string(design.file("_ram.v").with_file_name("gates.v")).unwrap();
     let cells = gates.lines().filter_map(|line| line.split_whitespace().next_tuple());
-    let flip_flops =
-        cells.filter(|(kind, _)| kind.contains("DFF")).map(|(_, name)| name).collect_vec();
+    let flip_flops = cells
+        .filter(|(kind, _)| kind.contains("DFF") && !kind.starts_with('.'))
+        .map(|(_, name)| name)
+        .collect_vec();
     let upsets = flip_flops
         .iter()
         .enumerate()

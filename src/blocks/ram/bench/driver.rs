@@ -34,6 +34,11 @@ impl Request {
         Self { index, write: None }
     }
 
+    pub fn without_first_byte(mut self) -> Self {
+        self.write.iter_mut().for_each(|write| write.strobe.set(0, false));
+        self
+    }
+
     fn is_partial(&self) -> bool {
         self.write.as_ref().is_some_and(|write| write.strobe.weight() < write.strobe.width())
     }

@@ -24,6 +24,7 @@ pub fn scenarios<'a>(ram: &'a Ram) -> Vec<Scenario<'a>> {
         Scenario::new("errors for the log", move |run| error_log(ram, run)),
     ]);
     if ram.rewrites() {
+        all.push(Scenario::new("writes that race a repair", move |run| races(ram, run)));
         all.push(Scenario::new("scrubbing", move |run| scrubbing(ram, run)));
     }
     all
@@ -97,6 +98,38 @@ async fn error_log(ram: &Ram<'_>, run: Run) -> Result<u64> {
             driver.drain().await?;
             driver.check_logs()?;
         }
+    }
+    driver.finish().await
+}
+
+/// A write meets the write-back of a read at every distance in cycles, from the other port if
+/// there is one. Then a partial write meets a read, and an uncorrectable word.
+async fn races(ram: &Ram<'_>, run: Run) -> Result<u64> {
+    let mut driver = Driver::start(ram, run).await?;
+    let (reader, index) = (driver.reader(), driver.board.rng.usize(..ram.depth));
+    for distance in 0..=ram.latency() {
+        let damaged = driver.write(index, Status::Corrected);
+        driver.request(0, damaged).await?;
+        driver.request(reader, Request::read(index)).await?;
+        for _ in 0..distance {
+            driver.cycle().await?;
+        }
+        let newer = driver.write(index, Status::Ok);
+        driver.request(0, newer).await?;
+        driver.drain().await?;
+        driver.request(reader, Request::read(index)).await?;
+    }
+    // Two words of levels need not merge into one.
+    for kind in [Status::Corrected, Status::Uncorrectable]
+        .into_iter()
+        .filter(|_| ram.context.codec.code.is_linear())
+    {
+        let (damaged, partial) =
+            (driver.write(index, kind), driver.write(index, Status::Ok).without_first_byte());
+        driver.request(0, damaged).await?;
+        driver.request(0, partial).await?;
+        driver.request(reader, Request::read(index)).await?;
+        driver.drain().await?;
     }
     driver.finish().await
 }
