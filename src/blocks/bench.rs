@@ -186,6 +186,12 @@ impl<'a> Board<'a> {
         self.can_watch(ram) || self.storage.is_none() && ram.fills_itself() && ram.depth <= 1 << 12
     }
 
+    /// Whether it can afford another reset. A deep RAM that keeps its words could, but its runs
+    /// also stand in for those of one that fills itself, which would have lost them.
+    pub fn can_reset(&self, ram: &Ram) -> bool {
+        self.can_sweep(ram) || !ram.fills_itself() && !ram.is_deep()
+    }
+
     pub async fn reset(&mut self) -> Result<()> {
         self.run_all_clocks();
         let set = |is_asserted: bool| {

@@ -193,8 +193,12 @@ impl<'a> Ram<'a> {
         }
     }
 
+    pub(super) fn is_deep(&self) -> bool {
+        self.depth > MAX_QUICK_FILL
+    }
+
     pub(super) fn without_long_fill(&self) -> Option<Self> {
-        let is_slow = self.fills_itself() && self.depth > MAX_QUICK_FILL;
+        let is_slow = self.fills_itself() && self.is_deep();
         is_slow.then(|| Self { start: Start::Kept, ..self.clone() })
     }
 

@@ -51,7 +51,7 @@ fn counted(effects: impl IntoIterator<Item = Effect>) -> [usize; 3] {
 
 pub fn analyze(design: &Stored, effort: Effort) -> Result<FaultReport> {
     let (name, code) = (&design.manifest.name, &*design.codec()?.code);
-    let (modules, settings) = (design.units(), design.spec.options.settings);
+    let (modules, settings) = (design.modules(), design.spec.options.settings);
     let [encoder, decoder] = [0, 1].map(|module| modules[module].build_combinational(settings));
     let mut tallies = stuck::tallies(name, code, &encoder?, &decoder?, effort);
 

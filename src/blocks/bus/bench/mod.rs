@@ -210,7 +210,7 @@ async fn random_traffic(ram: &Ram<'_>, bus: Bus, run: Run) -> Result<u64> {
             }
             driver.manager.cycle().await?;
         }
-        if phase == 1 && (driver.manager.board.can_sweep(ram) || !ram.fills_itself()) {
+        if phase == 1 && driver.manager.board.can_reset(ram) {
             driver.reset().await?;
         }
     }

@@ -57,7 +57,7 @@ async fn random_traffic(ram: &Ram<'_>, run: Run) -> Result<u64> {
             driver.offer_at_random(eagerness);
             driver.cycle().await?;
         }
-        if phase == 2 && (driver.board.can_sweep(ram) || !ram.fills_itself()) {
+        if phase == 2 && driver.board.can_reset(ram) {
             driver.reset().await?;
         }
     }
