@@ -71,7 +71,7 @@ module alm_16x8_43_dec (
     .code_o(inner_code)
   );
 
-  // Correction: the error is the remainder that was read less the repaired one.
+  // Correction: subtract from each level its error: the remainder as read minus the repaired one.
   wire [1:0] correction_t0, correction_t2, correction_t4, correction_t6, correction_t8,
       correction_t10, correction_t12, correction_t14, correction_t16, correction_t18,
       correction_t20, correction_t22, correction_t24, correction_t26, correction_t28,
@@ -130,11 +130,12 @@ module alm_16x8_43_dec (
   assign correction_t31 = {1'b0, code_i[47:46]} - {2'd0, correction_t30[1]};
   assign level15 = {correction_t31[1:0], inner_code[15]};
 
-  // Unpacking: the digits as binary data. A number that is too large is no data.
+  // Unpacking: join the digits into binary data. A number too large for its bits is flagged.
   assign data_o = {level15[2:1], level14[2:1], level13[2:1], level12[2:1], level11[2:1], level10,
       level9, level8, level7, level6, level5, level4, level3, level2, level1, level0};
 
-  // Flags: a level that no cell has, or that no covered error explains, is uncorrectable.
+  // Flags: the word is uncorrectable if the inner code fails, if a level is out of range as read or
+  // as repaired, or if a repair is larger than an error can be.
   wire flags_t0, failed;
   assign flags_t0 = ((correction_t19[2] | correction_t21[2]) | (correction_t23[2] |
       correction_t25[2])) | ((correction_t27[2] | correction_t29[2]) | (inner_uncorrectable |

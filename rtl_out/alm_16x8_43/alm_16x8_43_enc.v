@@ -41,7 +41,7 @@ module alm_16x8_43_enc (
   assign remainder9 = data_i[27];
   assign remainder10 = data_i[30];
 
-  // Inner code: its check symbols.
+  // Inner code: the check symbols of those remainders.
   wire [10:0] inner_input;
   wire [15:0] inner_code;
   assign inner_input = {remainder10, remainder9, remainder8, remainder7, remainder6, remainder5,

@@ -7,7 +7,7 @@
 //   The encoder makes one row of the matrix: column j is bits [1*j +: 1], below 2. The decoder
 //   takes the product of 4 inputs with the matrix: column j is bits [3*j +: 3], at most 4. The data
 //   is in columns 0 to 7.
-//   In columns 8 to 12: 1 weighted sum modulo 27, in digits worth 1, 2, 4, 8, 16.
+//   In columns 8 to 12: 1 weighted sum modulo 27, in digits of weight 1, 2, 4, 8, 16.
 //
 // Timing
 //   Combinational: no clock, and a latency of 0.
@@ -31,7 +31,7 @@ module dpe_13_8_dec (
   output wire        uncorrectable_o
 );
 
-  // Syndrome: sums of column times constant, each modulo a constant.
+  // Syndrome: weighted sums of the columns, each modulo a constant. All are 0 for a true product.
   wire syndrome_t18, syndrome_t20, syndrome_t22, has_error;
   wire [3:0] syndrome_t0, syndrome_t1, syndrome_t2, syndrome_t3, syndrome_t4, syndrome_t5,
       syndrome_t9, syndrome_t10, syndrome_t11, syndrome_t12;
@@ -64,17 +64,25 @@ module dpe_13_8_dec (
       syndrome_t13[5:1]}, syndrome_t13[0]}};
   assign syndrome_t17 = syndrome_t16[7:2] + {3'd0, code_i[38:36]};
   assign syndrome_t18 = syndrome_t17[2] & (~syndrome_t17[1] | ~syndrome_t17[0]);
-  assign syndrome_t19[0] = syndrome_t17[3] ? (syndrome_t17[2] ? ~syndrome_t17[1] : (syndrome_t17[0]
-      ^ syndrome_t17[1])) : (syndrome_t17[2] ? (syndrome_t17[1] & ~syndrome_t17[0]) :
-      syndrome_t17[1]);
-  assign syndrome_t19[1] = syndrome_t17[3] ? (syndrome_t17[2] ? ~syndrome_t17[1] : (syndrome_t17[0]
-      & syndrome_t17[1])) : syndrome_t18;
-  assign syndrome_t19[2] = syndrome_t17[3] ? ((syndrome_t17[1] ^ ~syndrome_t17[0]) &
-      ~syndrome_t17[2]) : syndrome_t17[1];
-  assign syndrome_t19[3] = syndrome_t17[3] ? (syndrome_t17[2] ? syndrome_t17[1] : (syndrome_t17[0] |
-      syndrome_t17[1])) : syndrome_t18;
-  assign syndrome_t19[4] = syndrome_t17[3] ? (syndrome_t17[2] ^ ~syndrome_t17[0]) : (syndrome_t17[2]
-      ? (syndrome_t17[0] & ~syndrome_t17[1]) : syndrome_t17[0]);
+  assign syndrome_t19[0] =
+      syndrome_t17[3] ? (syndrome_t17[2] ? ~syndrome_t17[1] : (syndrome_t17[0] ^ syndrome_t17[1]))
+          :
+      syndrome_t17[2] ? (syndrome_t17[1] & ~syndrome_t17[0]) :
+      syndrome_t17[1];
+  assign syndrome_t19[1] =
+      syndrome_t17[3] ? (syndrome_t17[2] ? ~syndrome_t17[1] : (syndrome_t17[0] & syndrome_t17[1]))
+          :
+      syndrome_t18;
+  assign syndrome_t19[2] =
+      syndrome_t17[3] ? ((syndrome_t17[1] ^ ~syndrome_t17[0]) & ~syndrome_t17[2]) :
+      syndrome_t17[1];
+  assign syndrome_t19[3] =
+      syndrome_t17[3] ? (syndrome_t17[2] ? syndrome_t17[1] : (syndrome_t17[0] | syndrome_t17[1])) :
+      syndrome_t18;
+  assign syndrome_t19[4] =
+      syndrome_t17[3] ? (syndrome_t17[2] ^ ~syndrome_t17[0]) :
+      syndrome_t17[2] ? (syndrome_t17[0] & ~syndrome_t17[1]) :
+      syndrome_t17[0];
   assign syndrome_t20 = syndrome_t17[4] & ~syndrome_t17[5];
   assign syndrome_t21 = {2'd0, {syndrome_t17[5], syndrome_t17[4] | syndrome_t17[5], syndrome_t20,
       syndrome_t17[5], syndrome_t20}} + {1'b0, {2'd0, {syndrome_t16[1:0], {syndrome_t15[0],
@@ -86,7 +94,8 @@ module dpe_13_8_dec (
   assign check0_0 = syndrome_t24[6] ? syndrome_t23[4:0] : syndrome_t24[4:0];
   assign has_error = |check0_0;
 
-  // Correction: each root moves its column by one. y - e is ~(~y + e).
+  // Correction: each root moves its column by one. Since y - e = ~(~y + e), one adder serves both
+  // ways.
   wire correction_t0, correction_t1, too_high0, correction_t2, correction_t3, correction_t4,
       correction_t5, too_high1, correction_t6, correction_t7, too_high2, too_high3, correction_t8,
       too_high4, correction_t9, too_high5, correction_t10, too_high6, too_high7, too_high8,

@@ -7,7 +7,7 @@
 //   The encoder makes one row of the matrix: column j is bits [1*j +: 1], below 2. The decoder
 //   takes the product of 4 inputs with the matrix: column j is bits [3*j +: 3], at most 4. The data
 //   is in columns 0 to 7.
-//   In columns 8 to 12: 1 weighted sum modulo 27, in digits worth 1, 2, 4, 8, 16.
+//   In columns 8 to 12: 1 weighted sum modulo 27, in digits of weight 1, 2, 4, 8, 16.
 //
 // Timing
 //   Combinational: no clock, and a latency of 0.
@@ -24,7 +24,7 @@ module dpe_13_8_enc (
   output wire [12:0] code_o
 );
 
-  // Sums: sums of entry times constant, modulo 27.
+  // Sums: weighted sums of the entries, modulo 27.
   wire sums_t12;
   wire [1:0] sums_t0, sums_t1, sums_t2, sums_t3, sums_t5, sums_t6, sums_t7;
   wire [2:0] sums_t8;
@@ -36,7 +36,7 @@ module dpe_13_8_enc (
   assign sums_t1 = sums_t0 + {1'b0, ~data_i[1]};
   assign sums_t2 = {1'b0, ~data_i[3]};
   assign sums_t3 = sums_t2 + {1'b0, ~data_i[0]};
-  assign sums_t4 = ((5'd16 + {4'd0, ~data_i[4]}) + {3'd0, sums_t1}) + {3'd0, sums_t3};
+  assign sums_t4 = (({4'd0, ~data_i[4]} + 5'd16) + {3'd0, sums_t1}) + {3'd0, sums_t3};
   assign sums_t5 = {1'b0, ~data_i[5]};
   assign sums_t6 = {1'b0, ~data_i[2]};
   assign sums_t7 = {1'b0, ~data_i[6]};
@@ -52,7 +52,7 @@ module dpe_13_8_enc (
   assign sums_t14 = {1'b0, sums_t13} - 7'd27;
   assign block0_sum0 = sums_t14[6] ? sums_t13[4:0] : sums_t14[4:0];
 
-  // Digits: each sum in digits worth 1, 2, 4, 8, 16.
+  // Digits: write each sum in digits of weight 1, 2, 4, 8, 16.
   wire column12, column11, column10, column9, column8;
   assign column12 = block0_sum0[4];
   assign column11 = block0_sum0[3];

@@ -73,8 +73,9 @@ module gtb_25_12_b8_dec (
       |syndrome1, |syndrome0};
 
   // Location: bit j of vote t is 1 if symbol j's check in block t fails, and a symbol with all 3
-  // votes is wrong. Two equal errors cancel in a check that they share, and its block is then
-  // silent: that masked check is the one with two suspects, whose other checks both fail.
+  // votes is wrong. Two equal errors cancel in a check that they share, and no check of its block
+  // fails: the block is silent. A suspect is a symbol with the votes of both other blocks. In a
+  // silent block, the check with two suspects is the masked one, and counts as failed.
   wire silent0, silent1, silent2;
   wire [4:0] suspect0_member0, suspect0_member1, suspect0_member2, suspect0_member3,
       suspect0_member4, location_t0, location_t1, masked0, failed_or_masked0, suspect1_member0,
@@ -147,8 +148,9 @@ module gtb_25_12_b8_dec (
       failed_or_masked2[1], failed_or_masked2[4], failed_or_masked2[2], failed_or_masked2[0]};
   assign located = unmasked_vote0 & unmasked_vote1 & unmasked_vote2;
 
-  // Magnitude row: if two checks of block 0 fail, each holds one error. If not, no two errors share
-  // a check of block 1.
+  // Magnitude row: if two checks of block 0 fail, each holds one error, which is its syndrome.
+  // Otherwise all errors lie in one check of block 0, so they lie in different checks of block 1,
+  // and those give the magnitudes.
   wire magnitude_row_t0, magnitude_row_t1, magnitude_row_t2, magnitude_row_t3, magnitude_row_t4,
       magnitude_row_t5, two_fail_in_block0;
   wire [7:0] magnitude2, magnitude3, magnitude4, magnitude6, magnitude7, magnitude8, magnitude9;
@@ -168,7 +170,8 @@ module gtb_25_12_b8_dec (
   assign magnitude8 = syndrome8 & {8{~two_fail_in_block0}};
   assign magnitude9 = syndrome9 & {8{~two_fail_in_block0}};
 
-  // Correction: XOR its checks' magnitudes into each located symbol.
+  // Correction: a located symbol's error is the magnitude of its checks; those that hold another
+  // located symbol give 0. XOR the error into the symbol.
   wire [7:0] error0, error1, error2, error3, error4, error5, error6, error7, error8, error9,
       error10, error11;
   wire [95:0] data;
@@ -197,18 +200,22 @@ module gtb_25_12_b8_dec (
   assign data[87:80] = code_i[87:80] ^ error10;
   assign data[95:88] = code_i[95:88] ^ error11;
 
-  // Flags: one or two errors fail at most two checks in a block, each with a located symbol. Every
-  // block sums the whole word, so two errors fit all checks if each block that parts them has the
-  // same first syndrome, or the sum's other part if it swaps them.
+  // Flags: one or two errors fail at most two checks of a block, and each failed check holds a
+  // located symbol. A block with two failed checks has the two errors as their syndromes, and all
+  // such blocks must agree on which symbol has which error.
   wire three_fail_in_block0, flags_t0, flags_t1, flags_t2, flags_t3, flags_t4, flags_t5,
       three_fail_in_block1, flags_t6, flags_t7, flags_t8, flags_t9, flags_t10, flags_t11,
-      three_fail_in_block2, three_located, unexplained, in_order01, two_fail_in_block1, differ01,
-      in_order02, two_fail_in_block2, differ02, in_order12, differ12, unequal, uncorrectable;
+      three_fail_in_block2, three_located, unexplained, same_first_symbol01, two_fail_in_block1,
+      blocks_disagree01, same_first_symbol02, two_fail_in_block2, blocks_disagree02,
+      same_first_symbol12, blocks_disagree12, unequal, uncorrectable;
   wire [4:0] flags_t12, flags_t13, flags_t14, first_failed0, flags_t15, flags_t16, flags_t17,
-      first_failed1, flags_t18, flags_t19, flags_t20, first_failed2, meets01, meets02, meets12;
-  wire [7:0] first_syndrome0, first_syndrome1, first_syndrome2, error_sum, gap01, gap02, gap12;
+      first_failed1, flags_t18, flags_t19, flags_t20, first_failed2, check0_has_candidate1,
+      check0_has_candidate2, check1_has_candidate2;
+  wire [7:0] first_syndrome0, first_syndrome1, first_syndrome2, error_sum, difference01,
+      difference02, difference12;
   wire [14:0] has_located;
-  wire [24:0] in_first1, leads1_with_vote2, in_first2, leads2_with_vote1, leads2_with_vote0;
+  wire [24:0] in_first_failed1, candidate1_with_vote2, in_first_failed2, candidate2_with_vote1,
+      candidate2_with_vote0;
   assign three_fail_in_block0 = (magnitude_row_t2 & magnitude_row_t4) | (magnitude_row_t0 &
       magnitude_row_t5) | (magnitude_row_t1 & (magnitude_row_t2 | magnitude_row_t4));
   assign flags_t0 = support[6] | support[5];
@@ -266,50 +273,51 @@ module gtb_25_12_b8_dec (
       {8{first_failed2[1]}}) | (syndrome12 & {8{first_failed2[2]}})) | ((syndrome13 &
       {8{first_failed2[3]}}) | (syndrome14 & {8{first_failed2[4]}}));
   assign error_sum = (syndrome2 ^ syndrome3) ^ (syndrome0 ^ syndrome1 ^ syndrome4);
-  assign in_first1 = {first_failed1[0], first_failed1[0], first_failed1[0], first_failed1,
+  assign in_first_failed1 = {first_failed1[0], first_failed1[0], first_failed1[0], first_failed1,
       first_failed1, first_failed1[4:1], first_failed1[4:1], first_failed1[4:1]};
-  assign leads1_with_vote2 = vote2 & in_first1;
-  assign meets01[0] = |leads1_with_vote2[16:12];
-  assign meets01[1] = |leads1_with_vote2[21:17];
-  assign meets01[2] = |{leads1_with_vote2[22], leads1_with_vote2[3:0]};
-  assign meets01[3] = |{leads1_with_vote2[23], leads1_with_vote2[7:4]};
-  assign meets01[4] = |{leads1_with_vote2[24], leads1_with_vote2[11:8]};
-  assign in_order01 = |(first_failed0 & meets01);
-  assign gap01 = first_syndrome0 ^ first_syndrome1;
+  assign candidate1_with_vote2 = vote2 & in_first_failed1;
+  assign check0_has_candidate1[0] = |candidate1_with_vote2[16:12];
+  assign check0_has_candidate1[1] = |candidate1_with_vote2[21:17];
+  assign check0_has_candidate1[2] = |{candidate1_with_vote2[22], candidate1_with_vote2[3:0]};
+  assign check0_has_candidate1[3] = |{candidate1_with_vote2[23], candidate1_with_vote2[7:4]};
+  assign check0_has_candidate1[4] = |{candidate1_with_vote2[24], candidate1_with_vote2[11:8]};
+  assign same_first_symbol01 = |(first_failed0 & check0_has_candidate1);
+  assign difference01 = first_syndrome0 ^ first_syndrome1;
   assign two_fail_in_block1 = flags_t1 | flags_t3 | flags_t5 | (flags_t0 & flags_t4);
-  assign differ01 = two_fail_in_block0 & two_fail_in_block1 & (in_order01 ? (|gap01) : (|(error_sum
-      ^ gap01)));
-  assign in_first2 = {first_failed2[1], first_failed2[2], first_failed2[3:2], first_failed2[0],
-      first_failed2[3], first_failed2[1], first_failed2[4:3], first_failed2[1], first_failed2[4],
-      first_failed2[2], first_failed2[0], first_failed2[4], first_failed2[2], first_failed2[0],
-      first_failed2[3], first_failed2[0], first_failed2[3], first_failed2[1], first_failed2[4],
-      first_failed2[1], first_failed2[4], first_failed2[2], first_failed2[0]};
-  assign leads2_with_vote1 = vote1 & in_first2;
-  assign meets02[0] = |leads2_with_vote1[16:12];
-  assign meets02[1] = |leads2_with_vote1[21:17];
-  assign meets02[2] = |{leads2_with_vote1[22], leads2_with_vote1[3:0]};
-  assign meets02[3] = |{leads2_with_vote1[23], leads2_with_vote1[7:4]};
-  assign meets02[4] = |{leads2_with_vote1[24], leads2_with_vote1[11:8]};
-  assign in_order02 = |(first_failed0 & meets02);
-  assign gap02 = first_syndrome0 ^ first_syndrome2;
+  assign blocks_disagree01 = two_fail_in_block0 & two_fail_in_block1 & (same_first_symbol01 ?
+      (|difference01) : (|(error_sum ^ difference01)));
+  assign in_first_failed2 = {first_failed2[1], first_failed2[2], first_failed2[3:2],
+      first_failed2[0], first_failed2[3], first_failed2[1], first_failed2[4:3], first_failed2[1],
+      first_failed2[4], first_failed2[2], first_failed2[0], first_failed2[4], first_failed2[2],
+      first_failed2[0], first_failed2[3], first_failed2[0], first_failed2[3], first_failed2[1],
+      first_failed2[4], first_failed2[1], first_failed2[4], first_failed2[2], first_failed2[0]};
+  assign candidate2_with_vote1 = vote1 & in_first_failed2;
+  assign check0_has_candidate2[0] = |candidate2_with_vote1[16:12];
+  assign check0_has_candidate2[1] = |candidate2_with_vote1[21:17];
+  assign check0_has_candidate2[2] = |{candidate2_with_vote1[22], candidate2_with_vote1[3:0]};
+  assign check0_has_candidate2[3] = |{candidate2_with_vote1[23], candidate2_with_vote1[7:4]};
+  assign check0_has_candidate2[4] = |{candidate2_with_vote1[24], candidate2_with_vote1[11:8]};
+  assign same_first_symbol02 = |(first_failed0 & check0_has_candidate2);
+  assign difference02 = first_syndrome0 ^ first_syndrome2;
   assign two_fail_in_block2 = flags_t7 | flags_t9 | flags_t11 | (flags_t6 & flags_t10);
-  assign differ02 = two_fail_in_block0 & two_fail_in_block2 & (in_order02 ? (|gap02) : (|(error_sum
-      ^ gap02)));
-  assign leads2_with_vote0 = vote0 & in_first2;
-  assign meets12[0] = |{leads2_with_vote0[24:22], leads2_with_vote0[17], leads2_with_vote0[12]};
-  assign meets12[1] = |{leads2_with_vote0[18], leads2_with_vote0[13], leads2_with_vote0[8],
-      leads2_with_vote0[4], leads2_with_vote0[0]};
-  assign meets12[2] = |{leads2_with_vote0[19], leads2_with_vote0[14], leads2_with_vote0[9],
-      leads2_with_vote0[5], leads2_with_vote0[1]};
-  assign meets12[3] = |{leads2_with_vote0[20], leads2_with_vote0[15], leads2_with_vote0[10],
-      leads2_with_vote0[6], leads2_with_vote0[2]};
-  assign meets12[4] = |{leads2_with_vote0[21], leads2_with_vote0[16], leads2_with_vote0[11],
-      leads2_with_vote0[7], leads2_with_vote0[3]};
-  assign in_order12 = |(first_failed1 & meets12);
-  assign gap12 = first_syndrome1 ^ first_syndrome2;
-  assign differ12 = two_fail_in_block1 & two_fail_in_block2 & (in_order12 ? (|gap12) : (|(error_sum
-      ^ gap12)));
-  assign unequal = differ01 | differ02 | differ12;
+  assign blocks_disagree02 = two_fail_in_block0 & two_fail_in_block2 & (same_first_symbol02 ?
+      (|difference02) : (|(error_sum ^ difference02)));
+  assign candidate2_with_vote0 = vote0 & in_first_failed2;
+  assign check1_has_candidate2[0] = |{candidate2_with_vote0[24:22], candidate2_with_vote0[17],
+      candidate2_with_vote0[12]};
+  assign check1_has_candidate2[1] = |{candidate2_with_vote0[18], candidate2_with_vote0[13],
+      candidate2_with_vote0[8], candidate2_with_vote0[4], candidate2_with_vote0[0]};
+  assign check1_has_candidate2[2] = |{candidate2_with_vote0[19], candidate2_with_vote0[14],
+      candidate2_with_vote0[9], candidate2_with_vote0[5], candidate2_with_vote0[1]};
+  assign check1_has_candidate2[3] = |{candidate2_with_vote0[20], candidate2_with_vote0[15],
+      candidate2_with_vote0[10], candidate2_with_vote0[6], candidate2_with_vote0[2]};
+  assign check1_has_candidate2[4] = |{candidate2_with_vote0[21], candidate2_with_vote0[16],
+      candidate2_with_vote0[11], candidate2_with_vote0[7], candidate2_with_vote0[3]};
+  assign same_first_symbol12 = |(first_failed1 & check1_has_candidate2);
+  assign difference12 = first_syndrome1 ^ first_syndrome2;
+  assign blocks_disagree12 = two_fail_in_block1 & two_fail_in_block2 & (same_first_symbol12 ?
+      (|difference12) : (|(error_sum ^ difference12)));
+  assign unequal = blocks_disagree01 | blocks_disagree02 | blocks_disagree12;
   assign uncorrectable = three_fail_in_block0 | three_fail_in_block1 | three_fail_in_block2 |
       three_located | unequal | unexplained;
   assign corrected_o = (|support) & ~uncorrectable;

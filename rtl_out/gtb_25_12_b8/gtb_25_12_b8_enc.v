@@ -25,7 +25,7 @@ module gtb_25_12_b8_enc (
   output wire [199:0] code_o
 );
 
-  // Parity: check symbol i is the XOR of the data symbols in row i of the row canonical form.
+  // Parity: each check symbol is an XOR of data symbols, such that every check sums to 0.
   wire [7:0] parity_t0, parity_t1, parity_t2, parity_t3, parity_t4, parity_t5, parity_t6, parity_t7,
       check3, parity_t8, parity_t9, parity_t10, parity_t11, check0, check1, check2, check4, check5,
       check6, check7, check8, check9, check10, check11, check12;

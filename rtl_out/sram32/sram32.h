@@ -57,6 +57,56 @@ SRAM32_API int sram32_is_codeword(
 SRAM32_API int sram32_decode(
     const uint32_t *code, unsigned long long address, uint32_t *data);
 
+/* The RAM on its bus, in bytes from where you place it. Word i is at BASE + i * STRIDE. */
+#define SRAM32_RAM_BASE 0x1000u
+#define SRAM32_RAM_STRIDE 0x4u
+#define SRAM32_RAM_DEPTH 256u
+
+/* STATUS: bit 0 init done, 1 an error was seen, 2 the first was uncorrectable, 3 irq. */
+#define SRAM32_RAM_STATUS 0x0u
+#define SRAM32_RAM_STATUS_INIT_DONE 0x1u
+#define SRAM32_RAM_STATUS_ERROR_SEEN 0x2u
+#define SRAM32_RAM_STATUS_FIRST_UNCORRECTABLE 0x4u
+#define SRAM32_RAM_STATUS_IRQ 0x8u
+
+/* IRQ_ENABLE: bit 0 corrected errors, bit 1 uncorrectable ones. */
+#define SRAM32_RAM_IRQ_ENABLE 0x4u
+#define SRAM32_RAM_IRQ_ENABLE_CORRECTED 0x1u
+#define SRAM32_RAM_IRQ_ENABLE_UNCORRECTABLE 0x2u
+
+/* CLEAR: 1 clears the counters, the first error and the interrupt. */
+#define SRAM32_RAM_CLEAR 0x8u
+#define SRAM32_RAM_CLEAR_LOG 0x1u
+
+/* SCRUB_INTERVAL: the least cycles between two scrub reads; 0 stops the scrubber. */
+#define SRAM32_RAM_SCRUB_INTERVAL 0xcu
+#define SRAM32_RAM_SCRUB_INTERVAL_MASK 0xffffffffu
+
+/* CORRECTED_COUNT: the reads that were corrected. */
+#define SRAM32_RAM_CORRECTED_COUNT 0x10u
+#define SRAM32_RAM_CORRECTED_COUNT_MASK 0xffffu
+
+/* UNCORRECTABLE_COUNT: those that were uncorrectable. */
+#define SRAM32_RAM_UNCORRECTABLE_COUNT 0x14u
+#define SRAM32_RAM_UNCORRECTABLE_COUNT_MASK 0xffffu
+
+/* FIRST_ADDRESS: the index of the word with the first error. */
+#define SRAM32_RAM_FIRST_ADDRESS 0x18u
+#define SRAM32_RAM_FIRST_ADDRESS_MASK 0xffu
+
+/* ZERO_WORD: fills the word of this index with zeros, even an uncorrectable one. It needs all four
+ * strobes. */
+#define SRAM32_RAM_ZERO_WORD 0x1cu
+#define SRAM32_RAM_ZERO_WORD_MASK 0xffffffffu
+
+/* FIRST_SYNDROME: 32 bits a register, the lowest first. */
+#define SRAM32_RAM_FIRST_SYNDROME 0x400u
+#define SRAM32_RAM_FIRST_SYNDROME_WORDS 1u
+
+/* INJECT: likewise, bits to flip in the next word written. That write clears it. */
+#define SRAM32_RAM_INJECT 0x800u
+#define SRAM32_RAM_INJECT_WORDS 2u
+
 /* The other names in this file are private, and may change between releases. */
 
 #define SRAM32_ROWS 7

@@ -54,6 +54,12 @@ module sram32_checker (
     address_mask[35] = ^{addr[1], addr[3], addr[5], addr[7]};
   endfunction
 
+  // The word with its check bits cleared.
+  function automatic [38:0] data_part(input [38:0] word);
+    data_part = '0;
+    data_part[0 +: 32] = word[0 +: 32];
+  endfunction
+
   // The positions that differ and are not ignored.
   function automatic [5:0] errors_in(input [38:0] difference, input [38:0] ignored);
     integer w, j;
@@ -123,6 +129,8 @@ module sram32_checker (
   end
   always_comb if (was_reset) begin
     dec_latency: assert (dec_valid_o == dec_has_word);
+    dec_idle_corrected_o: assert (dec_has_word || !dec_corrected_o);
+    dec_idle_uncorrectable_o: assert (dec_has_word || !dec_uncorrectable_o);
   end
   assign {dec_data, dec_error, dec_addr, dec_slip} = dec_stimuli[87 +: 87];
   wire dec_shows = was_reset && dec_has_word;
@@ -146,6 +154,8 @@ module sram32_checker (
   always_comb if (dec_shows) begin
     exclusive_flags: assert (!(dec_corrected_o && dec_uncorrectable_o));
     if (!dec_uncorrectable_o) strict: assert (changes <= reach && is_consistent);
+    if (dec_uncorrectable_o) data_on_failure: assert (32'(errors_in(data_part(taken ^ read), '0)) <=
+        0);
     if (dec_error == '0 && erasures == 0 && address_mask(dec_slip) != '0) address: assert
         (dec_uncorrectable_o);
     if (erasures <= 0 && dec_slip == '0) begin
@@ -153,8 +163,7 @@ module sram32_checker (
       else if (errors <= corrected) corrects: assert (is_right);
       else if (errors <= reach) never_wrong: assert (is_right || dec_uncorrectable_o);
       else if (errors <= detected) detects: assert (dec_uncorrectable_o);
-      if (erasures == 0 && dec_addr == '0 && (read == '0 || &read)) stuck_words: assert
-          (dec_uncorrectable_o);
+      if (erasures == 0 && (read == '0 || &read)) stuck_words: assert (dec_uncorrectable_o);
     end
   end
 

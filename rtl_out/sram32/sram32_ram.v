@@ -73,200 +73,273 @@ module sram32_ram (
   output wire        irq_o
 );
 
-  localparam [7:0] LAST_ADDR = 8'd255;
-  localparam [15:0] MAX_COUNT = ~16'd0;
-
-  // One operation is issued a cycle, and all take the same path, so none overtakes another.
+  // State: one operation is issued a cycle, and all take the same path, so none overtakes another.
   // A signal that ends in _N describes the operation that was issued N cycles ago. It reaches the
   // storage at N = 0, and what it read is decoded at N = 2.
-  //   host     a request, which gets a response
-  //   read     it reads the storage
-  //   merge    it is the read of a partial write
-  //   fresh    no write to its word has been issued since
-  wire host_0, read_0, merge_0, fresh_0;
-  wire [7:0] addr_0;
-  wire [38:0] inject_0;
-  reg host_1, read_1, merge_1, fresh_1;
-  reg [7:0] addr_1;
-  reg host_2, read_2, merge_2, fresh_2;
-  reg [7:0] addr_2;
-
   reg init_done_q, merging_q, repair_q, repair_is_merge_q;
   reg [7:0] sweep_addr_q, repair_addr_q;
-  reg [31:0] scrub_timer_q;
-  reg [31:0] held_data_q, result_q;
-  reg [3:0] held_strobe_q;
-  reg [38:0] held_inject_q;
+  reg [31:0] result_q;
 
-  // Issue, by priority: initialisation, a repair (a write-back, or the write of a partial write),
-  // a request, a scrub read. Requests wait while a partial write is under way.
-  wire accepted, is_full_write, issue_store, scrub_due, issue_scrub;
-  wire [31:0] issue_data;
-  assign req_ready_o = init_done_q & ~repair_q & ~merging_q;
+  // Scrub timer: it counts the cycles since the last scrub read, and stops at scrub_interval_i. The
+  // comparison is slow, so only reached_q takes its result, and the count lags a cycle. The count
+  // is 1 after a scrub read, and else ~countdown_q - reached_q. So it is below the interval when
+  // countdown_q + reached_q + scrub_interval_i overflows. The upper half of that sum is made with
+  // and without a carry, to halve the chain. After a restart, the top bits of its terms force the
+  // answer for a count of 1.
+  reg reached_q, could_scrub_q, timer_runs_q;
+  reg [32:0] countdown_q;
+  wire scrubbed, timer_restarts, is_long_interval, interval_passed, scrubber_on;
+  wire [18:0] lower_sum, scrub_timer_t0, upper_sum_1, upper_sum_0;
+  wire [33:0] timer_term, interval_term;
+  assign scrubbed = reached_q & could_scrub_q;
+  assign timer_restarts = scrubbed | ~timer_runs_q;
+  assign is_long_interval = |scrub_interval_i[31:1];
+  assign timer_term[32:0] = countdown_q;
+  assign timer_term[33] = timer_restarts & is_long_interval;
+  assign interval_term[32:0] = {1'b0, scrub_interval_i};
+  assign interval_term[33] = is_long_interval | ~timer_restarts;
+  assign lower_sum = {1'b0, timer_term[16:0], reached_q} + {1'b0, interval_term[16:0], 1'b1};
+  assign scrub_timer_t0 = {1'b0, interval_term[33:17], 1'b1};
+  assign upper_sum_1 = {1'b0, timer_term[33:17], 1'b1} + scrub_timer_t0;
+  assign upper_sum_0 = scrub_timer_t0 + {1'b0, timer_term[33:17], 1'b0};
+  assign interval_passed = ~(lower_sum[18] ? upper_sum_1[18] : upper_sum_0[18]);
+  assign scrubber_on = is_long_interval | scrub_interval_i[0];
+  always @(posedge clk_i or negedge rst_ni) begin
+    if (!rst_ni) begin
+      timer_runs_q <= 1'b0;
+      reached_q <= 1'b0;
+    end else begin
+      timer_runs_q <= 1'b1;
+      reached_q <= interval_passed;
+    end
+  end
+  always @(posedge clk_i) begin
+    if (timer_restarts) countdown_q <= 33'h1fffffffd;
+    else if (~reached_q) countdown_q <= countdown_q - 33'd1;
+  end
+
+  // Requests: they wait for initialisation, for a partial write that is under way, and for a
+  // repair, which is a write-back or the write of a partial write.
+  wire is_open, host_0;
+  assign is_open = init_done_q & ~repair_q;
+  assign req_ready_o = is_open & ~merging_q;
   assign host_0 = req_valid_i & req_ready_o;
-  assign accepted = host_0;
+
+  // Issue: by priority, initialisation, a repair, a request, a scrub read.
+  reg [3:0] held_strobe_q;
+  reg [31:0] held_data_q;
+  reg [38:0] held_inject_q;
+  wire is_full_write, merge_0, could_scrub, issue_scrub, issue_store, read_0;
+  wire [7:0] addr_0;
+  wire [31:0] issue_data;
+  wire [38:0] inject_0;
   assign is_full_write = req_write_i & (&req_strobe_i);
-  assign scrub_due = (|scrub_interval_i) & (scrub_timer_q >= scrub_interval_i);
-  assign issue_scrub = scrub_due & init_done_q & ~repair_q & ~req_valid_i;
-  assign issue_store = ~init_done_q | repair_q | (accepted & is_full_write);
-  assign read_0 = issue_scrub | (accepted & ~is_full_write);
-  assign merge_0 = accepted & req_write_i & ~is_full_write;
-  assign fresh_0 = 1'b1;
+  assign merge_0 = req_write_i & host_0 & ~is_full_write;
+  assign could_scrub = is_open & ~req_valid_i & scrubber_on;
+  assign issue_scrub = interval_passed & could_scrub;
+  assign issue_store = ~init_done_q | repair_q | (host_0 & is_full_write);
+  assign read_0 = issue_scrub | (host_0 & ~is_full_write);
   assign addr_0 = repair_q ? repair_addr_q : host_0 ? req_addr_i : sweep_addr_q;
   assign issue_data = repair_q ? result_q : host_0 ? req_data_i : 32'd0;
   assign inject_0 = repair_is_merge_q ? held_inject_q : host_0 ? req_inject_i : 39'd0;
-
   always @(posedge clk_i or negedge rst_ni) begin
-    if (!rst_ni) begin
-      {host_1, read_1, merge_1} <= 3'd0;
-      {host_2, read_2, merge_2} <= 3'd0;
-    end else begin
-      {host_1, read_1, merge_1} <= {host_0, read_0, merge_0};
-      {host_2, read_2, merge_2} <= {host_1, read_1, merge_1};
-    end
-  end
-
-  always @(posedge clk_i) begin
-    addr_1 <= addr_0;
-    fresh_1 <= fresh_0;
-    addr_2 <= addr_1;
-    fresh_2 <= fresh_1 & ~(issue_store & (addr_0 == addr_1));
-    if (merge_0) begin
-      held_data_q <= req_data_i;
-      held_strobe_q <= req_strobe_i;
-      held_inject_q <= req_inject_i;
-    end
+    if (!rst_ni) could_scrub_q <= 1'b0;
+    else could_scrub_q <= could_scrub;
   end
 
   // Sweep: one address serves initialisation, and after it the scrubber.
+  localparam [7:0] LAST_ADDR = 8'hff;
+  wire is_last_addr;
+  assign is_last_addr = sweep_addr_q == LAST_ADDR;
   always @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) begin
-      init_done_q <= 1'b0;
       sweep_addr_q <= 8'd0;
-      scrub_timer_q <= 32'd1;
+      init_done_q <= 1'b0;
     end else begin
-      if (sweep_addr_q == LAST_ADDR) init_done_q <= 1'b1;
-      if (!init_done_q || issue_scrub) begin
-        sweep_addr_q <= sweep_addr_q == LAST_ADDR ? 8'd0 : sweep_addr_q + 8'd1;
-      end
-      if (issue_scrub) scrub_timer_q <= 32'd1;
-      else if (scrub_timer_q < scrub_interval_i) scrub_timer_q <= scrub_timer_q + 32'd1;
+      if (~init_done_q | issue_scrub) sweep_addr_q <= sweep_addr_q + 8'd1;
+      if (is_last_addr) init_done_q <= 1'b1;
     end
   end
 
-  assign init_done_o = init_done_q;
+  // Partial write: its bytes wait here while its word is read.
+  always @(posedge clk_i) if (merge_0) begin
+    held_data_q <= req_data_i;
+    held_strobe_q <= req_strobe_i;
+    held_inject_q <= req_inject_i;
+  end
 
-  // Encoder, storage and decoder.
-  wire store, was_corrected, was_uncorrectable;
-  wire [38:0] encoded, stored;
-  wire [31:0] decoded;
-  wire [6:0] syndrome;
-  wire [0:0] unused_dec_valid_o;
-  assign store = issue_store;
+  // In flight: what each operation is.
+  //   host   a request, which gets a response
+  //   read   it reads the storage
+  //   merge  it is the read of a partial write
+  //   fresh  no write to its word has been issued since
+  reg host_1, read_1, merge_1, host_2, read_2, merge_2, fresh_2;
+  reg [7:0] addr_1, addr_2;
+  always @(posedge clk_i or negedge rst_ni) begin
+    if (!rst_ni) begin
+      host_1 <= 1'b0;
+      read_1 <= 1'b0;
+      merge_1 <= 1'b0;
+      host_2 <= 1'b0;
+      read_2 <= 1'b0;
+      merge_2 <= 1'b0;
+    end else begin
+      host_1 <= host_0;
+      read_1 <= read_0;
+      merge_1 <= merge_0;
+      host_2 <= host_1;
+      read_2 <= read_1;
+      merge_2 <= merge_1;
+    end
+  end
+  always @(posedge clk_i) begin
+    addr_1 <= addr_0;
+    fresh_2 <= ~(issue_store & (addr_0 == addr_1));
+    addr_2 <= addr_1;
+  end
 
+  // Encoder: the bits to flip wait for their codeword.
+  wire store;
+  wire [38:0] enc_code, encoded;
   sram32_enc u_enc (
     .data_i(issue_data),
     .addr_i(addr_0),
-    .code_o(encoded)
+    .code_o(enc_code)
   );
+  assign store = rst_ni & issue_store;
+  assign encoded = inject_0 ^ enc_code;
 
+  // Storage: nothing is written during a reset.
+  wire [38:0] storage_data;
   sram32_ram_storage u_storage (
     .clk_i(clk_i),
-    .enable_i(store | read_0),
+    .enable_i(read_0 | store),
     .write_i(store),
     .addr_i(addr_0),
-    .data_i(encoded ^ inject_0),
-    .data_o(stored)
+    .data_i(encoded),
+    .data_o(storage_data)
   );
 
+  // Decoder: it sees each word that is read.
+  wire dec_valid, dec_corrected, dec_uncorrectable;
+  wire [6:0] dec_syndrome;
+  wire [31:0] dec_data;
   sram32_dec u_dec (
     .clk_i(clk_i),
     .rst_ni(rst_ni),
     .valid_i(read_1),
-    .code_i(stored),
+    .code_i(storage_data),
     .addr_i(addr_1),
-    .valid_o(unused_dec_valid_o),
-    .data_o(decoded),
-    .syndrome_o(syndrome),
-    .corrected_o(was_corrected),
-    .uncorrectable_o(was_uncorrectable)
+    .valid_o(dec_valid),
+    .data_o(dec_data),
+    .syndrome_o(dec_syndrome),
+    .corrected_o(dec_corrected),
+    .uncorrectable_o(dec_uncorrectable)
   );
 
-  // Result. A corrected word is written back unless a later write has replaced it. A partial write
-  // over an uncorrectable word is dropped, so that the word stays uncorrectable.
-  wire corrected, failed, is_fresh, write_merge, write_back;
-  wire [31:0] strobe_mask, merged;
-  reg rsp_valid_q, rsp_corrected_q, rsp_uncorrectable_q;
-  assign corrected = read_2 & was_corrected;
-  assign failed = read_2 & was_uncorrectable;
-  assign is_fresh = fresh_2 & ~(issue_store & (addr_0 == addr_2));
+  // Result: the decoder's flags count only for a word that was read.
+  wire corrected, failed, write_merge;
+  assign corrected = read_2 & dec_corrected;
+  assign failed = read_2 & dec_uncorrectable;
   assign write_merge = merge_2 & ~failed;
+
+  // Repair: a corrected word is written back unless a later write has replaced it. A partial write
+  // over an uncorrectable word is dropped, so that the word stays uncorrectable.
+  wire is_fresh, write_back;
+  wire [31:0] strobe_mask, merged;
+  assign is_fresh = fresh_2 & ~(issue_store & (addr_0 == addr_2));
   assign write_back = corrected & is_fresh;
   assign strobe_mask = {{8{held_strobe_q[3]}}, {8{held_strobe_q[2]}}, {8{held_strobe_q[1]}},
       {8{held_strobe_q[0]}}};
-  assign merged = (held_data_q & strobe_mask) | (decoded & ~strobe_mask);
-
+  assign merged = (held_data_q & strobe_mask) | (dec_data & ~strobe_mask);
   always @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) begin
-      {merging_q, repair_q, repair_is_merge_q} <= 3'd0;
-      {rsp_valid_q, rsp_corrected_q, rsp_uncorrectable_q} <= 3'd0;
+      merging_q <= 1'b0;
+      repair_q <= 1'b0;
+      repair_is_merge_q <= 1'b0;
     end else begin
       merging_q <= merge_0 | (merging_q & ~merge_2);
       repair_q <= write_merge | write_back;
       repair_is_merge_q <= write_merge;
+    end
+  end
+  always @(posedge clk_i) begin
+    repair_addr_q <= addr_2;
+  end
+
+  // Response: it is registered, and cannot be stalled.
+  reg rsp_valid_q, rsp_corrected_q, rsp_uncorrectable_q;
+  always @(posedge clk_i) begin
+    result_q <= merge_2 ? merged : read_2 ? dec_data : 32'd0;
+  end
+  always @(posedge clk_i or negedge rst_ni) begin
+    if (!rst_ni) begin
+      rsp_valid_q <= 1'b0;
+      rsp_corrected_q <= 1'b0;
+      rsp_uncorrectable_q <= 1'b0;
+    end else begin
       rsp_valid_q <= host_2;
       rsp_corrected_q <= host_2 & corrected;
       rsp_uncorrectable_q <= host_2 & failed;
     end
   end
 
-  always @(posedge clk_i) begin
-    repair_addr_q <= addr_2;
-    result_q <= merge_2 ? merged : read_2 ? decoded : 32'd0;
-  end
-
-  assign rsp_valid_o = rsp_valid_q;
-  assign rsp_data_o = result_q;
-  assign rsp_corrected_o = rsp_corrected_q;
-  assign rsp_uncorrectable_o = rsp_uncorrectable_q;
-
-  // Error log. An error in the cycle of clear_i is the first of the new log.
-  wire [15:0] corrected_count, failed_count;
-  wire has_first;
-  reg [15:0] corrected_count_q, failed_count_q;
+  // Error log: an error in the cycle of clear_i is the first of the new log. The decoder's flags
+  // come late, so they select with AND and OR: as clock enables they would slow an FPGA down.
   reg first_valid_q, first_failed_q;
-  reg [7:0] first_addr_q;
   reg [6:0] first_syndrome_q;
-  assign corrected_count = clear_i ? 16'd0 : corrected_count_q;
-  assign failed_count = clear_i ? 16'd0 : failed_count_q;
+  reg [7:0] first_addr_q;
+  reg [15:0] corrected_count_q, failed_count_q;
+  wire counts_corrected, has_corrected, counts_failed, has_failed, has_first, has_error,
+      is_first_error;
+  assign counts_corrected = corrected & ~(&corrected_count_q);
+  assign has_corrected = |corrected_count_q;
+  assign counts_failed = failed & ~(&failed_count_q);
+  assign has_failed = |failed_count_q;
+  assign irq_o = |(irq_enable_i & {has_failed, has_corrected});
   assign has_first = first_valid_q & ~clear_i;
-
+  assign has_error = corrected | failed;
+  assign is_first_error = has_error & ~has_first;
   always @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) begin
       corrected_count_q <= 16'd0;
       failed_count_q <= 16'd0;
-      {first_valid_q, first_failed_q} <= 2'd0;
+      first_valid_q <= 1'b0;
+      first_failed_q <= 1'b0;
       first_addr_q <= 8'd0;
       first_syndrome_q <= 7'd0;
     end else begin
-      corrected_count_q <= corrected && corrected_count != MAX_COUNT ?
-          corrected_count + 16'd1 : corrected_count;
-      failed_count_q <= failed && failed_count != MAX_COUNT ? failed_count + 16'd1 : failed_count;
-      first_valid_q <= has_first | corrected | failed;
-      if (!has_first) first_failed_q <= failed;
-      if (!has_first && (corrected || failed)) begin
-        first_addr_q <= addr_2;
-        first_syndrome_q <= syndrome;
-      end
+      if (clear_i) corrected_count_q <= {15'd0, corrected};
+      else
+        corrected_count_q <= ((corrected_count_q + 16'd1) & {16{counts_corrected}}) |
+            (corrected_count_q & ~{16{counts_corrected}});
+      if (clear_i) failed_count_q <= {15'd0, failed};
+      else
+        failed_count_q <= ((failed_count_q + 16'd1) & {16{counts_failed}}) | (failed_count_q &
+            ~{16{counts_failed}});
+      first_valid_q <= has_first | has_error;
+      if (~has_first) first_failed_q <= failed;
+      first_addr_q <= (addr_2 & {8{is_first_error}}) | (first_addr_q & ~{8{is_first_error}});
+      first_syndrome_q <= (dec_syndrome & {7{is_first_error}}) | (first_syndrome_q &
+          ~{7{is_first_error}});
     end
   end
 
+  // Outputs.
+  assign rsp_valid_o = rsp_valid_q;
+  assign rsp_data_o = result_q;
+  assign rsp_corrected_o = rsp_corrected_q;
+  assign rsp_uncorrectable_o = rsp_uncorrectable_q;
+  assign init_done_o = init_done_q;
   assign corrected_count_o = corrected_count_q;
   assign uncorrectable_count_o = failed_count_q;
   assign first_valid_o = first_valid_q;
   assign first_uncorrectable_o = first_failed_q;
   assign first_addr_o = first_addr_q;
   assign first_syndrome_o = first_syndrome_q;
-  assign irq_o = |(irq_enable_i & {|failed_count_q, |corrected_count_q});
+
+  // Bits that no output depends on.
+  wire unused_bits;
+  assign unused_bits = ^{dec_valid, upper_sum_0[17:0], upper_sum_1[17:0], lower_sum[17:0]};
 
 endmodule

@@ -1,19 +1,25 @@
-// sram32_ram_axi: the protected RAM as an AXI4-Lite subordinate. It serves one transfer at a time.
+// sram32_ram_axi: the protected RAM as an AXI4-Lite subordinate.
 //
 // Address map
-//   Word i of the RAM is at 0x1000 + 4*i, its low byte first. SLVERR answers a read or a partial
-//   write of an uncorrectable word, an address with nothing behind it, and a write to a read-only
-//   register.
+//   Word i of the RAM is at 0x1000 + 4*i, its low byte first. A write changes only the bytes that
+//   its strobes select. SLVERR answers a read or a partial write of an uncorrectable word, an
+//   address with nothing behind it, and a write to a read-only register.
 //   0x000 STATUS, read: bit 0 init done, 1 an error was seen, 2 the first was uncorrectable, 3 irq.
 //   0x004 IRQ_ENABLE: bit 0 corrected errors, bit 1 uncorrectable ones.
 //   0x008 CLEAR, write: 1 clears the counters, the first error and the interrupt.
 //   0x00c SCRUB_INTERVAL: the least cycles between two scrub reads; 0 stops the scrubber.
-//   0x010 CORRECTED_COUNT, read.
-//   0x014 UNCORRECTABLE_COUNT, read.
+//   0x010 CORRECTED_COUNT, read: the reads that were corrected.
+//   0x014 UNCORRECTABLE_COUNT, read: those that were uncorrectable.
 //   0x018 FIRST_ADDRESS, read: the index of the word with the first error.
-//   0x01c ZERO_WORD, write: fills the word of this index with zeros, even an uncorrectable one.
+//   0x01c ZERO_WORD, write: fills the word of this index with zeros, even an uncorrectable one. It
+//   needs all four strobes.
 //   0x400 FIRST_SYNDROME, read: 32 bits a register, the lowest first.
-//   0x800 INJECT, likewise: bits to flip in the next word written. That write clears it.
+//   0x800 INJECT: likewise, bits to flip in the next word written. That write clears it.
+//
+// Timing
+//   One read or full write a cycle, each answered 6 cycles after it is taken. Reads and writes that
+//   wait together take turns. Each kind is answered in order. A register is read or written once
+//   all earlier beats are done. No output follows an input in the same cycle.
 //
 // Ports
 //   clk_i          clock, on its rising edge
@@ -44,7 +50,11 @@
 //     --c-model --assertions --pipeline 1 --invert --address-bits 8 --ram 256 --ram-bus axi4-lite
 
 module sram32_ram_axi (
+  (* X_INTERFACE_INFO = "xilinx.com:signal:clock:1.0 clk_i CLK" *)
+  (* X_INTERFACE_PARAMETER = "ASSOCIATED_BUSIF s_axi, ASSOCIATED_RESET rst_ni" *)
   input  wire        clk_i,
+  (* X_INTERFACE_INFO = "xilinx.com:signal:reset:1.0 rst_ni RST" *)
+  (* X_INTERFACE_PARAMETER = "POLARITY ACTIVE_LOW" *)
   input  wire        rst_ni,
   input  wire [12:0] s_axi_awaddr,
   input  wire [2:0]  s_axi_awprot,
@@ -68,161 +78,347 @@ module sram32_ram_axi (
   output wire        irq_o
 );
 
-  localparam [2:0] IDLE = 3'd0, ACCEPT = 3'd1, REQUEST = 3'd2, AWAIT = 3'd3, RESPOND = 3'd4;
-  localparam [1:0] OKAY = 2'd0, SLVERR = 2'd2;
-  localparam [11:0] STATUS = 12'h000, IRQ_ENABLE = 12'h004, CLEAR = 12'h008,
-      SCRUB_INTERVAL = 12'h00c, CORRECTED_COUNT = 12'h010, UNCORRECTABLE_COUNT = 12'h014,
-      FIRST_ADDRESS = 12'h018, ZERO_WORD = 12'h01c;
+  // Write addresses: a queue of two entries, whose oldest is the head.
+  reg [1:0] aw_level_q;
+  reg [10:0] aw_slot0_q, aw_slot1_q;
+  wire aw_valid, aw_full, aw_push, aw_pop;
+  wire [10:0] aw_head;
+  assign aw_valid = |aw_level_q;
+  assign aw_full = aw_level_q == 2'd2;
+  assign aw_head = (aw_level_q == 2'd1) ? aw_slot0_q : aw_full ? aw_slot1_q : 11'd0;
+  assign s_axi_awready = ~aw_full;
+  assign aw_push = s_axi_awvalid & s_axi_awready;
+  always @(posedge clk_i) if (aw_push) begin
+    aw_slot0_q <= s_axi_awaddr[12:2];
+    aw_slot1_q <= aw_slot0_q;
+  end
+  always @(posedge clk_i or negedge rst_ni) begin
+    if (!rst_ni) aw_level_q <= 2'd0;
+    else if (aw_push & ~aw_pop) aw_level_q <= aw_level_q + 2'd1;
+    else if (aw_pop & ~aw_push) aw_level_q <= aw_level_q - 2'd1;
+  end
 
-  reg [2:0] state_q;
-  reg is_write_q, failed_q;
-  reg [12:2] addr_q;
-  reg [31:0] wdata_q, rdata_q, scrub_interval_q;
-  reg [3:0] wstrb_q;
-  reg [1:0] irq_enable_q;
-  reg [38:0] inject_q;
+  // Read addresses: a queue of two entries, whose oldest is the head.
+  reg [1:0] ar_level_q;
+  reg [10:0] ar_slot0_q, ar_slot1_q;
+  wire ar_valid, ar_full, ar_push, ar_pop;
+  wire [10:0] ar_head;
+  assign ar_valid = |ar_level_q;
+  assign ar_full = ar_level_q == 2'd2;
+  assign ar_head = (ar_level_q == 2'd1) ? ar_slot0_q : ar_full ? ar_slot1_q : 11'd0;
+  assign s_axi_arready = ~ar_full;
+  assign ar_push = s_axi_arvalid & s_axi_arready;
+  always @(posedge clk_i) if (ar_push) begin
+    ar_slot0_q <= s_axi_araddr[12:2];
+    ar_slot1_q <= ar_slot0_q;
+  end
+  always @(posedge clk_i or negedge rst_ni) begin
+    if (!rst_ni) ar_level_q <= 2'd0;
+    else if (ar_push & ~ar_pop) ar_level_q <= ar_level_q + 2'd1;
+    else if (ar_pop & ~ar_push) ar_level_q <= ar_level_q - 2'd1;
+  end
 
-  wire req_ready, rsp_valid, rsp_uncorrectable, unused_rsp_corrected;
-  wire init_done, first_valid, first_uncorrectable;
-  wire [31:0] req_data, rsp_data;
-  wire [3:0] req_strobe;
-  wire [15:0] corrected_count, uncorrectable_count;
-  wire [7:0] first_addr;
-  wire [6:0] first_syndrome;
+  // Write data: a queue of two entries, whose oldest is the head.
+  reg [1:0] w_level_q;
+  reg [35:0] w_slot0_q, w_slot1_q;
+  wire w_valid, w_full, w_push, w_pop;
+  wire [35:0] w_head;
+  assign w_valid = |w_level_q;
+  assign w_full = w_level_q == 2'd2;
+  assign w_head = (w_level_q == 2'd1) ? w_slot0_q : w_full ? w_slot1_q : 36'd0;
+  assign s_axi_wready = ~w_full;
+  assign w_push = s_axi_wvalid & s_axi_wready;
+  always @(posedge clk_i) if (w_push) begin
+    w_slot0_q <= {s_axi_wstrb, s_axi_wdata};
+    w_slot1_q <= w_slot0_q;
+  end
+  always @(posedge clk_i or negedge rst_ni) begin
+    if (!rst_ni) w_level_q <= 2'd0;
+    else if (w_push & ~w_pop) w_level_q <= w_level_q + 2'd1;
+    else if (w_pop & ~w_push) w_level_q <= w_level_q - 2'd1;
+  end
 
-  // Address decoding.
+  // Arbiter: a beat is taken only if its response will find room, since the RAM cannot be stalled.
+  // When a read and a write both wait, they take turns.
+  reg is_write_q;
+  reg [2:0] b_owed_q, r_owed_q;
+  wire takes_beat, has_write, has_read, picks_write, is_taken;
+  wire [3:0] wstrb;
+  wire [10:0] word_addr;
+  wire [31:0] wdata;
+  assign has_write = aw_valid & w_valid & ~(b_owed_q == 3'd6);
+  assign has_read = ar_valid & ~(r_owed_q == 3'd6);
+  assign picks_write = has_write & ~(is_write_q & has_read);
+  assign is_taken = takes_beat & (has_write | has_read);
+  assign aw_pop = picks_write & is_taken;
+  assign ar_pop = is_taken & ~picks_write;
+  assign w_pop = aw_pop;
+  assign wdata = w_head[31:0];
+  assign wstrb = w_head[35:32];
+  assign word_addr = picks_write ? aw_head : ar_head;
+
+  // Register offsets: see the address map above.
+  localparam [11:0] STATUS = 12'h000;
+  localparam [11:0] IRQ_ENABLE = 12'h004;
+  localparam [11:0] CLEAR = 12'h008;
+  localparam [11:0] SCRUB_INTERVAL = 12'h00c;
+  localparam [11:0] CORRECTED_COUNT = 12'h010;
+  localparam [11:0] UNCORRECTABLE_COUNT = 12'h014;
+  localparam [11:0] FIRST_ADDRESS = 12'h018;
+  localparam [11:0] ZERO_WORD = 12'h01c;
+  localparam [11:0] FIRST_SYNDROME = 12'h400;
+  localparam [11:0] INJECT = 12'h800;
+
+  // Address decoding: a write that selects no byte of a word does not go to the RAM, so it counts
+  // no error and uses up no injection.
+  wire is_register, is_word, at_zero_word, has_strobe, writes_zero_word, is_zeroing, is_writable,
+      address_decoding_t0, is_other_register, is_readable, is_void_zeroing, is_refused, uses_ram;
+  wire [9:0] index;
+  wire [11:0] offset, inject_offset;
   wire [12:0] addr;
-  wire [11:0] offset;
-  wire [1:0] lane;
-  wire is_register, is_word, is_zeroing, is_readable, is_writable, sets_register;
-  wire [31:0] byte_mask, written, old_value, new_value, lane_data;
-  assign addr = {addr_q, 2'd0};
+  assign addr = {word_addr, 2'd0};
   assign offset = addr[11:0];
-  assign lane = addr[1:0];
-  assign is_register = ~(|addr[12:12]);
-  assign is_word = addr[12] & ~(|addr[11:10]);
-  assign is_zeroing = is_register & is_write_q & (offset == ZERO_WORD) & (written < 32'd256);
+  assign is_register = ~addr[12];
+  assign index = addr[11:2];
+  assign is_word = addr[12] & ~(|index[9:8]);
+  assign at_zero_word = offset == ZERO_WORD;
+  assign has_strobe = |wstrb;
+  assign writes_zero_word = picks_write & is_register & at_zero_word;
+  assign is_zeroing = writes_zero_word & (&wstrb) & ~(|wdata[31:8]);
+  assign inject_offset = offset - INJECT;
   assign is_writable = (offset == IRQ_ENABLE) | (offset == CLEAR) | (offset == SCRUB_INTERVAL) |
-      (offset[11] & ({1'b0, offset[10:0]} < 12'd8));
-  assign is_readable = is_writable | (offset <= ZERO_WORD) |
-      ((offset[11:10] == 2'd1) & ({1'b0, offset[9:0]} < 11'd4));
-  assign sets_register = (state_q == ACCEPT) & is_register & is_write_q;
+      ~(|inject_offset[11:3]);
+  assign address_decoding_t0 = (offset == STATUS) | (offset == CORRECTED_COUNT) | (offset ==
+      UNCORRECTABLE_COUNT) | (offset == FIRST_ADDRESS) | at_zero_word;
+  assign is_other_register = (offset == FIRST_SYNDROME) | address_decoding_t0;
+  assign is_readable = is_writable | is_other_register;
+  assign is_void_zeroing = writes_zero_word & ~has_strobe;
+  assign is_refused = ~(is_word | (is_register & (picks_write ? is_writable : is_readable)) |
+      is_void_zeroing);
+  assign uses_ram = is_zeroing | (is_word & (~picks_write | has_strobe));
 
-  // Registers.
+  // Waiting beat: a write of ZERO_WORD has become a full write of zeros.
+  reg uses_ram_q, is_refused_q, is_register_q;
+  reg [3:0] wstrb_q, word_strobe_q;
+  reg [7:0] index_q;
+  reg [11:0] offset_q;
+  reg [31:0] wdata_q;
+  wire has_data;
+  assign has_data = picks_write & ~is_zeroing;
+  always @(posedge clk_i or negedge rst_ni) begin
+    if (!rst_ni) is_write_q <= 1'b0;
+    else if (is_taken) is_write_q <= picks_write;
+  end
+  always @(posedge clk_i) if (is_taken) begin
+    uses_ram_q <= uses_ram;
+    is_refused_q <= is_refused;
+    is_register_q <= is_register;
+    offset_q <= offset;
+    index_q <= is_zeroing ? wdata[7:0] : index[7:0];
+    wdata_q <= has_data ? wdata : 32'd0;
+    wstrb_q <= wstrb & {4{picks_write}};
+    word_strobe_q <= has_data ? wstrb : 4'd15;
+  end
+
+  // Turn: a beat for the RAM goes as soon as the RAM is ready. Any other waits until no beat is in
+  // the RAM, so that answers stay in order and registers show all that came before.
+  reg is_waiting_q, is_write_1, is_write_2, is_write_3;
+  reg [2:0] in_ram_q;
+  wire ram_ready, asks_ram, enters_ram, is_served_here, stores_word;
+  assign asks_ram = uses_ram_q & is_waiting_q;
+  assign enters_ram = ram_ready & asks_ram;
+  assign is_served_here = is_waiting_q & ~uses_ram_q & ~(|in_ram_q);
+  assign takes_beat = enters_ram | ~is_waiting_q | is_served_here;
+  assign stores_word = is_write_q & enters_ram;
+  always @(posedge clk_i or negedge rst_ni) begin
+    if (!rst_ni) begin
+      is_waiting_q <= 1'b0;
+      in_ram_q <= 3'd0;
+    end else begin
+      if (takes_beat) is_waiting_q <= is_taken;
+      in_ram_q <= {in_ram_q[1:0], enters_ram};
+    end
+  end
+  always @(posedge clk_i) begin
+    is_write_1 <= is_write_q;
+    is_write_2 <= is_write_1;
+    is_write_3 <= is_write_2;
+  end
+
+  // Registers: a write changes the bytes that its strobes select.
+  reg [1:0] irq_enable_q;
+  reg [6:0] inject1_q;
+  reg [31:0] scrub_interval_q, inject0_q;
+  wire sets_register, at_irq_enable, sets_irq_enable, at_scrub_interval, sets_scrub_interval,
+      at_inject0, sets_inject0, at_inject1, sets_inject1, clears_log;
+  wire [31:0] byte_mask, written;
+  assign sets_register = is_register_q & is_served_here & is_write_q;
   assign byte_mask = {{8{wstrb_q[3]}}, {8{wstrb_q[2]}}, {8{wstrb_q[1]}}, {8{wstrb_q[0]}}};
   assign written = wdata_q & byte_mask;
-  assign new_value = written | (old_value & ~byte_mask);
-  assign old_value =
-      offset == STATUS ? {28'd0, irq_o, first_uncorrectable, first_valid, init_done} :
-      offset == IRQ_ENABLE ? {30'd0, irq_enable_q} :
-      offset == SCRUB_INTERVAL ? scrub_interval_q :
-      offset == CORRECTED_COUNT ? {16'd0, corrected_count} :
-      offset == UNCORRECTABLE_COUNT ? {16'd0, uncorrectable_count} :
-      offset == FIRST_ADDRESS ? {24'd0, first_addr} :
-      offset == 12'h400 ? {25'd0, first_syndrome[6:0]} :
-      offset == 12'h800 ? inject_q[31:0] :
-      offset == 12'h804 ? {25'd0, inject_q[38:32]} :
-      32'd0;
-
+  assign at_irq_enable = offset_q == IRQ_ENABLE;
+  assign sets_irq_enable = sets_register & at_irq_enable;
+  assign at_scrub_interval = offset_q == SCRUB_INTERVAL;
+  assign sets_scrub_interval = sets_register & at_scrub_interval;
+  assign at_inject0 = offset_q == INJECT;
+  assign sets_inject0 = sets_register & at_inject0;
+  assign at_inject1 = offset_q == (INJECT + 12'd4);
+  assign sets_inject1 = sets_register & at_inject1;
+  assign clears_log = sets_register & (offset_q == CLEAR) & written[0];
   always @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) begin
       irq_enable_q <= 2'd0;
       scrub_interval_q <= 32'd0;
-      inject_q <= 39'd0;
-    end else if (sets_register) begin
-      if (offset == IRQ_ENABLE) irq_enable_q <= new_value[1:0];
-      if (offset == SCRUB_INTERVAL) scrub_interval_q <= new_value;
-      if (offset == 12'h800) inject_q[31:0] <= new_value[31:0];
-      if (offset == 12'h804) inject_q[38:32] <= new_value[6:0];
-    end else if (rsp_valid && is_write_q) begin
-      inject_q <= 39'd0;
+      inject0_q <= 32'd0;
+      inject1_q <= 7'd0;
+    end else begin
+      if (sets_irq_enable) irq_enable_q <= written[1:0] | (irq_enable_q & ~byte_mask[1:0]);
+      if (sets_scrub_interval) scrub_interval_q <= written | (scrub_interval_q & ~byte_mask);
+      if (sets_inject0) inject0_q <= written | (~byte_mask & inject0_q);
+      else if (stores_word) inject0_q <= 32'd0;
+      if (sets_inject1) inject1_q <= written[6:0] | (inject1_q & ~byte_mask[6:0]);
+      else if (stores_word) inject1_q <= 7'd0;
     end
   end
 
-  // The RAM. A bus word is one lane of a RAM word, so with several lanes every write is partial.
-  assign req_data = is_zeroing ? 32'd0 : wdata_q[31:0];
-  assign req_strobe = is_zeroing ? ~4'd0 : (lane == 2'd0 ? wstrb_q[3:0] : 4'd0);
-  assign lane_data =
-      lane == 2'd0 ? rsp_data[31:0] :
-      32'd0;
-
+  // The RAM: it answers a fixed number of cycles after it takes a beat.
+  wire ram_req_ready, ram_rsp_valid, ram_rsp_corrected, ram_rsp_uncorrectable, ram_init_done,
+      ram_first_valid, ram_first_uncorrectable, ram_irq;
+  wire [6:0] ram_first_syndrome;
+  wire [7:0] ram_first_addr;
+  wire [15:0] ram_corrected_count, ram_uncorrectable_count;
+  wire [31:0] ram_rsp_data;
   sram32_ram u_ram (
     .clk_i(clk_i),
     .rst_ni(rst_ni),
-    .req_valid_i(state_q == REQUEST),
+    .req_valid_i(asks_ram),
     .req_write_i(is_write_q),
-    .req_addr_i(is_zeroing ? written[7:0] : addr[9:2]),
-    .req_data_i(req_data),
-    .req_strobe_i(req_strobe),
-    .req_inject_i(inject_q),
+    .req_addr_i(index_q),
+    .req_data_i(wdata_q),
+    .req_strobe_i(word_strobe_q),
+    .req_inject_i({inject1_q, inject0_q}),
     .scrub_interval_i(scrub_interval_q),
     .irq_enable_i(irq_enable_q),
-    .clear_i(sets_register & (offset == CLEAR) & written[0]),
-    .req_ready_o(req_ready),
-    .rsp_valid_o(rsp_valid),
-    .rsp_data_o(rsp_data),
-    .rsp_corrected_o(unused_rsp_corrected),
-    .rsp_uncorrectable_o(rsp_uncorrectable),
-    .init_done_o(init_done),
-    .corrected_count_o(corrected_count),
-    .uncorrectable_count_o(uncorrectable_count),
-    .first_valid_o(first_valid),
-    .first_uncorrectable_o(first_uncorrectable),
-    .first_addr_o(first_addr),
-    .first_syndrome_o(first_syndrome),
-    .irq_o(irq_o)
+    .clear_i(clears_log),
+    .req_ready_o(ram_req_ready),
+    .rsp_valid_o(ram_rsp_valid),
+    .rsp_data_o(ram_rsp_data),
+    .rsp_corrected_o(ram_rsp_corrected),
+    .rsp_uncorrectable_o(ram_rsp_uncorrectable),
+    .init_done_o(ram_init_done),
+    .corrected_count_o(ram_corrected_count),
+    .uncorrectable_count_o(ram_uncorrectable_count),
+    .first_valid_o(ram_first_valid),
+    .first_uncorrectable_o(ram_first_uncorrectable),
+    .first_addr_o(ram_first_addr),
+    .first_syndrome_o(ram_first_syndrome),
+    .irq_o(ram_irq)
   );
+  assign ram_ready = ram_req_ready;
 
-  // Transfers. When a read and a write both wait, they take turns.
-  wire has_write, takes_write;
-  assign has_write = s_axi_awvalid & s_axi_wvalid;
-  assign takes_write = has_write & ~(s_axi_arvalid & is_write_q);
+  // Answer: from a register, or from the RAM.
+  wire answers, answers_write, answer_failed;
+  wire [31:0] register_value, answer_data;
+  assign register_value =
+      (offset_q == STATUS) ? {28'd0, {ram_irq, ram_first_uncorrectable, ram_first_valid,
+          ram_init_done}} :
+      at_irq_enable ? {30'd0, irq_enable_q} :
+      at_scrub_interval ? scrub_interval_q :
+      (offset_q == CORRECTED_COUNT) ? {16'd0, ram_corrected_count} :
+      (offset_q == UNCORRECTABLE_COUNT) ? {16'd0, ram_uncorrectable_count} :
+      (offset_q == FIRST_ADDRESS) ? {24'd0, ram_first_addr} :
+      (offset_q == FIRST_SYNDROME) ? {25'd0, ram_first_syndrome} :
+      at_inject0 ? inject0_q :
+      at_inject1 ? {25'd0, inject1_q} :
+      32'd0;
+  assign answers = is_served_here | ram_rsp_valid;
+  assign answers_write = ram_rsp_valid ? is_write_3 : is_write_q;
+  assign answer_data = ram_rsp_valid ? ram_rsp_data : (register_value & {32{is_register_q}});
+  assign answer_failed = ram_rsp_valid ? ram_rsp_uncorrectable : is_refused_q;
 
+  // Write responses: they wait in a queue for the manager.
+  reg b_slot0_q, b_slot1_q, b_slot2_q, b_slot3_q, b_slot4_q, b_slot5_q;
+  reg [2:0] b_level_q;
+  wire b_push, b_valid, b_full, b_head, b_pop;
+  assign b_push = answers & answers_write;
+  assign b_valid = |b_level_q;
+  assign b_full = b_level_q == 3'd6;
+  assign b_head =
+      (b_level_q == 3'd1) ? b_slot0_q :
+      (b_level_q == 3'd2) ? b_slot1_q :
+      (b_level_q == 3'd3) ? b_slot2_q :
+      (b_level_q == 3'd4) ? b_slot3_q :
+      (b_level_q == 3'd5) ? b_slot4_q :
+      b_full ? b_slot5_q :
+      1'b0;
+  assign b_pop = s_axi_bready & b_valid;
+  assign s_axi_bresp = {b_head, 1'b0};
+  always @(posedge clk_i) if (b_push) begin
+    b_slot0_q <= answer_failed;
+    b_slot1_q <= b_slot0_q;
+    b_slot2_q <= b_slot1_q;
+    b_slot3_q <= b_slot2_q;
+    b_slot4_q <= b_slot3_q;
+    b_slot5_q <= b_slot4_q;
+  end
   always @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) begin
-      state_q <= IDLE;
-      {is_write_q, failed_q} <= 2'd0;
-      rdata_q <= 32'd0;
+      b_level_q <= 3'd0;
+      b_owed_q <= 3'd0;
     end else begin
-      case (state_q)
-        IDLE: if (has_write || s_axi_arvalid) begin
-          state_q <= ACCEPT;
-          is_write_q <= takes_write;
-        end
-        ACCEPT: begin
-          state_q <= is_word || is_zeroing ? REQUEST : RESPOND;
-          failed_q <= ~(is_register & (is_write_q ? is_writable : is_readable));
-          rdata_q <= is_register ? old_value : 32'd0;
-        end
-        REQUEST: if (req_ready) state_q <= AWAIT;
-        AWAIT: if (rsp_valid) begin
-          state_q <= RESPOND;
-          failed_q <= rsp_uncorrectable;
-          rdata_q <= lane_data;
-        end
-        default: if (is_write_q ? s_axi_bready : s_axi_rready) state_q <= IDLE;
-      endcase
+      if (b_push & ~b_pop) b_level_q <= b_level_q + 3'd1;
+      else if (b_pop & ~b_push) b_level_q <= b_level_q - 3'd1;
+      if (aw_pop & ~b_pop) b_owed_q <= b_owed_q + 3'd1;
+      else if (~aw_pop & b_pop) b_owed_q <= b_owed_q - 3'd1;
     end
   end
 
-  always @(posedge clk_i) begin
-    if (state_q == IDLE) begin
-      addr_q <= takes_write ? s_axi_awaddr[12:2] : s_axi_araddr[12:2];
-      wdata_q <= s_axi_wdata;
-      wstrb_q <= s_axi_wstrb;
+  // Read responses: they wait in a queue for the manager.
+  reg [2:0] r_level_q;
+  reg [32:0] r_slot0_q, r_slot1_q, r_slot2_q, r_slot3_q, r_slot4_q, r_slot5_q;
+  wire r_push, r_valid, r_full, r_pop;
+  wire [32:0] r_head;
+  assign r_push = answers & ~answers_write;
+  assign r_valid = |r_level_q;
+  assign r_full = r_level_q == 3'd6;
+  assign r_head =
+      (r_level_q == 3'd1) ? r_slot0_q :
+      (r_level_q == 3'd2) ? r_slot1_q :
+      (r_level_q == 3'd3) ? r_slot2_q :
+      (r_level_q == 3'd4) ? r_slot3_q :
+      (r_level_q == 3'd5) ? r_slot4_q :
+      r_full ? r_slot5_q :
+      33'd0;
+  assign r_pop = s_axi_rready & r_valid;
+  assign s_axi_rresp = {r_head[0], 1'b0};
+  always @(posedge clk_i) if (r_push) begin
+    r_slot0_q <= {answer_data, answer_failed};
+    r_slot1_q <= r_slot0_q;
+    r_slot2_q <= r_slot1_q;
+    r_slot3_q <= r_slot2_q;
+    r_slot4_q <= r_slot3_q;
+    r_slot5_q <= r_slot4_q;
+  end
+  always @(posedge clk_i or negedge rst_ni) begin
+    if (!rst_ni) begin
+      r_level_q <= 3'd0;
+      r_owed_q <= 3'd0;
+    end else begin
+      if (r_push & ~r_pop) r_level_q <= r_level_q + 3'd1;
+      else if (r_pop & ~r_push) r_level_q <= r_level_q - 3'd1;
+      if (ar_pop & ~r_pop) r_owed_q <= r_owed_q + 3'd1;
+      else if (~ar_pop & r_pop) r_owed_q <= r_owed_q - 3'd1;
     end
   end
 
-  assign s_axi_awready = (state_q == ACCEPT) & is_write_q;
-  assign s_axi_wready = s_axi_awready;
-  assign s_axi_arready = (state_q == ACCEPT) & ~is_write_q;
-  assign s_axi_bvalid = (state_q == RESPOND) & is_write_q;
-  assign s_axi_rvalid = (state_q == RESPOND) & ~is_write_q;
-  assign s_axi_bresp = failed_q ? SLVERR : OKAY;
-  assign s_axi_rresp = s_axi_bresp;
-  assign s_axi_rdata = rdata_q;
+  // Outputs.
+  assign s_axi_bvalid = b_valid;
+  assign s_axi_rdata = r_head[32:1];
+  assign s_axi_rvalid = r_valid;
+  assign irq_o = ram_irq;
 
+  // Bits that no output depends on.
   wire unused_bits;
-  assign unused_bits = ^{s_axi_awprot, s_axi_arprot, s_axi_awaddr[1:0], s_axi_araddr[1:0]};
+  assign unused_bits = ^{ram_rsp_corrected, inject_offset[2:0], s_axi_arprot, s_axi_araddr[1:0],
+      s_axi_awprot, s_axi_awaddr[1:0]};
 
 endmodule

@@ -22,9 +22,9 @@ module sram32_ram_storage (
   output wire [38:0] data_o
 );
 
+  // Array: no reset touches the words.
   reg [38:0] words [0:255];
   reg [38:0] data_q;
-
   always @(posedge clk_i) begin
     if (enable_i) begin
       if (write_i) words[addr_i] <= data_i;
@@ -32,6 +32,7 @@ module sram32_ram_storage (
     end
   end
 
+  // Outputs.
   assign data_o = data_q;
 
 endmodule

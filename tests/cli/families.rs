@@ -18,6 +18,10 @@ pub fn examples() -> Vec<String> {
 
 /// The examples, with smaller ones where Icarus is slow. The families' own tests have those sizes.
 pub fn quick_examples() -> Vec<String> {
+    // `make test-long` sets it.
+    if std::env::var_os("PARITYFORGE_FULL_EXAMPLES").is_some() {
+        return examples();
+    }
     let smaller = |example: String| match example.split(' ').next() {
         Some("rc") => "rc --prime 5 --data-columns 4 --symbol-bits 2".into(),
         Some("cyclic-mds") => "cyclic-mds --prime 7 --redundancy 2 --symbol-bits 2".into(),

@@ -90,7 +90,8 @@ impl Timer {
              comparison is slow, so only reached_q takes its result, and the count lags a cycle. \
              The count is 1 after a scrub read, and else ~countdown_q - reached_q. So it is below \
              the interval when countdown_q + reached_q + scrub_interval_i overflows. \
-             The upper half of that sum is made with and without a carry, to halve the chain.",
+             The upper half of that sum is made with and without a carry, to halve the chain. \
+             After a restart, the top bits of its terms force the answer for a count of 1.",
         );
         let (domain, interval) = (b.domain(""), b.input("scrub_interval_i"));
         // A reset is like a scrub read that has just been issued, but for the read itself.
@@ -104,9 +105,13 @@ impl Timer {
         let steps = (b.not(reached), b.sub(countdown, b.number(width, 1)));
         b.update(countdown, &[(restarts, b.not(b.number(width, 2))), steps]);
 
-        let is_below = overflows(b, countdown, b.resize(interval, width), reached);
         let is_long = b.name("is_long_interval", b.any(b.slice(interval, 1, interval.width() - 1)));
-        let has_passed = b.name("interval_passed", b.not(b.mux(restarts, is_long, is_below)));
+        // A top bit of 1 in both terms forces an overflow, one of 0 in both prevents it, and unequal
+        // ones pass it on. That is quicker than a multiplexer after the carry chain.
+        let count = b.name("timer_term", b.concat(&[countdown, b.and(restarts, is_long)]));
+        let limit = b.concat(&[b.resize(interval, width), b.or(b.not(restarts), is_long)]);
+        let is_below = overflows(b, count, b.name("interval_term", limit), reached);
+        let has_passed = b.name("interval_passed", b.not(is_below));
         b.set(reached, has_passed);
         let is_on = b.name("scrubber_on", b.or(is_long, b.bit(interval, 0)));
 
