@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Design, Run, generate, refusals};
+use crate::support::{Design, Run, Sandbox, generate, refusals};
 
 /// The first XOR gate of the file becomes an OR.
 fn with_one_wrong_gate(file: &str) -> Design {
