@@ -22,7 +22,7 @@ const BESIDE_YOSYS: [&str; 9] = [
 ];
 
 /// Designs, and the number of shards of which the first is timed.
-const LARGE: [(&str, u32); 13] = [
+const LARGE: [(&str, u32); 16] = [
     ("hsiao --data-bits 8192", 1),
     ("hsiao --data-bits 64 --invert --interleave 16 --address-bits 32 --pipeline 2", 1),
     ("bch --data-bits 512 --correct 2", 1),
@@ -36,6 +36,9 @@ const LARGE: [(&str, u32); 13] = [
     ("alm --cells 64 --levels 16 --magnitude 1 --correct 2", 1),
     ("dpe --rows 128 --data-columns 128 --levels 4 --correct 1", 1),
     ("dpe --rows 128 --data-columns 128 --levels 4 --correct 2", 32),
+    ("hsiao --data-bits 32 --ram 1024 --pipeline 2 --enc-pipeline 1 --target lut4", 1),
+    ("hsiao --data-bits 32 --ram 1024 --pipeline 2 --enc-pipeline 1 --ram-bus axi4", 1),
+    ("hsiao --data-bits 64 --ram 65536 --ram-ports dual --pipeline 2 --fifo 1024", 1),
 ];
 
 pub fn run(bench: &Workbench) -> Result<()> {

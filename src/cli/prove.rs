@@ -72,8 +72,9 @@ impl Prove {
         let refuted = with(Verdict::Refuted).next();
         let example =
             refuted.and_then(|judgement| Some((judgement, judgement.counterexample.as_ref()?)));
-        let replay = example.map(|(judgement, example)| {
-            example.testbench(&design.header(), FOLDER, &record.replay_stem(), judgement.property)
+        let replay = example.and_then(|(judgement, example)| {
+            let (header, stem) = (design.header(), record.replay_stem());
+            Some(example.vectors()?.testbench(&header, FOLDER, &stem, judgement.property))
         });
         let replay = replay.transpose()?.map_or(Vec::new(), Vec::from);
         let is_saved = record.save(judgements.iter().map(finding).collect(), &replay);
@@ -88,7 +89,7 @@ impl Prove {
         let undecided = with(Verdict::Undecided).map(|judgement| judgement.property).join(", ");
         document.conclusion = vec![match example {
             Some((judgement, example)) => refutation(&design, judgement, example, testbench),
-            None => qualified(self.conclusion(&design, &undecided), &left_out),
+            None => qualified(self.conclusion(&design, &judgements, &undecided), &left_out),
         }];
         document.print(self.format)?;
         if verdict == Verdict::Undecided {
@@ -99,8 +100,10 @@ impl Prove {
     }
 
     /// The last line where nothing was refuted.
-    fn conclusion(&self, design: &Stored, undecided: &str) -> String {
-        let (name, modules) = (&design.manifest.name, design.module_names().join(", "));
+    fn conclusion(&self, design: &Stored, judgements: &[Judgement], undecided: &str) -> String {
+        let judged = judgements.iter().map(|judgement| judgement.module.as_str());
+        let modules = design.module_names().chain(judged).unique().join(", ");
+        let name = &design.manifest.name;
         match self.shard {
             _ if !undecided.is_empty() => {
                 format!("UNDECIDED {undecided}: nothing was refuted, and that is no proof.")

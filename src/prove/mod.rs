@@ -4,11 +4,13 @@
 //! the properties: each builds, around copies of a module, a Boolean function called the violation,
 //! which is true on just the inputs that break the property. A property that is too hard as a whole
 //! is split into cases, such as one for each pattern of errors. `solve` shows of each case that its
-//! violation is never true, or finds inputs on which it is. docs/proofs.md lists the properties.
+//! violation is never true, or finds inputs on which it is. `blocks` proves the RAM,
+//! its bus and the FIFO from those. docs/proofs.md lists the properties.
 //!
 //! A mistake in any of those could give a false proof. The rest only shares out the work, finds
 //! counterexamples sooner, or reports.
 
+mod blocks;
 mod circuit;
 mod graph;
 mod left_out;
@@ -30,6 +32,7 @@ mod words;
 use anyhow::{Context, Result};
 use itertools::{Itertools, izip};
 
+pub use blocks::left_out as left_out_of_blocks;
 pub use left_out::left_out;
 pub use property::Outcome;
 pub use replay::Counterexample;
@@ -42,6 +45,7 @@ use self::pipeline::Pipelined;
 use self::premises::open_premises;
 use self::property::{Cases, Property};
 use self::query::{DecoderOutputs, Query};
+use self::replay::Vectors;
 use self::verilog::{Cells, Module, read_modules};
 use crate::design::Stored;
 use crate::design::spec::Subject;
@@ -87,7 +91,11 @@ impl Judgement {
 pub fn prove(design: &Stored, shard: Shard, deadline: Deadline) -> Result<Vec<Judgement>> {
     let top_modules = design.modules();
     let cells = read(design, &top_modules, deadline)?;
-    let judgements = judge(design, &top_modules, &cells, shard, deadline)?;
+    // The blocks mostly take seconds, which a hard code must not use up.
+    let most = Deadline::after(deadline.time_left() / 5 * 4);
+    let turn = if blocks::has_any(design)? { most } else { deadline };
+    let mut judgements = judge(design, &top_modules, &cells, shard, turn)?;
+    blocks::judge(design, &cells, &mut judgements, shard, deadline)?;
     if judgements.iter().all(|judgement| judgement.counterexample.is_none()) {
         cells.iter().try_for_each(Cells::check_bubbles)?;
     }
@@ -195,13 +203,13 @@ fn judge(
             property: property.name,
             statement: property.statement,
             counterexample: witness.map(|witness| {
-                Counterexample::new(
+                Counterexample::Vectors(Box::new(Vectors::new(
                     &design.subject,
                     module,
                     &top_modules[module].interface,
                     &modules[module],
                     witness,
-                )
+                )))
             }),
             outcome,
             conditions,

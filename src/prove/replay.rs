@@ -4,6 +4,7 @@ use anyhow::Result;
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
+use super::blocks::Trace;
 use super::query::Witness;
 use super::verilog::Module;
 use super::{DECODER, ENCODER};
@@ -17,7 +18,34 @@ use crate::hardware::top_module::Vector;
 use crate::math::Bits;
 use crate::verify::steps;
 
-pub struct Counterexample {
+pub enum Counterexample {
+    Vectors(Box<Vectors>),
+    /// Of a block, whose testbench takes no vectors from outside.
+    Trace(Trace),
+}
+
+impl Counterexample {
+    /// Lines for people. `folder` is the design's, as a shell would need it.
+    pub fn describe(&self, subject: &Subject, folder: &str) -> Vec<String> {
+        match self {
+            Self::Vectors(vectors) => vectors.describe(subject, folder),
+            Self::Trace(trace) => trace.describe(),
+        }
+    }
+
+    pub fn to_json(&self) -> Value {
+        match self {
+            Self::Vectors(vectors) => vectors.to_json(),
+            Self::Trace(trace) => trace.to_json(),
+        }
+    }
+
+    pub fn vectors(&self) -> Option<&Vectors> {
+        if let Self::Vectors(vectors) = self { Some(vectors) } else { None }
+    }
+}
+
+pub struct Vectors {
     module_index: usize,
     interface: Interface,
     /// The inputs and the right outputs of each cycle, or of the one word.
@@ -26,7 +54,7 @@ pub struct Counterexample {
     found: Option<Vec<Bits>>,
 }
 
-impl Counterexample {
+impl Vectors {
     pub(super) fn new(
         subject: &Subject,
         module_index: usize,
@@ -51,8 +79,7 @@ impl Counterexample {
         Self { module_index, interface, steps: vec![step], found: Some(found) }
     }
 
-    /// Lines for people. `folder` is the design's, as a shell would need it.
-    pub fn describe(&self, subject: &Subject, folder: &str) -> Vec<String> {
+    fn describe(&self, subject: &Subject, folder: &str) -> Vec<String> {
         let ([inputs, expected], Some(found)) = (&self.steps[0], &self.found) else {
             let cycles = self.steps.len();
             return vec![format!("  The outputs are wrong in cycle {cycles} after a reset.")];
@@ -98,7 +125,7 @@ impl Counterexample {
         ))
     }
 
-    pub fn to_json(&self) -> Value {
+    fn to_json(&self) -> Value {
         let interface = match self.found {
             Some(_) => self.interface.clone(),
             None => self.interface.with_control_ports(),

@@ -73,6 +73,15 @@ impl Graph {
         paired(a, b).map(|(a, b)| self.xor(a, b)).collect()
     }
 
+    /// A multiplexer of ANDs, through which SAT propagates better than through one of XORs.
+    pub fn select(&mut self, select: Lit, high: Lit, low: Lit) -> Lit {
+        if high == low {
+            return low;
+        }
+        let (high, low) = (self.and(select, high), self.and(!select, low));
+        self.or(high, low)
+    }
+
     pub fn mux_words(&mut self, select: Lit, high: &[Lit], low: &[Lit]) -> Word {
         paired(high, low).map(|(high, low)| self.mux(select, high, low)).collect()
     }

@@ -18,19 +18,13 @@ pub enum Check {
 pub fn left_out(design: &Stored, check: Check) -> Vec<String> {
     let (name, blocks) = (&design.manifest.name, &design.spec.options.blocks);
     let mut parts = Vec::new();
-    if design.has_former_ram() || check == Check::Prove {
-        let advice = if design.has_former_ram() {
-            " (generate the design again to have it checked)"
-        } else {
-            ""
-        };
-        parts.extend(
-            blocks.ram.map(|_| format!("the RAM controller {name}_ram and its storage{advice}")),
-        );
+    if design.has_former_ram() {
+        let advice = "generate the design again to have it checked";
+        parts.push(format!("the RAM controller {name}_ram and its storage ({advice})"));
         parts.extend(blocks.ram_bus.map(|_| "the RAM's bus".to_owned()));
     }
     if check == Check::Prove {
-        parts.extend(blocks.fifo.map(|_| format!("the FIFO {name}_fifo")));
+        parts.extend(prove::left_out_of_blocks(design));
     }
     if blocks.ram_clocks.max(blocks.fifo_clocks) > Some(1) {
         parts.push("metastability and skew between the two clocks".into());

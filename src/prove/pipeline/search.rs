@@ -46,6 +46,7 @@ impl Pipelined<'_> {
                 [outputs.fail_to_show(query, valid, &shown), query.xor(outputs.ready, moves)];
             faults.push(query.any(&wrong));
             let expected = self.output_ports(shown).with("valid_o", valid).with("ready_o", moves);
+            let expected = expected.with("alert_o", Lit::FALSE);
             cycles.push([
                 self.circuit.connect(&self.input_ports(&inputs)),
                 expected.select(&self.interface.with_control_ports().outputs),

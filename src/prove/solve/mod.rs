@@ -27,6 +27,7 @@ pub use forms::{MAX_FORM_BYTES, normalise};
 pub use local::merge_local;
 pub use program::Program;
 pub use propagate::Propagator;
+pub use sat::gate_clauses;
 pub use simulate::{LANES, Lanes, Simulator};
 
 use self::forms::Normalised;
@@ -87,6 +88,7 @@ impl Methods {
     pub const SAT: Self = Self(8);
     pub const DISTANCE: Self = Self(16);
     pub const DIAGRAM: Self = Self(32);
+    pub const INDUCTION: Self = Self(64);
 
     pub fn names(self) -> Vec<&'static str> {
         let all = [
@@ -96,6 +98,7 @@ impl Methods {
             "SAT",
             "strict and the distance",
             "decision diagrams",
+            "induction",
         ];
         all.into_iter().zip(0..).filter(|(_, bit)| self.0 >> bit & 1 == 1).map(|x| x.0).collect()
     }

@@ -43,15 +43,7 @@ pub fn solve(graph: &Graph, root: Lit, effort: Effort) -> Answer {
         solver.add_clause_reuse(&mut clause);
     };
     for node in graph.cone(&[root]).ones() {
-        let gate = Lit::of(node);
-        let clauses: &[&[Lit]] = match nodes[node] {
-            Node::Input(_) => &[],
-            Node::False => &[&[!gate]],
-            Node::Tap(a) => &[&[!gate, a], &[gate, !a]],
-            Node::And(a, b) => &[&[!gate, a], &[!gate, b], &[gate, !a, !b]],
-            Node::Xor(a, b) => &[&[!gate, a, b], &[!gate, !a, !b], &[gate, !a, b], &[gate, a, !b]],
-        };
-        clauses.iter().for_each(|clause| require(clause));
+        gate_clauses(graph, node, &mut require);
     }
     require(&[root]);
 
@@ -69,4 +61,17 @@ pub fn solve(graph: &Graph, root: Lit, effort: Effort) -> Answer {
     } else {
         Answer::Unknown
     }
+}
+
+/// Hands `require` the clauses that tie `node` to its operands.
+pub fn gate_clauses(graph: &Graph, node: usize, mut require: impl FnMut(&[Lit])) {
+    let gate = Lit::of(node);
+    let clauses: &[&[Lit]] = match graph.nodes()[node] {
+        Node::Input(_) => &[],
+        Node::False => &[&[!gate]],
+        Node::Tap(a) => &[&[!gate, a], &[gate, !a]],
+        Node::And(a, b) => &[&[!gate, a], &[!gate, b], &[gate, !a, !b]],
+        Node::Xor(a, b) => &[&[!gate, a, b], &[!gate, !a, !b], &[gate, !a, b], &[gate, a, !b]],
+    };
+    clauses.iter().for_each(|clause| require(clause));
 }

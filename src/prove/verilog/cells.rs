@@ -87,18 +87,27 @@ impl Cells {
         }
         let clock = interface.pipeline.map(|_| inputs.remove(0)[0]);
 
-        let signals = Signals { module: name, text, wires: module.netnames };
+        let signals = Signals::new(name, text, module.netnames);
         let mut lowering = Lowering::new(&signals, clock);
         module.cells.into_values().try_for_each(|cell| lowering.add(cell))?;
-        let Lowering { cells, latched, resets, .. } = lowering;
+        Self::checked(lowering, inputs, outputs, Some(interface), deadline)
+    }
+
+    /// The first of `inputs` is the reset, if there is one. `interface` is that of a codec.
+    pub(super) fn checked(
+        lowering: Lowering,
+        inputs: Vec<Vec<Net>>,
+        outputs: Vec<Vec<Net>>,
+        interface: Option<&Interface>,
+        deadline: Deadline,
+    ) -> Result<Self> {
+        let Lowering { cells, latched, resets, signals, clock, .. } = lowering;
         let cells = Self { inputs, outputs, cells, leak: None };
-        let order = cells.in_order(&signals)?;
-        cells.check_resets(&order, &resets, &signals)?;
-        Unknowns { cells: &cells, order: &order, signals: &signals, latched: &latched, clock }
+        let order = cells.in_order(signals)?;
+        cells.check_resets(&order, &resets, signals)?;
+        Unknowns { cells: &cells, order: &order, signals, latched: &latched, clock }
             .check(deadline)?;
-        let leak = interface
-            .pipeline
-            .and_then(|pipeline| bubbles::leak(&cells, &order, interface, pipeline));
+        let leak = interface.and_then(|own| bubbles::leak(&cells, &order, own, own.pipeline?));
         let what = "is X in a simulator, from a register with no reset or from X data while valid_i is low";
         let leak = leak.map(|net| signals.fault(&[net], what).to_string());
         Ok(Self { leak, ..cells })
@@ -183,7 +192,16 @@ impl Cells {
     }
 }
 
-impl Signals<'_> {
+impl<'a> Signals<'a> {
+    pub fn new(module: &'a str, text: &'a Admitted, wires: BTreeMap<String, JsonWire>) -> Self {
+        Self { module, text, wires }
+    }
+
+    /// `FILE:LINE` of an instance.
+    pub fn locate(&self, instance: &str) -> String {
+        self.text.locate(self.module, instance)
+    }
+
     pub fn first_free_wire(&self) -> u32 {
         let numbers = self.wires.values().flat_map(|wire| &wire.bits).map(|net| match net {
             Net::Wire(number) => number + 1,
@@ -230,7 +248,7 @@ impl Signals<'_> {
     }
 }
 
-fn bits_of(found: Option<JsonPort>, port: &Port, direction: &str) -> Result<Vec<Net>> {
+pub(super) fn bits_of(found: Option<JsonPort>, port: &Port, direction: &str) -> Result<Vec<Net>> {
     let (name, width) = (port.name, port.width);
     let cause = match found {
         None => format!("the {direction} {name} is missing"),

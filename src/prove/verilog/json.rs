@@ -19,6 +19,15 @@ pub struct JsonModule {
     pub cells: BTreeMap<String, JsonCell>,
     #[serde(default)]
     pub netnames: BTreeMap<String, JsonWire>,
+    #[serde(default)]
+    pub memories: BTreeMap<String, JsonMemory>,
+}
+
+#[derive(Deserialize)]
+pub struct JsonMemory {
+    pub width: usize,
+    pub start_offset: i64,
+    pub size: usize,
 }
 
 #[derive(Deserialize)]
@@ -53,6 +62,16 @@ impl JsonCell {
     /// Takes the nets at a pin. There are none if the cell has no such pin.
     pub fn pin(&mut self, name: &str) -> Vec<Net> {
         self.connections.remove(name).unwrap_or_default()
+    }
+
+    pub fn has_parameters(&self) -> bool {
+        !self.parameters.is_empty()
+    }
+
+    /// Whether it reads, writes or loads the array of this name.
+    pub fn is_port_of(&self, memory: &str) -> bool {
+        let name = self.parameters.get("MEMID").and_then(Value::as_str);
+        name.is_some_and(|name| name.strip_prefix('\\').unwrap_or(name) == memory)
     }
 
     pub fn is_set(&self, parameter: &str) -> bool {

@@ -11,8 +11,8 @@ use super::json::JsonCell;
 const ZERO: Net = Net::Constant('0');
 
 pub struct Lowering<'a> {
-    signals: &'a Signals<'a>,
-    clock: Option<Net>,
+    pub signals: &'a Signals<'a>,
+    pub clock: Option<Net>,
     next_wire: u32,
     pub cells: Vec<Cell>,
     /// The outputs of latches. They get no driver, so a latch matters only if it is used.
@@ -80,12 +80,12 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    fn wire(&mut self) -> Net {
+    pub fn wire(&mut self) -> Net {
         self.next_wire += 1;
         Net::Wire(self.next_wire - 1)
     }
 
-    fn mux(&mut self, select: Net, high: Net, low: Net) -> Net {
+    pub fn mux(&mut self, select: Net, high: Net, low: Net) -> Net {
         let output = self.wire();
         self.cells.push(Cell {
             kind: Kind::Mux,

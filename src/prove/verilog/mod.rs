@@ -3,6 +3,7 @@
 //! `text` admits what all tools read alike, `yosys` lowers it to gates, `cells` reads those, and
 //! `unknowns` shows that no X reaches an output.
 
+mod block;
 mod bubbles;
 mod cells;
 mod json;
@@ -12,9 +13,10 @@ mod text;
 mod unknowns;
 mod yosys;
 
+pub use block::{BlackBox, BlockNetlist, Instance};
 pub use cells::Cells;
 #[cfg(test)]
 pub use cells::{Kind, Net};
 pub use module::Module;
 pub use text::outside_file;
-pub use yosys::read_modules;
+pub use yosys::{is_readable, read_block, read_modules};

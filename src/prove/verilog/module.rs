@@ -70,7 +70,7 @@ impl<'a> Reader<'a> {
         self.drivers.get(&net).copied()
     }
 
-    fn word(&mut self, nets: &[Net]) -> Word {
+    pub fn word(&mut self, nets: &[Net]) -> Word {
         nets.iter().map(|&net| self.value(net)).collect()
     }
 

@@ -5,10 +5,11 @@ use std::fs;
 use anyhow::{Context, Result};
 use itertools::Itertools;
 
+use super::block::{BlackBox, BlockNetlist};
 use super::cells::{Cells, MEND};
 use super::json::Json;
 use super::text::{Admitted, admit};
-use crate::hardware::netlist::Interface;
+use crate::hardware::netlist::{Interface, Port};
 use crate::support::error::refusal;
 use crate::support::tool::{Workspace, YOSYS};
 
@@ -41,7 +42,7 @@ pub fn read_modules(
     interfaces: &[&Interface],
 ) -> Result<Vec<Cells>> {
     let names = interfaces.iter().map(|interface| interface.module_name(design)).collect_vec();
-    let (text, mut json) = elaborate(workspace, sources, &names)?;
+    let (text, mut json) = elaborate(workspace, sources, &names, None)?;
     let cells = interfaces.iter().zip(&names).map(|(interface, name)| {
         let module = json.modules.remove(name).context("Yosys's netlist lacks it");
         module
@@ -51,21 +52,64 @@ pub fn read_modules(
     cells.collect()
 }
 
+/// The module `name`, which may hold arrays and instances of `boxes`.
+pub fn read_block(
+    workspace: &Workspace,
+    sources: &[String],
+    name: &str,
+    ports: &Interface,
+    boxes: &[BlackBox],
+) -> Result<BlockNetlist> {
+    let (text, mut json) = elaborate(workspace, sources, &[name.into()], Some(boxes))?;
+    let module = json.modules.remove(name).context("Yosys's netlist lacks it");
+    module
+        .and_then(|module| {
+            BlockNetlist::new(module, name, ports, boxes, &text, workspace.deadline())
+        })
+        .with_context(|| format!("in module {name}"))
+}
+
+/// Whether the text of `module` is admitted as part of a block. `sources` are names and contents.
+pub fn is_readable(sources: &[(&str, Vec<u8>)], module: &str) -> bool {
+    let texts = sources.iter().map(|(file, bytes)| (*file, text_of(bytes))).collect_vec();
+    admit(&texts, &[module.into()], Some(&[])).is_ok()
+}
+
+fn text_of(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).replace("\r\n", "\n")
+}
+
+/// Stands for a module whose file Yosys is not given.
+fn stub(BlackBox { module, ports, .. }: &BlackBox) -> String {
+    let declare =
+        |direction, port: &Port| format!("{direction} [{}:0] {}", port.width - 1, port.name);
+    let inputs = ports.inputs.iter().map(|port| declare("input", port));
+    let ports = inputs.chain(ports.outputs.iter().map(|port| declare("output", port))).join(", ");
+    format!("module {module} #(parameter INIT_FILE = \"\") ({ports}); endmodule\n")
+}
+
+/// `boxes` is `Some` for a block.
 fn elaborate(
     workspace: &Workspace,
     sources: &[String],
     tops: &[String],
+    boxes: Option<&[BlackBox]>,
 ) -> Result<(Admitted, Json)> {
-    let read = |file: &str| -> Result<String> {
-        Ok(String::from_utf8_lossy(&fs::read(workspace.path(file))?).into_owned())
-    };
-    let texts = sources.iter().map(|file| Ok((file.as_str(), read(file)?.replace("\r\n", "\n"))));
-    let text = admit(&texts.collect::<Result<Vec<_>>>()?, tops)?;
+    let read = |file: &str| -> Result<String> { Ok(text_of(&fs::read(workspace.path(file))?)) };
+    let texts = sources.iter().map(|file| Ok((file.as_str(), read(file)?)));
+    let foreign = boxes.map(|boxes| boxes.iter().filter(|own| own.is_foreign).collect_vec());
+    let unread = foreign.as_ref().map(|all| all.iter().map(|own| &*own.module).collect_vec());
+    let text = admit(&texts.collect::<Result<Vec<_>>>()?, tops, unread.as_deref())?;
     text.files.iter().try_for_each(|(file, contents)| workspace.write(file, contents))?;
 
-    let files = text.files.iter().map(|(file, _)| file).join(" ");
+    let mut reading = text.files.iter().map(|(file, _)| file).join(" ");
+    if let Some(foreign) = foreign {
+        workspace.write("stubs.v", foreign.into_iter().map(stub).join(""))?;
+        reading += " stubs.v";
+        reading.extend(boxes.into_iter().flatten().map(|own| format!("; blackbox {}", own.module)));
+    }
     let count = if text.may_have_conflicts { DRIVER_COUNT } else { "" };
-    let script = format!("read_verilog -noblackbox {files}\n{ELABORATION}\n{count}\n{LOWERING}");
+    let script = format!("read_verilog -noblackbox {reading}\n{ELABORATION}\n{count}\n{LOWERING}");
     workspace.write("read.ys", script)?;
     workspace.run(YOSYS, &["-q", "-l", "read.log", "-s", "read.ys"])?;
     let log = read("read.log").context("Yosys wrote no log")?;
@@ -99,6 +143,9 @@ fn mismatch_in(line: &str, text: &Admitted) -> Option<String> {
             "{place}: the port {port} has {to} bits and is given {from}, which tools extend differently"
         );
         return (from < to).then_some(cause);
+    }
+    if warning.starts_with("Replacing memory") && text.has_memory_named(warning) {
+        return Some(format!("Yosys makes registers of an array with a varying index: {warning}"));
     }
     let is_outside = warning.contains("out of bounds") && !place.is_empty();
     is_outside.then(|| format!("{place}a select lies outside its signal, and gives X"))

@@ -1,5 +1,6 @@
 //! `prove`: its three answers, its shards, and what it refuses.
 
+mod blocks;
 mod checker;
 mod differential;
 mod faults;

@@ -246,7 +246,7 @@ fn the_model_of_an_sram_may_use_the_rest_of_verilog_but_not_reach_outside() {
     let design = generate("hsiao --data-bits 4 --name d --ram 4");
     let model = "`ifndef SYNTHESIS\ninitial #1 $display(\"a model\");\n`endif\nendmodule";
     design.edit("_ram_storage.v", "endmodule", model);
-    design.run("prove", "").exits(0);
+    assert!(design.run("prove", "").exits(0).stdout.contains("d_ram_storage, whose Verilog"));
     design.edit("_ram_storage.v", "$display(\"a model\")", "force u_dec.corrected_o = 0");
     assert!(design.run("prove", "").exits(2).stderr.contains("d_ram_storage.v:"));
 }

@@ -123,10 +123,10 @@ fn an_older_record_counts_for_no_more_than_it_proved() {
 }
 
 #[test]
-fn every_output_names_the_ram_as_left_out() {
+fn every_output_names_what_a_proof_leaves_out_of_a_ram() {
     let design = generate("hsiao --data-bits 4 --name d --ram 4 --ram-bus axi4-lite");
-    let names_it = |text: &str| text.contains("RAM controller d_ram") && text.contains("bus");
-    for command in ["prove", "prove --shard 1/2", "verify", "verify --sim icarus --vectors 8"] {
+    let names_it = |text: &str| text.contains("error log of d_ram") && text.contains("bus");
+    for command in ["prove", "prove --shard 1/2"] {
         assert!(names_it(design.run(command, "").exits(0).stdout.lines().last().unwrap()));
         assert!(names_it(&design.run(command, "--format json").json()["left_out"].to_string()));
     }

@@ -38,6 +38,7 @@ pub struct Cursor<'a, 't> {
     /// They end with [`Class::End`].
     tokens: &'t [Token<'a>],
     pub position: usize,
+    pub allows_memories: bool,
     depth: usize,
 }
 
@@ -84,8 +85,8 @@ impl<'a, 't> Expression<'a, 't> {
 }
 
 impl<'a, 't> Cursor<'a, 't> {
-    pub fn new(file: &'a str, tokens: &'t [Token<'a>]) -> Self {
-        Self { file, tokens, position: 0, depth: 0 }
+    pub fn new(file: &'a str, tokens: &'t [Token<'a>], allows_memories: bool) -> Self {
+        Self { file, tokens, position: 0, allows_memories, depth: 0 }
     }
 
     pub fn peek(&self) -> Token<'a> {
@@ -108,6 +109,31 @@ impl<'a, 't> Cursor<'a, 't> {
         let is_there = self.peek().is_among(words);
         self.position += usize::from(is_there);
         is_there
+    }
+
+    /// Takes the next token if it is a string, which only the name of a memory's image may be.
+    pub fn skip_file_name(&mut self) -> bool {
+        let is_there = self.allows_memories && self.peek().class == Class::Text;
+        self.position += usize::from(is_there);
+        is_there
+    }
+
+    /// Takes `initial $readmemh(FILE, ARRAY);` if that comes next. Synthesis loads it too.
+    pub fn skip_image(&mut self) -> Result<bool> {
+        let is_load = |token: &Token| token.class == Class::System && token.text == "$readmemh";
+        let is_next = self.tokens.get(self.position + 1).is_some_and(is_load);
+        if !(self.allows_memories && is_next && self.skip("initial")) {
+            return Ok(false);
+        }
+        self.take();
+        self.expect("(")?;
+        if !self.skip_file_name() {
+            self.name()?;
+        }
+        self.expect(",")?;
+        self.name()?;
+        self.expect(")")?;
+        self.expect(";").map(|()| true)
     }
 
     pub fn expect(&mut self, word: &str) -> Result<()> {

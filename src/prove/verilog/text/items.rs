@@ -25,6 +25,7 @@ pub struct ModuleText<'a, 't> {
     pub submodules: Vec<Token<'a>>,
     pub processes: Vec<Process<'a, 't>>,
     pub has_generate_loop: bool,
+    pub allows_memories: bool,
 }
 
 #[derive(Default)]
@@ -72,7 +73,8 @@ impl<'a, 't> ModuleText<'a, 't> {
     pub fn read(cursor: &mut Cursor<'a, 't>) -> Result<Self> {
         cursor.expect("module")?;
         let Token { text: name, line, .. } = cursor.name()?;
-        let mut module = Self { name, line, ..Self::default() };
+        let mut module =
+            Self { name, line, allows_memories: cursor.allows_memories, ..Self::default() };
         if cursor.skip("#") {
             cursor.expect("(")?;
             module.declared.read_list(cursor, ")")?;
@@ -124,7 +126,7 @@ impl<'a, 't> ModuleText<'a, 't> {
             self.gates(cursor, first)?;
         } else if first.is_name() {
             self.instances(cursor)?;
-        } else {
+        } else if !cursor.skip_image()? {
             self.generate_construct(cursor)?;
         }
         cursor.leave();
@@ -322,6 +324,7 @@ impl<'a> Declarations<'a> {
             if cursor.skip("=") {
                 match kind {
                     "wire" | "tri" => assignments.push((target, cursor.value(", ;")?)),
+                    _ if is_constant && cursor.skip_file_name() => {}
                     _ if is_constant => drop(cursor.expression(", ; )")?),
                     _ => {
                         let cause =

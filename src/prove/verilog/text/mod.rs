@@ -40,6 +40,9 @@ pub struct Admitted {
     pub files: Vec<(String, String)>,
     /// Whether it takes Yosys to tell that no bit has two drivers.
     pub may_have_conflicts: bool,
+    allows_memories: bool,
+    /// The arrays that are written at clock edges.
+    memories: HashSet<String>,
     modules: HashMap<String, Places>,
 }
 
@@ -62,7 +65,13 @@ pub fn outside_file(text: &str) -> Option<(usize, &str)> {
 
 /// `sources` are names and texts. A file that holds no part of `tops`, such as the model of an
 /// SRAM macro, may use the rest of Verilog.
-pub fn admit(sources: &[(&str, String)], tops: &[String]) -> Result<Admitted> {
+///
+/// For a block, which may hold a memory, `unread` has the modules whose files are to be skipped.
+pub fn admit(
+    sources: &[(&str, String)],
+    tops: &[String],
+    unread: Option<&[&str]>,
+) -> Result<Admitted> {
     sources.iter().try_for_each(|(file, text)| check_encoding(file, text))?;
     let tokens = sources.iter().map(|(_, text)| tokens::split(text)).collect_vec();
     let homes = find_modules(sources, &tokens)?;
@@ -72,6 +81,7 @@ pub fn admit(sources: &[(&str, String)], tops: &[String]) -> Result<Admitted> {
     };
     let mut waiting: Vec<usize> = tops.iter().rev().map(home_of).try_collect()?;
     let (mut admitted, mut texts) = (Admitted::default(), BTreeMap::new());
+    admitted.allows_memories = unread.is_some();
     while let Some(index) = waiting.pop() {
         if texts.contains_key(&index) {
             continue;
@@ -80,6 +90,9 @@ pub fn admit(sources: &[(&str, String)], tops: &[String]) -> Result<Admitted> {
         let (text, submodules) = admitted.add_file(file, &tokens[index])?;
         texts.insert(index, (file.to_owned(), text));
         for Token { text: name, line, .. } in submodules {
+            if unread.is_some_and(|unread| unread.contains(&name)) {
+                continue;
+            }
             let missing = || refusal_at(file, line, format!("no source has a module {name}"), MEND);
             waiting.push(homes.get(name).ok_or_else(missing)?.0);
         }
@@ -141,7 +154,7 @@ impl Admitted {
         all: &[Token<'a>],
     ) -> Result<(String, Vec<Token<'a>>)> {
         let tokens = tokens::significant(file, all)?;
-        let mut cursor = Cursor::new(file, &tokens);
+        let mut cursor = Cursor::new(file, &tokens, self.allows_memories);
         let (mut additions, mut submodules) = (BTreeMap::new(), Vec::new());
         while cursor.peek().class != Class::End {
             let module = ModuleText::read(&mut cursor)?;
@@ -190,6 +203,10 @@ impl Admitted {
                 }
             }
             process.accesses.writes().for_each(|(name, line)| places.note(name, line));
+            let is_array =
+                |name: &&&str| self.allows_memories && module.declared.arrays.contains(*name);
+            let arrays = process.accesses.deferred.keys().filter(is_array).map(|&name| name.into());
+            self.memories.extend(arrays.collect_vec());
             let counters = process.accesses.counters.iter();
             places.counters.extend(
                 counters.filter(|name| rules.is_only_a_counter(name)).map(|&name| name.into()),
@@ -204,6 +221,12 @@ impl Admitted {
         }
         self.modules.insert(module.name.into(), places);
         Ok(())
+    }
+
+    /// Whether Yosys's `warning` names an array that has a varying index.
+    pub fn has_memory_named(&self, warning: &str) -> bool {
+        let names = |word: &str| self.memories.iter().any(|name| word.ends_with(name.as_str()));
+        warning.split(' ').any(names)
     }
 
     /// Whether `signal` only counts the turns of loops.

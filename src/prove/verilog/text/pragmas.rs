@@ -51,7 +51,7 @@ const HARMLESS_ATTRIBUTES: &str = "\
     rom_style ramstyle romstyle retiming_forward retiming_backward equivalent_register_removal \
     syn_keep syn_preserve syn_hier syn_noprune syn_maxfan syn_ramstyle syn_romstyle \
     src top hdlname scopename dynports cells_not_processed module_not_derived unused_bits \
-    force_downto force_upto";
+    force_downto force_upto no_rw_check x_interface_info x_interface_parameter";
 
 pub fn check_comment(comment: &Token) -> Checked<()> {
     let squeezed = |text: &str| text.to_lowercase().replace([' ', '\t', '_', '"'], "");

@@ -105,6 +105,17 @@ impl<'m, 'a, 't> Rules<'m, 'a, 't> {
             || matches!(&process.trigger, Trigger::Call(own) if own.arrays.contains(name))
     }
 
+    /// Whether the array `name` is only written with `<=` at clock edges. Yosys keeps such a one
+    /// whole, and the prover then sees each address.
+    fn is_memory(&self, process: &Process, name: &str) -> bool {
+        let is_fair = |Process { trigger, accesses, .. }: &Process| {
+            accesses.writes().all(|(written, _)| written != name)
+                || matches!(trigger, Trigger::Edges) && !accesses.blocking.contains_key(name)
+        };
+        let is_in_module = !matches!(process.trigger, Trigger::Call(_));
+        self.module.allows_memories && is_in_module && self.module.processes.iter().all(is_fair)
+    }
+
     /// Whether it is a constant once the loops are unrolled.
     fn is_fixed(&self, process: &Process, expression: Expression) -> bool {
         let is_local =
@@ -127,6 +138,7 @@ impl<'m, 'a, 't> Rules<'m, 'a, 't> {
             }
             if pair[1].is("[")
                 && self.is_array(process, pair[0].text)
+                && !self.is_memory(process, pair[0].text)
                 && !self.is_fixed(process, expression.inside(index + 1))
             {
                 self.forbid(found, "is an array with a varying index", "write a case statement")?;

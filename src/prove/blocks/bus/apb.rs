@@ -1,0 +1,40 @@
+//! APB: a transfer ends once, given a requester that keeps to the protocol.
+
+use super::Beat;
+use crate::prove::blocks::Statement;
+use crate::prove::blocks::engine::System;
+use crate::prove::blocks::signals::Signals;
+use crate::prove::graph::{Lit, Word};
+
+pub const PROPERTIES: [Statement; 1] =
+    [("responses", "pready is high only to end a transfer, and pslverr only with it")];
+
+pub fn attach(system: &mut System, ports: &Signals, wires: &Signals, beats: &[Beat]) {
+    let [selected, enabled, ready] = ["psel", "penable", "pready"].map(|name| ports.bit(name));
+    let (running, ends) = (!system.reset, system.and(enabled, ready));
+    let goes_on = system.and(selected, !ends);
+    let is_under_way = system.flag_history(goes_on, 1)[1];
+    let request: Word = ["paddr", "pwrite", "pwdata", "pstrb"].map(|x| &ports[x][..]).concat();
+    let before = system.history(&request, 1).remove(1);
+    let is_same = system.equal(&request, &before);
+    let is_held = system.all(&[selected, enabled, is_same]);
+    let is_legal = system.mux(is_under_way, is_held, !enabled);
+    system.assume_if(running, is_legal);
+
+    system.require("responses", &[ready], is_under_way);
+    system.require("responses", &[ports.bit("pslverr")], ready);
+
+    let is_started = wires.bit_or_zero("is_started_q");
+    let places = beats.iter().map(|beat| beat.is_valid).chain([ready]);
+    let count = system.sum(places.map(|is_valid: Lit| vec![is_valid]));
+    system.hint_equal("is_started_q", &[], &count, &[is_started]);
+    system.hint("is_started_q", &[is_started], is_under_way);
+
+    let writes = system.and(selected, ports.bit("pwrite"));
+    for (name, when) in [("paddr", selected), ("pwdata", writes), ("pstrb", writes)] {
+        system.show(name, &ports[name], when);
+    }
+    for name in ["penable", "pready", "pslverr"] {
+        system.show(name, &[], ports.bit(name));
+    }
+}
