@@ -39,7 +39,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Gen(generate::Gen),
+    Gen(Box<generate::Gen>),
     Verify(verify::Verify),
     Prove(prove::Prove),
     Report(report::Report),

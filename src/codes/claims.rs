@@ -4,7 +4,7 @@ mod failure;
 
 use std::sync::Arc;
 
-pub use failure::{DataOnFailure, FlipRule, data_places};
+pub use failure::{DataOnFailure, FailedData, FlipRule, data_places};
 
 use super::{Code, Guarantee, Status};
 use crate::math::Bits;

@@ -8,7 +8,7 @@ use fastrand::Rng;
 use serde::{Deserialize, Serialize};
 
 use super::ErrorClass;
-use super::claims::{Claims, LinearClaims};
+use super::claims::{Claims, FailedData, LinearClaims};
 use crate::hardware::netlist::{Builder, Net};
 use crate::hardware::top_module::TopModule;
 use crate::math::{BitMatrix, Bits};
@@ -205,8 +205,7 @@ pub struct Datasheet {
     pub layout: Vec<String>,
     /// A phrase for what `syndrome_o` holds.
     pub syndrome: String,
-    /// Completes "under uncorrectable_o, ...": what `data_o` then holds.
-    pub data_on_failure: String,
+    pub data_on_failure: FailedData,
     /// Advice or warnings that `gen` prints.
     pub notes: Vec<String>,
 }

@@ -3,6 +3,7 @@
 use super::{Code, Decoded, Promises, Shape, Status};
 use crate::math::Bits;
 use crate::math::sampling::Draw;
+use crate::math::symbol_errors::ErrorValues;
 use crate::support::text::counted;
 
 /// One read of a word. It starts clean, and an [`ErrorClass`] damages it.
@@ -71,17 +72,6 @@ pub struct ErrorClass<'a> {
     pub inject: Injection<'a>,
 }
 
-/// The values that wrong symbols take. Uniform values almost never cancel in a check, so the
-/// other two, which memories do produce, are tried as well.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ErrorValues {
-    Any,
-    /// The same value in every wrong symbol.
-    Equal,
-    /// One flipped bit in each wrong symbol.
-    SingleBit,
-}
-
 impl<'a> ErrorClass<'a> {
     pub fn new(
         label: impl Into<String>,
@@ -118,14 +108,11 @@ impl<'a> ErrorClass<'a> {
         };
         let label = format!("{}{detail}", counted(count, noun));
         let class = Self::new(label, expect, move |draw, trial| {
-            let shared = (values == ErrorValues::Equal).then(|| draw.nonzero(width));
-            for position in draw.subset(shape.symbol_count(), count) {
-                let error = shared.clone().unwrap_or_else(|| match values {
-                    ErrorValues::SingleBit => Bits::from_ones(width, [draw.choose(width)]),
-                    _ => draw.nonzero(width),
-                });
-                trial.add_error(position, &error);
-            }
+            let places = draw.subset(shape.symbol_count(), count);
+            values.inject(&places, width, draw, |offset, bits| {
+                let ones = (0..u64::BITS - bits.leading_zeros()).filter(|bit| bits >> bit & 1 == 1);
+                ones.for_each(|bit| trial.word.flip(offset + bit as usize));
+            });
         });
         Self { essential: count == 1, ..class }
     }

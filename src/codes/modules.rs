@@ -72,7 +72,8 @@ fn decoder_interface(code: &dyn Code, corrected_code: bool) -> Interface {
         let meaning = "bit j is 1 if position j is known to be bad";
         inputs.push(Port::new("erased_i", shape.erasure_bits, meaning));
     }
-    let data = format!("the corrected data; under uncorrectable_o, {}", datasheet.data_on_failure);
+    let data =
+        format!("the corrected data; under uncorrectable_o, {}", datasheet.data_on_failure.phrase);
     let mut outputs = vec![
         Port::new("data_o", shape.read_data_bits, data),
         Port::new("syndrome_o", shape.syndrome_bits, datasheet.syndrome),

@@ -5,6 +5,7 @@ mod bits;
 mod field;
 mod matrix;
 pub mod sampling;
+pub mod symbol_errors;
 
 pub use affine::Affine;
 pub use bits::Bits;

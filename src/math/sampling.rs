@@ -3,6 +3,7 @@
 
 use fastrand::Rng;
 
+use crate::math::symbol_errors::Choices;
 use crate::math::{Bits, binomial};
 
 /// A case makes its choices through `choose`, `subset` and `nonzero`, with the same arguments
@@ -63,7 +64,7 @@ impl Draw {
 
     /// A number below `n`.
     pub fn choose(&mut self, n: usize) -> usize {
-        self.digit(Some(n as u128)).unwrap_or_else(|| self.rng.u64(..n as u64).into()) as usize
+        self.below(n as u64) as usize
     }
 
     /// `k` distinct numbers below `n`, ascending.
@@ -101,6 +102,12 @@ impl Draw {
                 return word;
             }
         }
+    }
+}
+
+impl Choices for Draw {
+    fn below(&mut self, radix: u64) -> u64 {
+        self.digit(Some(radix.into())).map_or_else(|| self.rng.u64(..radix), |digit| digit as u64)
     }
 }
 

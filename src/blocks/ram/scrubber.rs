@@ -148,7 +148,9 @@ fn overflows(b: &Builder, x: Net, y: Net, carry: Net) -> Net {
     let carry_out = |name: &str, offset: usize, width: usize, carry: Net| {
         // A lowest bit of `carry` and one of 1 add up to the carry into the sum proper.
         let term = |low: Net, word: Net| b.concat(&[low, b.slice(word, offset, width), b.zeros(1)]);
-        b.bit(b.name(name, b.add(term(carry, x), term(b.ones(1), y))), width + 1)
+        let addend =
+            b.name(if offset > 0 { "upper_addend" } else { "lower_addend" }, term(b.ones(1), y));
+        b.bit(b.name(name, b.add(term(carry, x), addend)), width + 1)
     };
     let upper = |name, carry| carry_out(name, half, x.width() - half, carry);
     let lower = carry_out("lower_sum", 0, half, carry);

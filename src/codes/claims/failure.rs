@@ -27,35 +27,31 @@ pub enum FlipRule {
     EqualOutsideRow(usize),
 }
 
+/// What a header says of `data_o` under `uncorrectable_o`, beside the same as a claim to prove.
+pub struct FailedData {
+    /// Completes "under uncorrectable_o, ...".
+    pub phrase: String,
+    /// For a linear code, `prove` names a phrase without one as left out.
+    pub claim: Option<DataOnFailure>,
+}
+
+impl FailedData {
+    pub fn as_read(phrase: impl Into<String>, changes: usize) -> Self {
+        Self { phrase: phrase.into(), claim: Some(DataOnFailure::AsRead { changes }) }
+    }
+
+    pub fn flipped(phrase: impl Into<String>, rule: FlipRule) -> Self {
+        Self { phrase: phrase.into(), claim: Some(DataOnFailure::Flipped(rule)) }
+    }
+
+    pub fn unproved(phrase: impl Into<String>) -> Self {
+        Self { phrase: phrase.into(), claim: None }
+    }
+}
+
 impl DataOnFailure {
-    /// Reads [`crate::codes::Datasheet::data_on_failure`], so that what is proved is what the
-    /// header says. `None` for a phrase that is not known here, which `prove` then names as left
-    /// out.
     pub fn of(code: &dyn Code) -> Option<Self> {
-        let phrase = code.datasheet().data_on_failure;
-        let number_after =
-            |start: &str| phrase.split_once(start)?.1.split(' ').next()?.parse().ok();
-        match phrase.as_str() {
-            "the data bits as they were read"
-            | "the data symbols as they were read"
-            | "the data as it was read"
-            | "the data as read, with zeros in the erased columns"
-            | "the surviving data as read, and rebuilt columns that cannot be trusted" => {
-                Some(Self::AsRead { changes: 0 })
-            }
-            "the outcome of each bit's vote, which may be wrong" => {
-                Some(Self::Flipped(FlipRule::MostChecksFail))
-            }
-            _ if phrase.ends_with("flipped if the syndrome has all the ones of its column") => {
-                Some(Self::Flipped(FlipRule::AllChecksFail))
-            }
-            _ => number_after("flipped if the syndrome equals its column outside row ")
-                .map(|row| Self::Flipped(FlipRule::EqualOutsideRow(row)))
-                .or_else(|| {
-                    let changes = number_after("the data as read, with at most ")?;
-                    Some(Self::AsRead { changes })
-                }),
-        }
+        code.datasheet().data_on_failure.claim
     }
 }
 

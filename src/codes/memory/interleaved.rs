@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use crate::codes::claims::Claims;
+use crate::codes::claims::{Claims, FailedData};
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorUnit, Guarantee, Shape, Status};
 use crate::codes::{ErrorClass, Trial, decoder_module, encoder_module};
 use crate::hardware::netlist::{Builder, ByPort, Net};
@@ -131,7 +131,10 @@ impl Code for Interleaved {
             title: format!("{lanes}-way interleaved {}", lane.title),
             layout: std::iter::once(weave).chain(lane.layout).collect(),
             syndrome: format!("in each lane, {}", lane.syndrome),
-            data_on_failure: format!("a lane that failed has {}", lane.data_on_failure),
+            data_on_failure: FailedData {
+                phrase: format!("a lane that failed has {}", lane.data_on_failure.phrase),
+                ..lane.data_on_failure
+            },
             notes: lane.notes,
         }
     }

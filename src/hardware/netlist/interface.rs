@@ -165,10 +165,6 @@ impl<T> ByPort<T> {
     pub fn get(&self, name: &str) -> Option<&T> {
         self.0.iter().find(|(port, _)| *port == name).map(|(_, value)| value)
     }
-
-    pub fn iter(&self) -> impl Iterator<Item = (&'static str, &T)> {
-        self.0.iter().map(|(name, value)| (*name, value))
-    }
 }
 
 impl<T> Index<&str> for ByPort<T> {

@@ -13,7 +13,7 @@ use crate::prove::words::resized;
 impl LinearCode<'_> {
     pub(super) fn data_on_failure(&self) -> Option<Property<'_>> {
         let claim = self.on_failure?;
-        let phrase = self.code.datasheet().data_on_failure;
+        let phrase = self.code.datasheet().data_on_failure.phrase;
         let statement = format!("under uncorrectable_o, data_o is {phrase}");
         Some(self.decoder_property("data-on-failure", statement, move |context| {
             let mut query = Query::new();

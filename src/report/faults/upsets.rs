@@ -134,8 +134,10 @@ impl Workload<'_> {
         });
         let effects: Vec<Effect> = runs.flatten().collect();
 
+        let register_of = |upset: &(usize, usize)| &flip_flops[upset.0].register;
         let by_register =
-            upsets.iter().zip(&effects).chunk_by(|(upset, _)| &flip_flops[upset.0].register);
+            upsets.iter().zip(&effects).sorted_by_key(|(upset, _)| register_of(upset));
+        let by_register = by_register.chunk_by(|(upset, _)| register_of(upset));
         let registers = by_register.into_iter().map(|(register, own)| RegisterTally {
             module: module.clone(),
             register: register.to_string(),

@@ -6,8 +6,8 @@ use super::code::{CellCode, CellFormat};
 use super::inner::Inner;
 use super::model::to_gray;
 use crate::codes::claims::{Allowed, Check, Data, DataField, LevelClaims, Role, Shifts, Term};
-use crate::codes::shared::integer::bits_for;
 use crate::math::Bits;
+use crate::math::bits_for;
 
 /// A function of one cell's level: the cell, and the value for each level that its bits can hold.
 type CellFunction = (usize, Vec<u64>);

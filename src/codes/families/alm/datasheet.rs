@@ -3,6 +3,7 @@
 use super::code::{CellCode, CellFormat};
 use super::inner::Inner;
 use super::packing::Group;
+use crate::codes::claims::FailedData;
 use crate::codes::{Datasheet, ErrorUnit, Guarantee};
 use crate::support::text::counted;
 
@@ -83,7 +84,9 @@ pub fn datasheet(code: &CellCode) -> Datasheet {
         ),
         layout,
         syndrome: format!("the syndrome of the inner code{upper}"),
-        data_on_failure: "the data of the levels after whatever repair was made".into(),
+        data_on_failure: FailedData::unproved(
+            "the data of the levels after whatever repair was made",
+        ),
         notes: Vec::new(),
     }
 }

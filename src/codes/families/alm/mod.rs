@@ -25,9 +25,9 @@ use serde::{Deserialize, Serialize};
 
 use self::code::{CellCode, CellFormat};
 use self::inner::{FIELD_ORDERS, Inner, InnerFamily, InnerRequest, Misfit};
-use crate::codes::shared::integer::bits_for;
 use crate::codes::{Code, Family, Need, Offer, Parameters};
 use crate::hardware::netlist::ModuleCost;
+use crate::math::bits_for;
 use crate::support::error::{refusal, require_range};
 use crate::support::table::Table;
 use crate::support::text::counted;

@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use super::code::{CellCode, CellFormat};
 use super::inner::Inner;
-use crate::codes::shared::integer::bits_for;
 use crate::codes::{Decoded, Status};
 use crate::math::Bits;
+use crate::math::bits_for;
 
 /// Packs the data into digits.
 pub fn digits(code: &CellCode, data: &Bits) -> Vec<u64> {

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::code::{ArrayCode, Construction};
 use super::slopes::Slopes;
+use crate::codes::claims::FailedData;
 use crate::codes::{Datasheet, ErrorUnit, Guarantee};
 use crate::support::text::counted;
 
@@ -92,7 +93,7 @@ pub fn datasheet(code: &ArrayCode) -> Datasheet {
         title: format!("({columns},{k}) {kind} array code with p = {prime}"),
         layout,
         syndrome: format!("the checks with erased columns taken as zero: {}", check_order(code)),
-        data_on_failure: data_on_failure.into(),
+        data_on_failure: FailedData::as_read(data_on_failure, 0),
         notes: weak_prime_note(code).into_iter().collect(),
     }
 }

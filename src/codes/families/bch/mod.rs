@@ -13,6 +13,7 @@ use clap::Args;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
+use crate::codes::claims::FailedData;
 use crate::codes::shared::algebraic::{exponent, model::with_roots};
 use crate::codes::shared::binary;
 use crate::codes::{
@@ -172,9 +173,9 @@ impl Code for BchCode {
             title: format!("({n},{k}) {kind} code for {}", counted(t, "error")),
             layout,
             syndrome,
-            data_on_failure: format!(
-                "the data as read, with at most {} flipped",
-                counted(t, "bit")
+            data_on_failure: FailedData::as_read(
+                format!("the data as read, with at most {} flipped", counted(t, "bit")),
+                t,
             ),
             notes: Vec::new(),
         }

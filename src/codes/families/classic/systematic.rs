@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use crate::codes::claims::FailedData;
 use crate::codes::shared::binary;
 use crate::codes::{Datasheet, Decoded, Shape, Status};
 use crate::hardware::netlist::{Builder, Net};
@@ -51,7 +52,7 @@ impl Systematic {
             syndrome:
                 "0 for a codeword, else the XOR of the wrong bits' columns of the check matrix"
                     .into(),
-            data_on_failure: "the data bits as they were read".into(),
+            data_on_failure: FailedData::as_read("the data bits as they were read", 0),
             notes: Vec::new(),
         }
     }

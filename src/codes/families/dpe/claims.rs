@@ -8,7 +8,7 @@ use super::{Metric, model};
 use crate::codes::claims::{
     Allowed, Check, Data, ErrorLocator, LevelClaims, Numeral, Role, Shifts, Term,
 };
-use crate::codes::shared::integer::bits_for;
+use crate::math::bits_for;
 
 pub fn claims(code: &DotProductCode) -> LevelClaims<'_> {
     let (spec, scheme) = (&code.spec, &code.scheme);

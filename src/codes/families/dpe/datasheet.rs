@@ -5,8 +5,9 @@ use itertools::Itertools;
 use super::Metric;
 use super::code::DotProductCode;
 use super::scheme::DigitBlock;
-use crate::codes::shared::integer::bits_for;
+use crate::codes::claims::FailedData;
 use crate::codes::{Datasheet, ErrorUnit, Guarantee};
+use crate::math::bits_for;
 use crate::support::text::counted;
 
 pub fn guarantee(code: &DotProductCode) -> Guarantee {
@@ -102,7 +103,9 @@ pub fn datasheet(code: &DotProductCode) -> Datasheet {
         ),
         layout,
         syndrome: format!("0 for a product; from bit 0, {}", checks.chain(copies).join(", ")),
-        data_on_failure: "the sums as read, unless a corrected one was out of range".into(),
+        data_on_failure: FailedData::unproved(
+            "the sums as read, unless a corrected one was out of range",
+        ),
         notes: ignores_bound.then(|| note.into()).into_iter().collect(),
     }
 }

@@ -21,9 +21,10 @@ use serde::{Deserialize, Serialize};
 
 use self::code::DotProductCode;
 use self::scheme::Scheme;
-use crate::codes::shared::integer::{bits_for, symbol_errors};
+use crate::codes::shared::integer::symbol_errors;
 use crate::codes::{Code, Family, Need, Offer, Parameters};
 use crate::hardware::netlist::ModuleCost;
+use crate::math::bits_for;
 use crate::math::is_prime;
 use crate::support::error::{refusal, require_range};
 use crate::support::table::Table;

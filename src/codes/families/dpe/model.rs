@@ -6,8 +6,9 @@ use itertools::{Itertools, iproduct};
 use super::code::DotProductCode;
 use super::scheme::{Decoder, DigitBlock, Layer, Locators};
 use crate::codes::shared::integer::symbol_errors::find_errors;
-use crate::codes::shared::integer::{PowerSumCode, bits_for, deflated, recurrence};
+use crate::codes::shared::integer::{PowerSumCode, deflated, recurrence};
 use crate::codes::{Decoded, Status};
+use crate::math::bits_for;
 use crate::math::{Bits, Element, Field};
 
 /// Columns, each with an amount by which it was read too high. A column may occur again.

@@ -4,7 +4,8 @@
 use std::ops::Range;
 
 use super::Construction;
-use crate::codes::shared::integer::{PowerSumCode, WeightedSums, bits_for};
+use crate::codes::shared::integer::{PowerSumCode, WeightedSums};
+use crate::math::bits_for;
 use crate::math::{Element, Field};
 
 pub struct Scheme {

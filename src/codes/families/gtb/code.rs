@@ -7,7 +7,7 @@ use super::distance::{Bound, Regeneration, distance};
 use super::layout::SymbolMatrices;
 use super::locator::{Locator, certain_extra_blocks, least_blocks};
 use super::{Gtb, circuit, classes, model};
-use crate::codes::claims::{Claims, LinearClaims};
+use crate::codes::claims::{Claims, FailedData, LinearClaims};
 use crate::codes::{
     Code, Datasheet, Decoded, DecoderNets, ErrorClass, ErrorUnit, Guarantee, Shape,
 };
@@ -189,8 +189,9 @@ impl Code for GtbCode {
             title: format!("({n},{k}) {kind} code over {width}-bit symbols"),
             layout: vec![symbols, self.matrix_description()],
             syndrome: "0 for a codeword; symbol i is the XOR of the symbols in check i".into(),
-            data_on_failure: "data that is not to be used: right symbols may have been changed"
-                .into(),
+            data_on_failure: FailedData::unproved(
+                "data that is not to be used: right symbols may have been changed",
+            ),
             notes: self.notes(),
         }
     }

@@ -7,6 +7,7 @@ use anyhow::Result;
 use clap::Args;
 use serde::{Deserialize, Serialize};
 
+use crate::codes::claims::{FailedData, FlipRule};
 use crate::codes::families::gtb::{BaseCode, Checks};
 use crate::codes::shared::binary;
 use crate::codes::{
@@ -110,7 +111,10 @@ impl Code for LatinSquareCode {
                 ),
             ],
             syndrome: "0 for a codeword; bit i is 1 if check i fails".into(),
-            data_on_failure: "the outcome of each bit's vote, which may be wrong".into(),
+            data_on_failure: FailedData::flipped(
+                "the outcome of each bit's vote, which may be wrong",
+                FlipRule::MostChecksFail,
+            ),
             notes: Vec::new(),
         }
     }

@@ -13,7 +13,7 @@ mod single;
 
 use anyhow::Result;
 
-use crate::codes::claims::{Claims, LinearClaims};
+use crate::codes::claims::{Claims, FailedData, LinearClaims};
 use crate::codes::{
     Code, Datasheet, Decoded, DecoderNets, ErrorClass, ErrorUnit, Family, Guarantee, Promises,
     Shape,
@@ -136,8 +136,8 @@ impl Code for RsCode {
             }
         };
         let data_on_failure = match self.corrects_before_checking() && r > 2 {
-            true => "the data as read, with at most 1 symbol changed",
-            false => "the data as it was read",
+            true => FailedData::as_read("the data as read, with at most 1 symbol changed", 1),
+            false => FailedData::as_read("the data as it was read", 0),
         };
         let notes = (checks.construction == Construction::PAndQ).then(|| {
             "this is the P+Q form, which has the smallest encoder; give --first-root for the \
@@ -150,7 +150,7 @@ impl Code for RsCode {
             title: format!("({n},{k}) {kind}Reed-Solomon code over {m}-bit symbols"),
             layout: vec![symbols, layout],
             syndrome: format!("0 for a codeword; {syndrome}"),
-            data_on_failure: data_on_failure.into(),
+            data_on_failure,
             notes: notes.into_iter().collect(),
         }
     }

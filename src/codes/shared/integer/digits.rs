@@ -1,7 +1,8 @@
 //! A number as digits, by comparisons and subtractions of constants.
 
-use super::{Number, bits_for, exceeds, with_borrow};
+use super::{Number, exceeds, with_borrow};
 use crate::hardware::netlist::{Builder, Net};
+use crate::math::bits_for;
 
 /// The first `count` powers of `radix`.
 pub fn places(radix: u64, count: usize) -> Vec<u64> {

@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use itertools::{Itertools, iproduct};
 
-use super::{Number, bits_for, modular_sum, sum, table, weighted_sum};
+use super::{Number, modular_sum, sum, table, weighted_sum};
 use crate::hardware::netlist::{Builder, Interface, Net, Netlist, Port};
+use crate::math::bits_for;
 use crate::math::{Element, Field};
 
 /// The coefficients of `element`, the constant term first.

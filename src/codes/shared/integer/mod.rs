@@ -14,7 +14,7 @@ pub mod symbol_errors;
 pub use digits::{places, split_digits};
 pub use field_logic::{FieldLogic, pack};
 pub use modular::{difference_modulo, modular_sum, modular_sums, reduce};
-pub use number::{Number, bits_for, exceeds, sum, weighted_sum, with_borrow};
+pub use number::{Number, exceeds, sum, weighted_sum, with_borrow};
 pub use power_sums::{PowerSumCode, deflated, recurrence};
 pub use select::{is_value, select};
 pub use system::{SystematicCode, WeightedSums};

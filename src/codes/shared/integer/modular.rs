@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use itertools::Itertools;
 
-use super::{Number, WeightedSums, bits_for, sum, table, weighted_sum, with_borrow};
+use super::{Number, WeightedSums, sum, table, weighted_sum, with_borrow};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::BitMatrix;
+use crate::math::bits_for;
 
 /// Up to this modulus and width, a remainder is one table. Its decision diagram has at most as many
 /// nodes for each bit as there are remainders.

@@ -4,12 +4,8 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
 use crate::hardware::netlist::{Builder, Net};
+use crate::math::bits_for;
 use crate::xor::Goal;
-
-/// The width of a word that holds 0 to `max`.
-pub fn bits_for(max: u64) -> usize {
-    max.max(1).ilog2() as usize + 1
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Number {

@@ -3,6 +3,7 @@ use itertools::{Itertools, iproduct};
 use super::*;
 use crate::hardware::netlist::tests::function;
 use crate::hardware::netlist::{Batch, Builder, Net, simulate};
+use crate::math::bits_for;
 use crate::math::{Bits, Field};
 use crate::xor::{Goal, Settings};
 

@@ -1,6 +1,7 @@
 //! Which syndromes flip a data bit. This defines `data_o` beyond the guarantee, so it depends only
 //! on the matrix and the flags.
 
+use crate::codes::claims::{FailedData, FlipRule};
 use crate::math::{BitMatrix, Bits};
 
 /// The rules agree on every word with at most one error.
@@ -39,6 +40,16 @@ impl Match {
             Match::Equal => "equals its column".into(),
             Match::Ones => "has all the ones of its column".into(),
             Match::AllBut(row) => format!("equals its column outside row {row}"),
+        }
+    }
+
+    pub fn data_on_failure(self) -> FailedData {
+        const AS_READ: &str = "the data bits as they were read";
+        let phrase = format!("{AS_READ}, each flipped if the syndrome {}", self.rule());
+        match self {
+            Match::Equal => FailedData::as_read(AS_READ, 0),
+            Match::Ones => FailedData::flipped(phrase, FlipRule::AllChecksFail),
+            Match::AllBut(row) => FailedData::flipped(phrase, FlipRule::EqualOutsideRow(row)),
         }
     }
 }

@@ -141,13 +141,7 @@ impl Code for SingleErrorCode {
             layout: vec![binary::layout(n, k)],
             syndrome: "0 for a codeword; after one error, that bit's column of the check matrix"
                 .into(),
-            data_on_failure: match self.matching {
-                Match::Equal => "the data bits as they were read".into(),
-                partial => format!(
-                    "the data bits as they were read, each flipped if the syndrome {}",
-                    partial.rule()
-                ),
-            },
+            data_on_failure: self.matching.data_on_failure(),
             notes: self.notes.clone(),
         }
     }

@@ -9,16 +9,16 @@ use super::fault::{CodeUnderTest, Fault};
 use super::weights::choose;
 use crate::math::binomial;
 use crate::math::sampling::{Draw, place_runs};
+use crate::math::symbol_errors::{Choices, ErrorValues, pieces};
 
 /// Where a pattern's values come from.
-#[derive(Clone)]
 pub enum Variant {
     /// What is left of the variant's number. Each choice takes a digit off it.
     Numbered(u64),
     Random(Rng),
 }
 
-impl Variant {
+impl Choices for Variant {
     fn below(&mut self, radix: u64) -> u64 {
         match self {
             Self::Numbered(rest) => {
@@ -29,30 +29,6 @@ impl Variant {
             Self::Random(rng) => rng.u64(..radix),
         }
     }
-
-    /// XORs any value into a field of `vector`, and returns whether it was not zero.
-    fn flip_any(&mut self, vector: &mut [u64], offset: usize, width: usize) -> bool {
-        let mut all = 0;
-        for (offset, width) in pieces(offset, width) {
-            let value = self.below(1 << width);
-            flip(vector, offset, value);
-            all |= value;
-        }
-        all != 0
-    }
-
-    fn flip_some(&mut self, vector: &mut [u64], offset: usize, width: usize) {
-        match width {
-            ..64 => flip(vector, offset, self.below((1 << width) - 1) + 1),
-            // There are too many of these to number, so they are random.
-            _ => while !self.flip_any(vector, offset, width) {},
-        }
-    }
-}
-
-/// A field, in parts whose values a `u64` can count.
-fn pieces(offset: usize, width: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..width).step_by(63).map(move |start| (offset + start, (width - start).min(63)))
 }
 
 fn flip(vector: &mut [u64], offset: usize, value: u64) {
@@ -108,29 +84,23 @@ impl<'a> Patterns<'a> {
     #[inline]
     pub fn inject(&self, places: &[usize], variant: &mut Variant, vector: &mut [u64]) {
         let CodeUnderTest { bits, unit_bits: width, .. } = *self.target;
+        let spoil =
+            |values: ErrorValues, places: &[usize], variant: &mut Variant, vector: &mut [u64]| {
+                values.inject(places, width, variant, |offset, bits| flip(vector, offset, bits));
+            };
         match self.fault {
             Fault::Bits => places.iter().for_each(|&bit| vector[bit / 64] ^= 1 << (bit % 64)),
             Fault::Burst => {
                 flip(vector, places[0], 1);
                 if self.size > 1 {
-                    variant.flip_any(vector, places[0] + 1, self.size - 2);
+                    variant
+                        .flip_any(self.size - 2, |at, bits| flip(vector, places[0] + 1 + at, bits));
                     flip(vector, places[0] + self.size - 1, 1);
                 }
             }
-            Fault::Symbols => {
-                places.iter().for_each(|unit| variant.flip_some(vector, unit * width, width));
-            }
-            Fault::OneBitSymbols => {
-                for unit in places {
-                    flip(vector, unit * width + variant.below(width as u64) as usize, 1);
-                }
-            }
-            Fault::EqualSymbols => {
-                for unit in &places[1..] {
-                    variant.clone().flip_some(vector, unit * width, width);
-                }
-                variant.flip_some(vector, places[0] * width, width);
-            }
+            Fault::Symbols => spoil(ErrorValues::Any, places, variant, vector),
+            Fault::OneBitSymbols => spoil(ErrorValues::SingleBit, places, variant, vector),
+            Fault::EqualSymbols => spoil(ErrorValues::Equal, places, variant, vector),
             Fault::Address => {
                 let ones = places.iter().flat_map(|&bit| self.target.address_masks[bit].ones());
                 ones.for_each(|bit| flip(vector, bit, 1));
@@ -139,10 +109,10 @@ impl<'a> Patterns<'a> {
                 let (erased, wrong) = self.erasures(places, variant);
                 for unit in erased {
                     flip(vector, bits + unit, 1);
-                    pieces(unit * width, width)
-                        .for_each(|(offset, width)| flip(vector, offset, (1 << width) - 1));
+                    pieces(width)
+                        .for_each(|(at, size)| flip(vector, unit * width + at, (1 << size) - 1));
                 }
-                wrong.into_iter().for_each(|unit| variant.flip_some(vector, unit * width, width));
+                spoil(ErrorValues::Any, wrong.as_slice(), variant, vector);
             }
         }
     }

@@ -9,10 +9,10 @@ use crate::codes::DecoderNets;
 use crate::codes::families::alm::code::{CellCode, CellFormat};
 use crate::codes::families::alm::inner::{Inner, InnerNets};
 use crate::codes::shared::integer::{
-    Number, bits_for, difference_modulo, exceeds, modular_sum, places, table, weighted_sum,
-    with_borrow,
+    Number, difference_modulo, exceeds, modular_sum, places, table, weighted_sum, with_borrow,
 };
 use crate::hardware::netlist::{Builder, Net};
+use crate::math::bits_for;
 
 struct Decoder<'a> {
     code: &'a CellCode,

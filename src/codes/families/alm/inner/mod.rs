@@ -16,12 +16,13 @@ use self::symbol_code::SymbolCode;
 use crate::codes::families::bch::Bch;
 use crate::codes::families::classic::Hamming;
 use crate::codes::families::hsiao::{Construction, Hsiao};
-use crate::codes::shared::integer::{bits_for, symbol_errors};
+use crate::codes::shared::integer::symbol_errors;
 use crate::codes::shared::secded::Flags;
 use crate::codes::{Code, Decoded, Parameters, decoder_module, encoder_module};
 use crate::hardware::netlist::{Builder, ByPort, Net};
 use crate::hardware::top_module::TopModule;
 use crate::math::Bits;
+use crate::math::bits_for;
 use crate::support::error::describe;
 
 /// The fields of the Hamming and BCH codes. The default modulus is one of them, so a new one would

@@ -7,10 +7,12 @@ use anyhow::Result;
 use itertools::Itertools;
 
 use super::{circuit, model};
-use crate::codes::shared::integer::{PowerSumCode, SystematicCode, WeightedSums, bits_for};
+use crate::codes::claims::FailedData;
+use crate::codes::shared::integer::{PowerSumCode, SystematicCode, WeightedSums};
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorUnit, Guarantee, Shape};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::Bits;
+use crate::math::bits_for;
 use crate::support::text::counted;
 
 pub struct SymbolCode {
@@ -123,7 +125,7 @@ impl Code for SymbolCode {
             title: format!("({n},{k}) {kind}"),
             layout: vec![format!("Symbol j is bits [{width}*j +: {width}]. The data is first.")],
             syndrome: format!("0 for a codeword; sums modulo {}", self.checks.modulus),
-            data_on_failure: "the data symbols as they were read".into(),
+            data_on_failure: FailedData::as_read("the data symbols as they were read", 0),
             notes: Vec::new(),
         }
     }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::generator::Mixing;
 use super::positions::Positions;
-use crate::codes::claims::Claims;
+use crate::codes::claims::{Claims, FailedData};
 use crate::codes::{Code, Datasheet, Decoded, DecoderNets, ErrorClass, Guarantee, Shape};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::{BitMatrix, Bits};
@@ -75,7 +75,7 @@ impl Code for CustomCode {
         let inner = self.inner.datasheet();
         let notes = self.notes.clone();
         if self.mixing.is_some() {
-            let data_on_failure = "it is not to be used".into();
+            let data_on_failure = FailedData::unproved("it is not to be used");
             let layout = vec![self.positions.sentence_for_mixed_data()];
             return Datasheet { layout, data_on_failure, notes, ..inner };
         }

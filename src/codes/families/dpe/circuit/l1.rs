@@ -12,11 +12,12 @@ use super::{DecoderInputs, Repair};
 use crate::codes::families::dpe::roots::roots;
 use crate::codes::families::dpe::scheme::{Layer, Locators};
 use crate::codes::shared::integer::{
-    FieldLogic, Number, PowerSumCode, bits_for, exceeds, is_value, modular_sum, pack, reduce, sum,
-    table, weighted_sum,
+    FieldLogic, Number, PowerSumCode, exceeds, is_value, modular_sum, pack, reduce, sum, table,
+    weighted_sum,
 };
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::Element;
+use crate::math::bits_for;
 
 const LOCATE: &str = "solve the checks for one root per error: the column's locator for +1, its \
                       negative for -1, and 0 for none.";

@@ -8,9 +8,10 @@ use anyhow::Result;
 use itertools::{Itertools, iproduct};
 
 use super::locate::{self, PossibleLocator};
-use crate::codes::shared::integer::{FieldLogic, PowerSumCode, bits_for, is_value, pack, select};
+use crate::codes::shared::integer::{FieldLogic, PowerSumCode, is_value, pack, select};
 use crate::hardware::netlist::{Builder, Net};
 use crate::math::Element;
+use crate::math::bits_for;
 
 /// Above this order, the tables of the quadratic formula, with an entry for each element, cost more
 /// than trying every position.
