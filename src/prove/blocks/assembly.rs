@@ -40,9 +40,11 @@ pub struct Parts<'a> {
 pub struct Assembly {
     pub system: System,
     pub ports: Signals,
-    /// Every named signal inside. Only hints may use these.
+    /// Every named signal inside, for hints.
     pub wires: Signals,
     pub watched: Watched,
+    /// `corrected_o` of each decoder.
+    pub corrections: Word,
     /// These three are there only in a proof. Instances are in the order of their names.
     pub encoders: Vec<Encoder>,
     pub decoders: Vec<Decoder>,
@@ -97,7 +99,7 @@ impl Parts<'_> {
         let (mut wiring, mut ports, state) = start(&mut system, netlist, self.reset);
 
         let instances = |kind| netlist.instances.iter().filter(move |own| own.kind == kind);
-        let (mut encoders, mut decoders) = (Vec::new(), Vec::new());
+        let (mut encoders, mut decoders, mut corrections) = (Vec::new(), Vec::new(), Word::new());
         for instance in instances(ENCODER) {
             let pins = wiring.signals(&mut system, &instance.inputs)?;
             let outputs = match purpose {
@@ -130,6 +132,7 @@ impl Parts<'_> {
                 }
             };
             wiring.drive_all(instance, &outputs);
+            corrections.push(outputs.bit("corrected_o"));
         }
 
         let mut wires = finish(&mut system, &wiring, &mut ports, &state)?;
@@ -137,7 +140,7 @@ impl Parts<'_> {
         let is_word = |word: &&Word| [shape.data_bits, shape.code_bits].contains(&word.len());
         system.suspects =
             wires.iter().map(|wire| wire.1).filter(is_word).unique().cloned().collect();
-        Ok(Assembly { system, ports, wires, watched, encoders, decoders, word })
+        Ok(Assembly { system, ports, wires, watched, corrections, encoders, decoders, word })
     }
 
     /// Connects the storage, which is an array in the netlist, a black box, or outside the ports.

@@ -172,7 +172,7 @@ fn decide(
         let circuit = |x: usize| Ok(Circuit::new(Module::new(&cells[x])?, interfaces[x]));
         let circuits = [ENCODER, DECODER].map(circuit).into_iter().collect::<Result<Vec<_>>>()?;
         let found = induction.iter().flat_map(|induction| &induction.suspects);
-        let suspects = found.map(|word| data_of(codec, word)).unique().collect_vec();
+        let suspects = found.map(|word| data_of(codec, word)).collect_vec();
         let real = system(Purpose::Search, &circuits);
         let start = |real| Search::new(real, target.horizon, suspects, most().time_left());
         let mut search = real.as_ref().ok().map(start);

@@ -113,11 +113,16 @@ pub fn targets(design: &Stored) -> Result<Vec<Target<'_>>> {
                 let (depth, sides, latency) = (own.depth, own.sides(), own.storage_latency);
                 let storage = Storage { suffix: "ram_storage", depth, sides, latency };
                 let idle = if own.fills_itself() { depth - 1 } else { 0 };
-                let (kind, properties) = match own.bus.filter(|bus| bus.suffix() == ports.suffix) {
-                    Some(kind) => (Kind::Bus(own.clone(), kind), bus::properties(kind)),
-                    None => (Kind::Ram(own.clone()), &ram::PROPERTIES[..]),
-                };
-                (kind, properties, storage, (idle, 3 * own.latency() + 9))
+                let (kind, properties, span) =
+                    match own.bus.filter(|bus| bus.suffix() == ports.suffix) {
+                        Some(kind) => (
+                            Kind::Bus(own.clone(), kind),
+                            bus::properties(kind),
+                            bus::longest_wait(own.latency()),
+                        ),
+                        None => (Kind::Ram(own.clone()), &ram::PROPERTIES[..], 3 * own.latency()),
+                    };
+                (kind, properties, storage, (idle, span + 9))
             }
             _ => continue,
         };
@@ -166,14 +171,12 @@ pub fn left_out(design: &Stored) -> Vec<String> {
         let has = |name| ports.inputs.iter().chain(&ports.outputs).any(|port| port.name == name);
         let own = match kind {
             Kind::Codec => continue,
-            Kind::Ram(_) => Some(format!(
-                "the error log of {module}, and that it does get ready, scrub, write back and \
-                 report what it corrects"
-            )),
-            Kind::Bus(..) => Some(format!(
-                "the data, registers and error responses of the bus {module}, and that it answers \
-                 in the end"
-            )),
+            Kind::Ram(_) => {
+                Some(format!("the error log of {module}, and that it does scrub and write back"))
+            }
+            Kind::Bus(..) => {
+                Some(format!("the data, registers and error responses of the bus {module}"))
+            }
             Kind::Fifo(_) => Some(format!("that {module} reports what it corrects")),
         };
         let is_outside = matches!(kind, Kind::Ram(ram) if ram.place == Place::External);

@@ -52,7 +52,7 @@ fn a_ram_is_proved_with_each_option() {
         "--ram 6 --ram-ports simple-dual --enc-pipeline 1 --address-bits 4 --handshake ready",
         "--ram 3 --ram-ports dual --pipeline 1 --enc-pipeline 1",
     ] {
-        proves(&generate(&format!("{PLAIN} {options}")), "ram:responses ram:reads");
+        proves(&generate(&format!("{PLAIN} {options}")), "ram:responses ram:reads ram:progress");
     }
     proves(&generate("parity --data-bits 9 --name d --ram 4 --ram-write-back never"), "ram:reads");
 }
@@ -60,7 +60,7 @@ fn a_ram_is_proved_with_each_option() {
 #[test]
 fn faults_in_the_controller_and_the_storage_are_refuted() {
     let design = generate(PIPELINED);
-    proves(&design, "ram:responses ram:reads");
+    proves(&design, "ram:responses ram:reads ram:progress");
     let rare = ".data_i(issue_data ^ {15'd0, repair_q & (result_q == 16'hbeef)})";
     refutes(
         &design,
@@ -69,6 +69,13 @@ fn faults_in_the_controller_and_the_storage_are_refuted() {
             ("_ram.v", "assign is_fresh = ", "assign is_fresh = 1'b1 | ", "reads"),
             ("_ram.v", " & ~failed", "", "reads"),
             ("_ram.v", "~merging_q", "1'b1", "responses"),
+            (
+                "_ram.v",
+                "assign req_ready_o = ",
+                "assign req_ready_o = ~req_addr_i[0] & ",
+                "progress",
+            ),
+            ("_ram.v", "assign rsp_corrected_o = ", "assign rsp_corrected_o = 1'b0 & ", "reads"),
             ("_ram.v", ".data_i(issue_data)", rare, "reads"),
             ("_ram.v", ".valid_i(read_2)", ".valid_i(read_1)", "reads"),
             ("_ram_storage.v", "words[addr_i] <=", "words[addr_i & 3'd3] <=", "reads"),
@@ -98,7 +105,7 @@ fn an_image_must_hold_the_words_of_the_spec() {
 fn verilog_that_differs_from_the_hints_is_proved_by_a_deeper_induction() {
     let design = generate(&format!("{PLAIN} --ram 4"));
     fs::write(design.file("_ram.v"), design.read("_ram.v").replace("host_1", "asked")).unwrap();
-    proves(&design, "ram:responses ram:reads");
+    proves(&design, "ram:responses ram:reads ram:progress");
 }
 
 #[test]
@@ -139,16 +146,17 @@ fn a_hardened_design_raises_no_false_alert() {
 #[test]
 fn the_handshakes_of_axi4_lite_and_apb_are_proved_and_refuted() {
     let design = generate(&format!("{PLAIN} --ram 4 --ram-bus axi4-lite"));
-    proves(&design, "ram_axi:handshake ram_axi:responses");
+    proves(&design, "ram_axi:handshake ram_axi:responses ram_axi:progress");
     refutes(
         &design,
         &[
             ("_ram_axi.v", "assign r_pop = ", "assign r_pop = r_valid | ", "handshake"),
             ("_ram_axi.v", "assign b_push = ", "assign b_push = answers | ", "responses"),
+            ("_ram_axi.v", "assign r_push = ", "assign r_push = ~answer_failed & ", "progress"),
         ],
     );
     let design = generate(&format!("{PLAIN} --ram 4 --ram-bus apb"));
-    proves(&design, "ram_apb:responses");
+    proves(&design, "ram_apb:responses ram_apb:progress");
     refutes(&design, &[("_ram_apb.v", "~is_started_q", "1'b1", "responses")]);
 }
 
@@ -182,7 +190,7 @@ mod long {
     #[test]
     fn axi4_keeps_its_ids_and_bursts_in_order() {
         let design = generate(&format!("{PLAIN} --ram 4 --ram-bus axi4"));
-        proves(&design, "ram_axi4:handshake ram_axi4:responses");
+        proves(&design, "ram_axi4:handshake ram_axi4:responses ram_axi4:progress");
         refutes(
             &design,
             &[

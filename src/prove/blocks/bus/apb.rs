@@ -1,15 +1,18 @@
 //! APB: a transfer ends once, given a requester that keeps to the protocol.
 
-use super::Beat;
+use super::progress::{self, Progress};
 use crate::prove::blocks::Statement;
 use crate::prove::blocks::engine::System;
 use crate::prove::blocks::signals::Signals;
 use crate::prove::graph::{Lit, Word};
 
-pub const PROPERTIES: [Statement; 1] =
-    [("responses", "pready is high only to end a transfer, and pslverr only with it")];
+pub const PROPERTIES: [Statement; 2] = [
+    ("responses", "pready is high only to end a transfer, and pslverr only with it"),
+    progress::PROPERTY,
+];
 
-pub fn attach(system: &mut System, ports: &Signals, wires: &Signals, beats: &[Beat]) {
+pub fn attach(system: &mut System, ports: &Signals, progress: &Progress) {
+    let Progress { wires, beats, .. } = progress;
     let [selected, enabled, ready] = ["psel", "penable", "pready"].map(|name| ports.bit(name));
     let (running, ends) = (!system.reset, system.and(enabled, ready));
     let goes_on = system.and(selected, !ends);
@@ -28,7 +31,10 @@ pub fn attach(system: &mut System, ports: &Signals, wires: &Signals, beats: &[Be
     let places = beats.iter().map(|beat| beat.is_valid).chain([ready]);
     let count = system.sum(places.map(|is_valid: Lit| vec![is_valid]));
     system.hint_equal("is_started_q", &[], &count, &[is_started]);
-    system.hint("is_started_q", &[is_started], is_under_way);
+    system.hint_equal("is_started_q", &[], &[is_started], &[is_under_way]);
+    let is_owed = system.and(is_under_way, !ready);
+    let are_its: Word = beats.iter().map(|beat| beat.is_valid).collect();
+    progress.require(system, is_owed, &are_its, &[]);
 
     let writes = system.and(selected, ports.bit("pwrite"));
     for (name, when) in [("paddr", selected), ("pwdata", writes), ("pstrb", writes)] {

@@ -4,6 +4,7 @@
 //! them, which it chooses freely. What is proved of that one thus holds of each.
 
 use super::Beat;
+use super::progress::{self, Progress};
 use crate::prove::blocks::Statement;
 use crate::prove::blocks::engine::{Role, System};
 use crate::prove::blocks::queue::{Queue, field};
@@ -11,12 +12,13 @@ use crate::prove::blocks::signals::Signals;
 use crate::prove::graph::{Lit, Word};
 use crate::prove::words::resized;
 
-pub const PROPERTIES: [Statement; 2] = [
+pub const PROPERTIES: [Statement; 3] = [
     ("handshake", "a response is held, unchanged, until it is taken"),
     (
         "responses",
         "each response answers the oldest open request, after its data, with its ID and its length",
     ),
+    progress::PROPERTY,
 ];
 
 /// Enough to count more open bursts than any design takes, which is itself a goal.
@@ -145,9 +147,9 @@ impl Bursts {
     }
 }
 
-pub fn attach(system: &mut System, ports: &Signals, wires: &Signals, beats: &[Beat]) {
-    reads(system, ports, wires, beats);
-    writes(system, ports, wires, beats);
+pub fn attach(system: &mut System, ports: &Signals, progress: &Progress) {
+    reads(system, ports, progress);
+    writes(system, ports, progress);
     let channels: [(_, &[_]); 5] = [
         ("aw", &["addr", "id", "len"]),
         ("w", &["data", "strb"]),
@@ -171,7 +173,8 @@ impl Beat {
     }
 }
 
-fn reads(system: &mut System, ports: &Signals, wires: &Signals, in_flight: &[Beat]) {
+fn reads(system: &mut System, ports: &Signals, progress: &Progress) {
+    let &Progress { wires, beats: in_flight, .. } = progress;
     let bursts = Bursts::new(system, ports, ["ar", "r"]);
     let (gives, ends, width) =
         (transfers(system, ports, "r"), is_last(ports, "r"), bursts.length.len());
@@ -205,10 +208,17 @@ fn reads(system: &mut System, ports: &Signals, wires: &Signals, in_flight: &[Bea
         done = advance(system, &done, is_valid, is_last);
     }
     system.hint_equal("the beats of a read", &[], &done, &wires.word_or_zero("ar_beats_q"));
+
+    // A read lets one write go first, unless a write went last.
+    let has_open = system.any(&bursts.open);
+    let is_owed = system.and(has_open, !ports.bit("rvalid"));
+    let are_its: Word = beats[queued.len()..].iter().map(|beat| beat.0).collect();
+    progress.require(system, is_owed, &are_its, &[Lit::TRUE, !wires.bit_or_zero("is_write_q")]);
 }
 
-fn writes(system: &mut System, ports: &Signals, wires: &Signals, in_flight: &[Beat]) {
+fn writes(system: &mut System, ports: &Signals, progress: &Progress) {
     const NAME: &str = "the beats of a write";
+    let &Progress { wires, beats: in_flight, .. } = progress;
     let bursts = Bursts::new(system, ports, ["aw", "b"]);
     let feeds = transfers(system, ports, "w");
     let with_burst = |system: &mut System, beats: &[Lit], is_there: Lit, length: &[Lit]| {
@@ -259,4 +269,11 @@ fn writes(system: &mut System, ports: &Signals, wires: &Signals, in_flight: &[Be
         system.hint_equal(NAME, &[is_followed, lacks], &own, &sum);
     }
     system.hint_equal(NAME, &[], &lacking, &sum);
+
+    // A burst that has all its data has at most two beats left, and a read may go before each.
+    let is_owed = system.all(&[is_next, !is_lacking, !ports.bit("bvalid")]);
+    let are_its: Word = beats[beats.len() - in_flight.len()..].iter().map(|beat| beat.0).collect();
+    let has_two = !wires.get("aw_is_last").map_or(Lit::TRUE, |wire| wire[0]);
+    let turns = [Lit::TRUE, wires.bit_or_zero("is_write_q"), has_two, has_two];
+    progress.require(system, is_owed, &are_its, &turns);
 }

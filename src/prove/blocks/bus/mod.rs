@@ -2,7 +2,11 @@
 
 mod apb;
 mod axi;
+mod progress;
 
+pub use progress::limit as longest_wait;
+
+use self::progress::Progress;
 use super::Statement;
 use super::assembly::Assembly;
 use super::engine::System;
@@ -16,11 +20,14 @@ pub fn properties(bus: Bus) -> &'static [Statement] {
 }
 
 pub fn attach(assembly: &mut Assembly, ram: &Ram, bus: Bus) {
-    let Assembly { system, ports, wires, .. } = assembly;
+    let Assembly { system, ports, wires, word, .. } = assembly;
     let beats = beats_in_flight(system, wires, ram.latency());
+    // If the instance has another name, a proof counts every cycle and a search none.
+    let ram_is_ready = wires.get("u_ram.req_ready_o").map_or(word.is_some().into(), |pin| pin[0]);
+    let progress = Progress { beats: &beats, ram_is_ready, wires };
     match bus {
-        Bus::Apb => apb::attach(system, &ports.within("s_apb_"), wires, &beats),
-        _ => axi::attach(system, &ports.within("s_axi_"), wires, &beats),
+        Bus::Apb => apb::attach(system, &ports.within("s_apb_"), &progress),
+        _ => axi::attach(system, &ports.within("s_axi_"), &progress),
     }
 }
 

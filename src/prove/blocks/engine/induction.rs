@@ -8,11 +8,13 @@ use itertools::Itertools;
 use super::System;
 use super::unrolling::{Outcome, Unrolling, Values};
 use crate::math::Bits;
-use crate::prove::graph::Word;
+use crate::prove::graph::{Lit, Word};
+use crate::prove::words::constant;
 use crate::support::tool::Deadline;
 
 /// The first failures are the ones nearest to their cause.
-const FAILURES_KEPT: usize = 3;
+const FAILURES_KEPT: usize = 2;
+const BRIEF_CONFLICTS: u64 = 200;
 
 pub struct Induction<'a> {
     system: &'a System,
@@ -64,6 +66,24 @@ impl<'a> Induction<'a> {
         Some(())
     }
 
+    /// `values` are a run in which all of `failure` is true. A word without which there is no such
+    /// run is likely the one that a fault waits for, and is noted many times over.
+    fn note_suspects(&mut self, run: &mut Unrolling, failure: &[Lit], values: &Values) {
+        let cycle = run.len() - 2;
+        let variables = run.variables_at(cycle, values);
+        let before = Values::new(self.system, |_, variable| variables[variable]);
+        for suspect in &self.system.suspects {
+            let (value, word) = (before.word(suspect), run.at(cycle, suspect));
+            let differs = !run.graph.equal(&word, &constant(&value));
+            let other = run.solve(&[failure, &[differs]].concat(), BRIEF_CONFLICTS);
+            let is_needed = matches!(other, Outcome::Impossible) && !value.is_zero();
+            let times = if is_needed { self.system.suspects.len() } else { 1 };
+            if is_needed || !self.suspects.contains(&value) {
+                self.suspects.extend(std::iter::repeat_n(value, times));
+            }
+        }
+    }
+
     /// The largest part of `alive` that holds in the last cycle of `run`. In a step, that part is
     /// assumed of the earlier cycles.
     fn survivors(
@@ -101,11 +121,8 @@ impl<'a> Induction<'a> {
                         open.iter().for_each(|&own| alive[own] &= values.bit(cycles[last][own]));
                         (alive[claim], is_settled) = (false, !is_step);
                         self.failures += 1;
-                        if self.failures <= FAILURES_KEPT {
-                            let before = run.variables_at(last.saturating_sub(1), &values);
-                            let before = Values::new(self.system, |_, variable| before[variable]);
-                            let suspects = self.system.suspects.iter();
-                            self.suspects.extend(suspects.map(|word| before.word(word)));
+                        if is_step && self.failures <= FAILURES_KEPT {
+                            self.note_suspects(run, &wanted, &values);
                         }
                     }
                 }

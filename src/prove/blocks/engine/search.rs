@@ -5,6 +5,7 @@
 
 use std::time::Duration;
 
+use fastrand::Rng;
 use itertools::Itertools;
 
 use super::simulation::{Cycle, Start};
@@ -16,8 +17,8 @@ use crate::prove::graph::{Graph, Lit, Word};
 use crate::prove::words::{constant, number};
 use crate::support::tool::Deadline;
 
-/// The random runs of each round, and the conflicts of the first. Those double in each round.
-const RUNS_IN_A_ROUND: u64 = 400;
+/// The random runs and the conflicts of the first round. They double in each.
+const FIRST_RUNS: u64 = 400;
 const FIRST_CONFLICTS: u64 = 3_000;
 /// The most bits of unlike words that the solver is given.
 const MAX_TABLE_BITS: usize = 1 << 18;
@@ -55,9 +56,10 @@ impl<'a> Search<'a> {
     pub fn next_round(&mut self, deadline: Deadline) -> Option<Trace> {
         let (system, round) = (self.system, u64::from(self.round));
         self.round += 1;
-        let seeds = round * RUNS_IN_A_ROUND..(round + 1) * RUNS_IN_A_ROUND;
+        let runs = FIRST_RUNS << round.min(30);
+        let seeds = runs..2 * runs;
         let at_random = seeds.take_while(|_| !deadline.has_passed()).find_map(|seed| {
-            let suspect = self.suspects.get(seed as usize % (self.suspects.len() + 1));
+            let suspect = self.suspects.get(Rng::with_seed(!seed).usize(..=self.suspects.len()));
             let run = random_run(system, &self.starts[0], self.span, suspect, seed)?;
             self.starts[0].trace(system, run)
         });

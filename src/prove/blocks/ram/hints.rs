@@ -98,9 +98,9 @@ fn of_the_fill(assembly: &mut Assembly, monitor: &Monitor, paths: &[Path]) -> Wo
     let mut busy = Word::new();
     for path in paths {
         busy.extend(["repair_q", "merging_q"].map(|name| path.wires.bit_or_zero(name)));
-        for stage in 1..ram.latency() {
+        for (stage, &is_filled) in filled.iter().enumerate().take(ram.latency()).skip(1) {
             busy.push(path.flag("read", stage));
-            system.hint(NAME, &[path.flag("read", stage)], filled[stage]);
+            system.hint(NAME, &[path.flag("read", stage)], is_filled);
         }
     }
     busy.extend(monitor.sides.iter().flat_map(|requests| &requests.taken[1..]));

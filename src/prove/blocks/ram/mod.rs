@@ -5,21 +5,23 @@
 //! as it was at the end of the cycle in which the read was taken.
 
 mod hints;
+mod requests;
 
 use itertools::Itertools;
 
+use self::requests::Requests;
 use super::Statement;
 use super::assembly::{Assembly, Parts};
 use super::engine::{System, word_at};
-use super::signals::Signals;
-use crate::blocks::ram::{Ram, Side, Start};
+use crate::blocks::ram::{Ram, Start};
 use crate::design::spec::Subject;
 use crate::math::Bits;
 use crate::prove::ENCODER;
 use crate::prove::graph::{Lit, Word};
 use crate::prove::replay::model;
+use crate::prove::words::number;
 
-pub const PROPERTIES: [Statement; 2] = [
+pub const PROPERTIES: [Statement; 3] = [
     (
         "responses",
         "each request gets one response at the stated latency, and none overtakes a partial write",
@@ -28,22 +30,8 @@ pub const PROPERTIES: [Statement; 2] = [
         "reads",
         "a read gives the last data written, or is flagged for an error that the code only detects",
     ),
+    ("progress", "it starts on time, and holds requests off only for the stated reasons"),
 ];
-
-/// The requests of one side. Each flag is as it was 0, 1 ... cycles ago.
-struct Requests {
-    side: Side,
-    taken: Word,
-    /// It is for the watched word, or for one beyond the last.
-    is_watched: Word,
-    is_missing: Word,
-    is_full: Word,
-    is_partial: Word,
-    /// The data, the strobes and the injection of the last partial write.
-    held: [Word; 3],
-    /// A partial write is answered now, and has not failed.
-    merges: Lit,
-}
 
 /// What the watched word should hold.
 #[derive(Clone)]
@@ -97,60 +85,12 @@ fn power_up(assembly: &mut Assembly, parts: &Parts, ram: &Ram, subject: &Subject
     Content { is_known: Lit::TRUE, data: word.history[0].data.clone() }
 }
 
-impl Requests {
-    fn new(assembly: &mut Assembly, ram: &Ram, side: Side, cycles: usize) -> Self {
-        let Assembly { system, ports, watched, .. } = assembly;
-        let ports = ports.within(side.prefix);
-        let taken = system.and(ports.bit("req_valid_i"), ports.bit("req_ready_o"));
-        let address = &ports["req_addr_i"];
-        let is_write = ports.get("req_write_i").map_or(side.writes().into(), |port| port[0]);
-        let is_whole = system.all(&ports.word_or_zero("req_strobe_i"));
-        let exists = system.at_most(address, ram.depth as u64 - 1);
-        let is_watched = system.equal(address, &watched.address);
-        let kinds: [&[Lit]; 5] =
-            [&[], &[is_watched], &[!exists], &[is_write, is_whole], &[is_write, !is_whole, exists]];
-        let [taken, is_watched, is_missing, is_full, is_partial] = kinds.map(|kind| {
-            let flag = system.all(&[&[taken], kind].concat());
-            system.flag_history(flag, cycles)
-        });
-        let held = ["req_data_i", "req_strobe_i", "req_inject_i"]
-            .map(|name| system.capture(is_partial[0], &ports.word_or_zero(name)));
-        let merges = system.and(is_partial[cycles], !ports.bit("rsp_uncorrectable_o"));
-        Self { side, taken, is_watched, is_missing, is_full, is_partial, held, merges }
-    }
-
-    fn show(&self, system: &mut System, all: &Signals) {
-        let (ports, name) = (all.within(self.side.prefix), |name| self.side.name(name));
-        let (taken, answers) = (self.taken[0], ports.bit("rsp_valid_o"));
-        let is_write = ports.get("req_write_i").map_or(self.side.writes().into(), |port| port[0]);
-        let [writes, reads] = [is_write, !is_write].map(|kind| system.and(taken, kind));
-        let injects = system.any(&ports.word_or_zero("req_inject_i"));
-        system.show(name("write"), &ports["req_addr_i"], writes);
-        system.show(name("read"), &ports["req_addr_i"], reads);
-        system.show(name("not ready"), &[], !ports.bit("req_ready_o"));
-        let injected = system.and(writes, injects);
-        let fields = [
-            ("req_data_i", writes),
-            ("req_strobe_i", self.is_partial[0]),
-            ("req_inject_i", injected),
-        ];
-        for (field, when) in fields {
-            system.show(name(field), &ports.word_or_zero(field), when);
-        }
-        for flag in ["rsp_valid_o", "rsp_corrected_o", "rsp_uncorrectable_o"] {
-            system.show(name(flag), &[], ports.bit_or_zero(flag));
-        }
-        if let Some(data) = ports.get("rsp_data_o") {
-            system.show(name("rsp_data_o"), data, answers);
-        }
-    }
-}
-
 impl<'a> Monitor<'a> {
     pub fn attach(assembly: &mut Assembly, parts: &Parts, ram: &'a Ram, subject: &Subject) {
         let at_power_up = power_up(assembly, parts, ram, subject);
         let monitor = Self::new(assembly, parts, ram, at_power_up);
         monitor.require(assembly);
+        monitor.require_progress(assembly);
         if let Some(word) = &assembly.word {
             let stages = ram.context.encoder_stages;
             let injections = monitor.injections.iter().map(|own| own[stages].clone()).collect_vec();
@@ -226,8 +166,34 @@ impl<'a> Monitor<'a> {
         Self { ram, sides, partial_latency, merged, contents, written, injections }
     }
 
+    /// The reasons are a partial write, the write-back of a corrected word, and an overdue scrub.
+    fn require_progress(&self, assembly: &mut Assembly) {
+        let Assembly { system, ports, wires, corrections, .. } = assembly;
+        let due = number(if self.ram.fills_itself() { self.ram.depth as u64 } else { 1 });
+        let age = system.tally(due.len(), |system, age| {
+            let is_due = system.equal(age, &due);
+            system.plus(age, &[!is_due])
+        });
+        let (is_due, is_done) = (system.equal(&age, &due), ports.bit("init_done_o"));
+        system.require("progress", &[is_due], is_done);
+        system.hint_equal("sweep_addr_q", &[!is_done], &age, &wires.word_or_zero("sweep_addr_q"));
+
+        let mut causes = corrections.clone();
+        causes.extend(self.ram.scrub_wait.iter().flat_map(|_| &ports["scrub_interval_i"]));
+        let has_cause = system.any(&causes);
+        let mut reasons = system.history(&[has_cause], 1).remove(1);
+        reasons.extend(self.sides.iter().flat_map(|requests| &requests.is_partial[1..]));
+        let has_reason = system.any(&reasons);
+        for requests in &self.sides {
+            let is_ready = ports.bit(requests.side.name("req_ready_o"));
+            system.require("progress", &[is_done, !has_reason], is_ready);
+        }
+    }
+
     fn require(&self, assembly: &mut Assembly) {
-        let Assembly { system, ports, watched, .. } = assembly;
+        let Assembly { system, ports, watched, corrections, .. } = assembly;
+        let all_correct = corrections.iter().copied().reduce(|a, b| system.and(a, b));
+        let all_corrected = system.history(&[all_correct.unwrap_or_default()], 1)[1][0];
         let (latency, late) = (self.ram.latency(), self.partial_latency);
         let under_way = self.sides.iter().flat_map(|requests| &requests.is_partial[1..late]);
         let is_merging = system.any(&under_way.copied().collect_vec());
@@ -254,6 +220,7 @@ impl<'a> Monitor<'a> {
                 let reads = system.all(&[&reads[..], &[content.is_known]].concat());
                 let is_right = watched.allows(system, flags, data, &content.data);
                 system.require("reads", &[reads], is_right);
+                system.require("reads", &[reads, all_corrected, !watched.may_fail], flags[0]);
                 let is_wrong = system.and(reads, !is_right);
                 system.show("expected", &content.data, is_wrong);
             }
