@@ -70,6 +70,7 @@ pub struct BlockOptions {
 
     /// Guard every flip-flop of the RAM with parity, and add alert_o
     #[arg(long)]
+    #[serde(serialize_with = "crate::support::switch::absent_if_off")]
     pub ram_harden: bool,
 
     /// Add NAME_fifo.v, a protected FIFO of this many words with AXI4-Stream ports

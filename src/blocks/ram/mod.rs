@@ -224,6 +224,6 @@ impl<'a> Ram<'a> {
 /// The flags that were given and need `--ram`.
 fn ram_flags(options: &BlockOptions) -> impl Iterator<Item = String> {
     let given = serde_json::json!(options).as_object().cloned().unwrap_or_default();
-    let given = given.into_iter().filter(|(_, value)| !value.is_null() && *value != false);
+    let given = given.into_iter().filter(|(_, value)| !value.is_null());
     given.filter(|(key, _)| key.starts_with("ram-")).map(|(key, _)| format!("--{key}"))
 }

@@ -32,6 +32,7 @@ pub struct MemoryOptions {
 
     /// Invert some check bits, so that the all-one word of erased flash is a codeword
     #[arg(long)]
+    #[serde(serialize_with = "crate::support::switch::absent_if_off")]
     pub blank_ones: bool,
 
     /// Fold an address of A bits into the check bits, so that a wrong one is uncorrectable
