@@ -223,8 +223,8 @@ module sram32_dec (
   assign syndrome_o = {s6_q1, s5_q1, s4_q1, s3_q1, s2_q1, s1_q1, s0_q1};
 
   // Valid flags: the flags are low without a word, whatever the registers hold.
-  assign corrected_o = valid_o & flags_t2;
-  assign uncorrectable_o = valid_o & flags_t3;
+  assign corrected_o = flags_t2 & valid_o;
+  assign uncorrectable_o = flags_t3 & valid_o;
 
   // Bits that no output depends on.
   wire unused_bits;

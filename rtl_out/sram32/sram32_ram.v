@@ -89,7 +89,7 @@ module sram32_ram (
   reg reached_q, could_scrub_q, timer_runs_q;
   reg [32:0] countdown_q;
   wire scrubbed, timer_restarts, is_long_interval, interval_passed, scrubber_on;
-  wire [18:0] lower_sum, scrub_timer_t0, upper_sum_1, upper_sum_0;
+  wire [18:0] lower_addend, lower_sum, upper_addend, upper_sum_1, upper_sum_0;
   wire [33:0] timer_term, interval_term;
   assign scrubbed = reached_q & could_scrub_q;
   assign timer_restarts = scrubbed | ~timer_runs_q;
@@ -98,10 +98,11 @@ module sram32_ram (
   assign timer_term[33] = timer_restarts & is_long_interval;
   assign interval_term[32:0] = {1'b0, scrub_interval_i};
   assign interval_term[33] = is_long_interval | ~timer_restarts;
-  assign lower_sum = {1'b0, timer_term[16:0], reached_q} + {1'b0, interval_term[16:0], 1'b1};
-  assign scrub_timer_t0 = {1'b0, interval_term[33:17], 1'b1};
-  assign upper_sum_1 = {1'b0, timer_term[33:17], 1'b1} + scrub_timer_t0;
-  assign upper_sum_0 = scrub_timer_t0 + {1'b0, timer_term[33:17], 1'b0};
+  assign lower_addend = {1'b0, interval_term[16:0], 1'b1};
+  assign lower_sum = lower_addend + {1'b0, timer_term[16:0], reached_q};
+  assign upper_addend = {1'b0, interval_term[33:17], 1'b1};
+  assign upper_sum_1 = upper_addend + {1'b0, timer_term[33:17], 1'b1};
+  assign upper_sum_0 = upper_addend + {1'b0, timer_term[33:17], 1'b0};
   assign interval_passed = ~(lower_sum[18] ? upper_sum_1[18] : upper_sum_0[18]);
   assign scrubber_on = is_long_interval | scrub_interval_i[0];
   always @(posedge clk_i or negedge rst_ni) begin

@@ -116,6 +116,12 @@ impl<'a> Blocks<'a> {
         Ok(netlists)
     }
 
+    /// Those that `verify` and the testbench can afford to simulate.
+    pub fn simulated(&self) -> Self {
+        let ram = self.ram.clone().filter(|ram| !ram.fills_too_long_to_simulate());
+        Self { ram, fifo: self.fifo.clone() }
+    }
+
     /// The same blocks, unless the RAM takes too long to fill itself for a run that is part of
     /// `gen`. That one is replaced by a RAM that keeps its words, and is otherwise alike.
     pub fn quick_to_start(&self) -> Option<Self> {

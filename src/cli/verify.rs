@@ -121,7 +121,8 @@ impl Verify {
                 &design.manifest.modules[index],
             ),
         };
-        let (blocks, (usual, most)) = (design.checked_blocks()?, self.sim.transactions());
+        let (blocks, (usual, most)) =
+            (design.checked_blocks()?.simulated(), self.sim.transactions());
         let (modules, workload) =
             (blocks.modules(), Workload::of(self.vectors.unwrap_or(usual).min(most)));
         let campaign =

@@ -62,7 +62,12 @@ impl Outline {
         let blocks = spec.blocks(&subject, &name)?;
         let modules = blocks.modules();
         netlists.extend(blocks.build(&netlists, settings)?);
-        let replays = render::replays(&name, &blocks, &modules, &netlists, settings)?;
+        let mut replays = render::replays(&name, &blocks, &modules, &netlists, settings)?;
+        let simulated = blocks.simulated();
+        let simulated = simulated.modules();
+        replays.retain(|replay| {
+            simulated.iter().any(|block| block.interface.suffix == replay.interface.suffix)
+        });
 
         let header = render::header(&name, &spec, &subject);
         let mut files = render::sources(&header, &netlists, &modules)?;

@@ -44,9 +44,8 @@ const CPP: &str = "alignas alignof and_eq asm auto bitand bitor bool catch char 
     requires short sizeof static_assert static_cast switch template thread_local throw true try \
     typeid typename using volatile wchar_t xor_eq";
 
-/// What no module may be called although no standard reserves it: keywords of Icarus, and the
-/// built-in package and classes of Verilator. As a prefix each is harmless.
-const TAKEN_BY_TOOLS: [&str; 6] = ["wone", "wreal", "std", "mailbox", "process", "semaphore"];
+/// Keywords of Icarus alone. No module may be called so, but as a prefix each is harmless.
+const ICARUS: [&str; 2] = ["wone", "wreal"];
 
 static KEYWORDS: LazyLock<HashSet<&str>> = LazyLock::new(|| {
     [VERILOG, SYSTEM_VERILOG, CPP].iter().flat_map(|list| list.split_whitespace()).collect()
@@ -84,9 +83,9 @@ pub fn check_design_name(name: &str) -> Result<()> {
 }
 
 pub fn check_module_name(name: &str) -> Result<()> {
-    if !TAKEN_BY_TOOLS.contains(&name) {
+    if !ICARUS.contains(&name) {
         return Ok(());
     }
-    let cause = format!("Icarus or Verilator cannot compile a module called {name:?}");
+    let cause = format!("Icarus cannot compile a module called {name:?}");
     Err(refusal(cause, format!("choose another --name, such as `{name}_xor`")))
 }

@@ -25,6 +25,14 @@ pub fn left_out(design: &Stored, check: Check) -> Vec<String> {
     }
     if check == Check::Prove {
         parts.extend(prove::left_out_of_blocks(design));
+    } else if let Ok(Some(ram)) = design.checked_blocks().map(|blocks| blocks.ram)
+        && ram.fills_too_long_to_simulate()
+    {
+        let bus = if ram.bus.is_some() { " and its bus" } else { "" };
+        parts.push(format!(
+            "the RAM {name}_ram{bus}, which takes {} cycles to fill after each reset",
+            ram.depth
+        ));
     }
     if blocks.ram_clocks.max(blocks.fifo_clocks) > Some(1) {
         parts.push("metastability and skew between the two clocks".into());

@@ -142,7 +142,7 @@ fn with_a_timescale_the_files_may_come_before_the_user_s() {
 
 #[test]
 fn a_module_is_never_called_what_a_simulator_reserves() {
-    for name in ["wreal", "wone", "process"] {
+    for name in ["wreal", "wone"] {
         let sandbox = Sandbox::new();
         sandbox.write("m.txt", "1 1\n0 1\n");
         assert!(sandbox.refusal(&format!("xor m.txt --name {name}")).contains("cannot compile"));

@@ -29,6 +29,9 @@ const MAX_SCRUB_WAIT: usize = 1 << 24;
 /// The deepest RAM that `gen` simulates while it fills itself.
 const MAX_QUICK_FILL: usize = 1 << 14;
 
+/// The same for `verify` and the testbench, in which every run starts with that wait.
+const MAX_SIMULATED_FILL: usize = 1 << 17;
+
 /// The width of the error counters.
 pub const COUNT_BITS: usize = 16;
 
@@ -191,6 +194,10 @@ impl<'a> Ram<'a> {
             Start::Preloaded { codewords, .. } => Some(codewords),
             _ => None,
         }
+    }
+
+    pub fn fills_too_long_to_simulate(&self) -> bool {
+        self.fills_itself() && self.depth > MAX_SIMULATED_FILL
     }
 
     pub(super) fn is_deep(&self) -> bool {

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::gates::{Bit, FIRST_INPUT, Gate, Gates, ONE, ZERO};
 use super::sequential::{MemoryBits, MemoryPortBits};
-use super::{Batch, FlipFlop, Interface, Logic, Netlist, Port, Reset};
+use super::{Batch, FlipFlop, Interface, Logic, Memory, Netlist, Port, Reset};
 use crate::math::Bits;
 
 pub const LANES: usize = 64;
@@ -25,7 +25,7 @@ pub struct Stepper<'a> {
     /// Each gate as its kind, its result and its operands.
     program: Vec<(Logic, [Bit; 3])>,
     values: Vec<u64>,
-    memories: Vec<Contents>,
+    memories: Vec<Contents<'a>>,
     /// The flip-flops' next values, while a clock edge is worked out.
     next: Vec<u64>,
     rng: Rng,
@@ -45,7 +45,7 @@ impl<'a> Stepper<'a> {
             let binary = placed.gate.as_binary();
             program.extend(binary.map(|(logic, a, b)| (logic, [index as Bit, a, b])));
         }
-        let memories = gates.memories.iter().map(|bits| Contents::new(bits, &mut rng)).collect();
+        let memories = gates.memories.iter().map(Contents::new).collect();
         Self {
             gates,
             ports: &netlist.ports,
@@ -197,35 +197,34 @@ fn select(lanes: u64, there: u64, elsewhere: u64) -> u64 {
     lanes & there | !lanes & elsewhere
 }
 
-/// A memory's words. Most are the same in every lane, and are kept once.
-struct Contents {
-    depth: usize,
-    width: usize,
-    /// All words side by side.
-    common: Bits,
+/// A memory's words, as far as they have been written. A deep memory is mostly never touched.
+struct Contents<'a> {
+    memory: &'a Memory,
+    /// The words that are the same in every lane.
+    common: FxHashMap<usize, Bits>,
     /// For the words in which the lanes differ, the lanes of each bit.
     apart: FxHashMap<usize, Vec<u64>>,
 }
 
-impl Contents {
-    fn new(bits: &MemoryBits, rng: &mut Rng) -> Self {
-        let (depth, width) = (bits.memory.depth, bits.memory.width);
-        let common = match &bits.memory.preload {
-            Some(preload) => Bits::concat(&preload.words),
-            None => Bits::random(depth * width, rng),
-        };
-        Self { depth, width, common, apart: FxHashMap::default() }
+impl<'a> Contents<'a> {
+    fn new(bits: &'a MemoryBits) -> Self {
+        Self { memory: &bits.memory, common: FxHashMap::default(), apart: FxHashMap::default() }
     }
 
     fn word(&self, index: usize) -> Vec<u64> {
-        let common = |bit| everywhere(self.common.get(index * self.width + bit));
-        self.apart.get(&index).cloned().unwrap_or_else(|| (0..self.width).map(common).collect())
+        let at_power_up = || match &self.memory.preload {
+            Some(preload) => preload.words[index].clone(),
+            None => Bits::random(self.memory.width, &mut Rng::with_seed(index as u64).fork()),
+        };
+        self.apart.get(&index).cloned().unwrap_or_else(|| {
+            let word = self.common.get(&index).cloned().unwrap_or_else(at_power_up);
+            (0..word.width()).map(|bit| everywhere(word.get(bit))).collect()
+        })
     }
 
     fn store(&mut self, index: usize, word: Vec<u64>) {
         if word.iter().all(|&lanes| lanes == 0 || lanes == u64::MAX) {
-            let plain = Bits::from_fn(self.width, |bit| word[bit] != 0);
-            self.common.set_slice(index * self.width, &plain);
+            self.common.insert(index, Bits::from_fn(word.len(), |bit| word[bit] != 0));
             self.apart.remove(&index);
         } else {
             self.apart.insert(index, word);
@@ -256,9 +255,9 @@ impl Contents {
         for (number, port) in ports.iter().enumerate() {
             let mut result: Vec<u64> = port.outputs.iter().copied().map(of).collect();
             for (index, lanes) in accesses(port, false) {
-                let (word, undefined) = match index < self.depth {
+                let (word, undefined) = match index < self.memory.depth {
                     true => (self.word(index), written_by_others(number, index)),
-                    false => (vec![0; self.width], u64::MAX),
+                    false => (vec![0; self.memory.width], u64::MAX),
                 };
                 for (bit, stored) in result.iter_mut().zip(word) {
                     *bit = select(lanes, stored ^ undefined & everywhere(rng.bool()), *bit);
@@ -268,7 +267,7 @@ impl Contents {
         }
         for (number, port) in ports.iter().enumerate() {
             for &(index, lanes) in &writes[number] {
-                if index < self.depth {
+                if index < self.memory.depth {
                     let (mut word, undefined) =
                         (self.word(index), written_by_others(number, index));
                     for (bit, &data) in word.iter_mut().zip(&port.data) {

@@ -123,7 +123,10 @@ fn what_takes_too_long_is_undecided_and_says_how_far_it_got() {
             (&result["verdict"], &corrects["verdict"]),
             (&"undecided".into(), &"undecided".into())
         );
-        assert!(corrects["cases_proved"].as_u64() < corrects["cases"].as_u64());
+        // The time can also end before the cases are counted.
+        let [proved, all] =
+            ["cases_proved", "cases"].map(|key| corrects[key].as_u64().unwrap_or(0));
+        assert!(proved < all.max(1), "{corrects}");
     } else {
         assert!(run.stderr.contains("yosys was stopped"), "{}", run.stderr);
     }

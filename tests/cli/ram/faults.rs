@@ -68,8 +68,9 @@ fn after_synthesis_an_upset_of_any_flip_flop_raises_the_alert_at_once_and_for_go
         let (count, missed) = upsets_after(&design, synthesis, library);
         assert!(count > 200 && missed.is_empty(), "{synthesis}: {count} flip-flops\n{missed}");
     }
+    // Without one of the checks, its register and its parity bit are missed.
     design.edit("_ram.v", "init_done_q ^ init_done_parity_q", "1'b1");
-    assert_eq!(upsets_after(&design, "synth -flatten", "simcells.v").1.lines().count(), 1);
+    assert_eq!(upsets_after(&design, "synth -flatten", "simcells.v").1.lines().count(), 2);
 }
 
 #[test]

@@ -41,6 +41,20 @@ fn each_option_passes_lint_its_testbench_and_its_model() {
 }
 
 #[test]
+fn a_ram_that_takes_too_long_to_fill_is_proved_and_named_as_not_simulated() {
+    let design = generate("hsiao --data-bits 8 --ram 16777216 --fifo 16777216 --name d");
+    assert!(design.testbench().stdout.contains("PASS "));
+    let verdict = design.run("verify", "--vectors 20").exits(0).stdout;
+    assert!(
+        verdict.contains("d_fifo. Left out: the RAM d_ram, which takes 16777216 cycles"),
+        "{verdict}"
+    );
+    assert!(
+        design.run("prove", "").exits(0).stdout.contains("holds in d_enc, d_dec, d_ram, d_fifo.")
+    );
+}
+
+#[test]
 fn with_fast_flags_no_word_is_written_back_unless_its_syndrome_is_a_column() {
     const TRIPLES: &str = "module t;
   reg clk = 0, rst_n = 0, valid = 0, write = 0; reg [12:0] inject = 0;

@@ -1,12 +1,12 @@
 //! The handshake of a pipeline: a valid bit beside each word, and the stall.
 
 use super::{Handshake, Pipeline};
-use crate::hardware::netlist::{Builder, Domain, Net};
+use crate::hardware::netlist::{Builder, Cell, Domain, Logic, Net};
 
 pub struct Control {
     pub domain: Domain,
     /// `valid_o`.
-    pub valid: Net,
+    valid: Net,
     /// Whether the words move on at this edge.
     moves: Net,
     /// Bit i tells whether a word waits to enter stage i + 1.
@@ -35,6 +35,14 @@ impl Control {
         let arriving = b.concat(&[vec![b.input("valid_i")], earlier.collect()].concat());
         b.update(bits, &[(moves, arriving)]);
         Self { domain, valid, moves, arriving }
+    }
+
+    /// `flag & valid_o`, which is written in that order.
+    pub fn gate(&self, b: &Builder, flag: Net) -> Net {
+        match b.value(flag) {
+            Some(_) => b.and(flag, self.valid),
+            None => b.cell(Cell::Bitwise(Logic::And), 1, &[flag, self.valid]),
+        }
     }
 
     /// When the registers of `stage`, counted from 1, are loaded. In a hardened pipeline that is

@@ -59,8 +59,7 @@ pub fn with_registers(
             b.stage("valid flags", why);
         }
         for (word, port) in words.into_iter().zip(&old.interface.outputs) {
-            let valid = rebuild.control.valid;
-            b.output(port.name, if port.is_flag { b.and(word, valid) } else { word });
+            b.output(port.name, if port.is_flag { rebuild.control.gate(b, word) } else { word });
         }
         Ok(())
     })
