@@ -3,17 +3,21 @@
 CARGO ?= cargo
 DEBUG := $(CARGO) run --quiet --locked --
 GALLERY := $(wildcard rtl_out/*/*.json)
+# `make test` has 15 minutes from a clean checkout. These run under `make test-long`: the modules
+# named `long`, and the tests whose names hold the rest.
+SLOW := long:: a_million_operations each_claim_of_a_guarantee every_family_that_decodes \
+  the_command_in_the_header_gives each_construction_lints on_both_sides_of_each_check_bit_step
 CROSSING := every_example_lints optimiser_options_never every_family_takes_each every_family_streams
 PYTHON = $(shell find . -name '*.py' -print -o \( -name target -o -name '.?*' \) -prune)
 
 .PHONY: test test-long tools lint gallery gallery-check install-check campaign fuzz bench
 
 test: tools
-	$(CARGO) test --locked -- --skip long::
+	$(CARGO) test --locked -- $(addprefix --skip ,$(SLOW))
 
-# The modules named `long`, and then the tests that cross options, on each family's full example.
+# The tests that cross options run again, on each family's full example.
 test-long: tools
-	$(CARGO) test --locked --lib --tests -- long::
+	$(CARGO) test --locked --lib --tests -- $(SLOW)
 	PARITYFORGE_FULL_EXAMPLES=1 $(CARGO) test --locked --test cli -- $(CROSSING)
 
 tools:
