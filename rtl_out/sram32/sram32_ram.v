@@ -81,42 +81,47 @@ module sram32_ram (
   reg [31:0] result_q;
 
   // Scrub timer: it counts the cycles since the last scrub read, and stops at scrub_interval_i. The
-  // comparison is slow, so only reached_q takes its result, and the count lags a cycle. The count
-  // is 1 after a scrub read, and else ~countdown_q - reached_q. So it is below the interval when
-  // countdown_q + reached_q + scrub_interval_i overflows. The upper half of that sum is made with
-  // and without a carry, to halve the chain. After a restart, the top bits of its terms force the
-  // answer for a count of 1.
-  reg reached_q, could_scrub_q, timer_runs_q;
+  // comparison is slow, so only long_passed_q takes its result, and the count lags a cycle. After a
+  // restart the count is 1, which passes only a short interval, of 0 or 1. Otherwise it is
+  // ~countdown_q - reached, and so is below the interval when countdown_q + reached +
+  // scrub_interval_i overflows. The upper half of that sum is made with and without a carry, to
+  // halve the chain.
+  reg long_passed_q, short_passed_q, could_scrub_q, short_scrub_q, timer_runs_q;
   reg [32:0] countdown_q;
-  wire scrubbed, timer_restarts, is_long_interval, interval_passed, scrubber_on;
+  wire reached, scrubbed, timer_restarts, passes_long, is_long_interval, passes_short,
+      interval_passed, scrubber_on;
+  wire [16:0] scrub_timer_t0;
   wire [18:0] lower_addend, lower_sum, upper_addend, upper_sum_1, upper_sum_0;
-  wire [33:0] timer_term, interval_term;
-  assign scrubbed = reached_q & could_scrub_q;
+  assign reached = long_passed_q | short_passed_q;
+  assign scrubbed = short_scrub_q | (long_passed_q & could_scrub_q);
   assign timer_restarts = scrubbed | ~timer_runs_q;
+  assign lower_addend = {1'b0, scrub_interval_i[16:0], 1'b1};
+  assign lower_sum = {1'b0, countdown_q[16:0], reached} + lower_addend;
+  assign scrub_timer_t0 = {timer_restarts, countdown_q[32:17]};
+  assign upper_addend[0] = 1'b1;
+  assign upper_addend[17:1] = {1'b1, {1'b0, scrub_interval_i[31:17]}};
+  assign upper_addend[18] = 1'b0;
+  assign upper_sum_1 = {1'b0, scrub_timer_t0, 1'b1} + upper_addend;
+  assign upper_sum_0 = upper_addend + {1'b0, scrub_timer_t0, 1'b0};
+  assign passes_long = ~(lower_sum[18] ? upper_sum_1[18] : upper_sum_0[18]);
   assign is_long_interval = |scrub_interval_i[31:1];
-  assign timer_term[32:0] = countdown_q;
-  assign timer_term[33] = timer_restarts & is_long_interval;
-  assign interval_term[32:0] = {1'b0, scrub_interval_i};
-  assign interval_term[33] = is_long_interval | ~timer_restarts;
-  assign lower_addend = {1'b0, interval_term[16:0], 1'b1};
-  assign lower_sum = lower_addend + {1'b0, timer_term[16:0], reached_q};
-  assign upper_addend = {1'b0, interval_term[33:17], 1'b1};
-  assign upper_sum_1 = upper_addend + {1'b0, timer_term[33:17], 1'b1};
-  assign upper_sum_0 = upper_addend + {1'b0, timer_term[33:17], 1'b0};
-  assign interval_passed = ~(lower_sum[18] ? upper_sum_1[18] : upper_sum_0[18]);
+  assign passes_short = timer_restarts & ~is_long_interval;
+  assign interval_passed = passes_long | passes_short;
   assign scrubber_on = is_long_interval | scrub_interval_i[0];
   always @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) begin
       timer_runs_q <= 1'b0;
-      reached_q <= 1'b0;
+      long_passed_q <= 1'b0;
+      short_passed_q <= 1'b0;
     end else begin
       timer_runs_q <= 1'b1;
-      reached_q <= interval_passed;
+      long_passed_q <= passes_long;
+      short_passed_q <= passes_short;
     end
   end
   always @(posedge clk_i) begin
     if (timer_restarts) countdown_q <= 33'h1fffffffd;
-    else if (~reached_q) countdown_q <= countdown_q - 33'd1;
+    else if (~reached) countdown_q <= countdown_q - 33'd1;
   end
 
   // Requests: they wait for initialisation, for a partial write that is under way, and for a
@@ -144,8 +149,13 @@ module sram32_ram (
   assign issue_data = repair_q ? result_q : host_0 ? req_data_i : 32'd0;
   assign inject_0 = repair_is_merge_q ? held_inject_q : host_0 ? req_inject_i : 39'd0;
   always @(posedge clk_i or negedge rst_ni) begin
-    if (!rst_ni) could_scrub_q <= 1'b0;
-    else could_scrub_q <= could_scrub;
+    if (!rst_ni) begin
+      could_scrub_q <= 1'b0;
+      short_scrub_q <= 1'b0;
+    end else begin
+      could_scrub_q <= could_scrub;
+      short_scrub_q <= passes_short & could_scrub;
+    end
   end
 
   // Sweep: one address serves initialisation, and after it the scrubber.

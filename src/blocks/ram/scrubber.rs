@@ -22,6 +22,9 @@ pub struct Timer {
     /// 1 in the cycle after a scrub read's issue.
     pub scrubbed: Net,
     could_scrub: Net,
+    /// A read at a short interval has a register of its own, so that `scrubbed` takes one LUT.
+    passes_short: Net,
+    short_scrub: Net,
     /// The requests that have gone before a read that is due.
     passed_over: Option<Net>,
 }
@@ -87,32 +90,33 @@ impl Timer {
         b.stage(
             "scrub timer",
             "it counts the cycles since the last scrub read, and stops at scrub_interval_i. The \
-             comparison is slow, so only reached_q takes its result, and the count lags a cycle. \
-             The count is 1 after a scrub read, and else ~countdown_q - reached_q. So it is below \
-             the interval when countdown_q + reached_q + scrub_interval_i overflows. \
-             The upper half of that sum is made with and without a carry, to halve the chain. \
-             After a restart, the top bits of its terms force the answer for a count of 1.",
+             comparison is slow, so only long_passed_q takes its result, and the count lags a \
+             cycle. After a restart the count is 1, which passes only a short interval, of 0 or 1. \
+             Otherwise it is ~countdown_q - reached, and so is below the interval when countdown_q \
+             + reached + scrub_interval_i overflows. The upper half of that sum is made with and \
+             without a carry, to halve the chain.",
         );
         let (domain, interval) = (b.domain(""), b.input("scrub_interval_i"));
+        let names = ["long_passed_q", "short_passed_q", "could_scrub_q", "short_scrub_q"];
+        let [long_passed, short_passed, could_scrub, short_scrub] =
+            names.map(|name| b.register(name, domain, 1));
         // A reset is like a scrub read that has just been issued, but for the read itself.
-        let reached = b.register("reached_q", domain, 1);
-        let could_scrub = b.register("could_scrub_q", domain, 1);
         let is_running = b.delay("timer_runs_q", domain, b.ones(1));
-        let scrubbed = b.name("scrubbed", b.and(could_scrub, reached));
+        let reached = b.name("reached", b.or(long_passed, short_passed));
+        let scrubbed = b.name("scrubbed", b.or(short_scrub, b.and(could_scrub, long_passed)));
         let restarts = b.name("timer_restarts", b.or(scrubbed, b.not(is_running)));
         let width = interval.width() + 1;
         let countdown = b.data_register("countdown_q", domain, width);
         let steps = (b.not(reached), b.sub(countdown, b.number(width, 1)));
         b.update(countdown, &[(restarts, b.not(b.number(width, 2))), steps]);
 
+        let is_below = overflows(b, countdown, b.resize(interval, width), reached, restarts);
+        let passes_long = b.name("passes_long", b.not(is_below));
         let is_long = b.name("is_long_interval", b.any(b.slice(interval, 1, interval.width() - 1)));
-        // A top bit of 1 in both terms forces an overflow, one of 0 in both prevents it, and unequal
-        // ones pass it on. That is quicker than a multiplexer after the carry chain.
-        let count = b.name("timer_term", b.concat(&[countdown, b.and(restarts, is_long)]));
-        let limit = b.concat(&[b.resize(interval, width), b.or(b.not(restarts), is_long)]);
-        let is_below = overflows(b, count, b.name("interval_term", limit), reached);
-        let has_passed = b.name("interval_passed", b.not(is_below));
-        b.set(reached, has_passed);
+        let passes_short = b.name("passes_short", b.unless(restarts, is_long));
+        b.set(long_passed, passes_long);
+        b.set(short_passed, passes_short);
+        let has_passed = b.name("interval_passed", b.or(passes_long, passes_short));
         let is_on = b.name("scrubber_on", b.or(is_long, b.bit(interval, 0)));
 
         let (mut passed_over, mut is_overdue) = (None, b.zeros(1));
@@ -122,7 +126,16 @@ impl Timer {
             (passed_over, is_overdue) =
                 (Some(count), b.name("scrub_overdue", b.equal(count, most)));
         }
-        Self { has_passed, is_on, is_overdue, scrubbed, could_scrub, passed_over }
+        Self {
+            has_passed,
+            is_on,
+            is_overdue,
+            scrubbed,
+            could_scrub,
+            passes_short,
+            short_scrub,
+            passed_over,
+        }
     }
 
     /// `is_free` is 1 in a cycle that nothing else wants, and `is_taken` when a request has it.
@@ -130,6 +143,7 @@ impl Timer {
     pub fn finish(&self, b: &Builder, is_free: Net, is_taken: Net) -> Net {
         let could_scrub = b.name("could_scrub", b.and(self.is_on, is_free));
         b.set(self.could_scrub, could_scrub);
+        b.set(self.short_scrub, b.and(could_scrub, self.passes_short));
         let scrubs = b.name("issue_scrub", b.and(could_scrub, self.has_passed));
         if let Some(count) = self.passed_over {
             let is_idle = b.not(b.and(self.is_on, self.has_passed));
@@ -142,15 +156,18 @@ impl Timer {
     }
 }
 
-/// Whether `x + y + carry` overflows, as a carry-select adder would find it.
-fn overflows(b: &Builder, x: Net, y: Net, carry: Net) -> Net {
+/// Whether `x + y + carry` overflows, as a carry-select adder would find it, or `is_forced` is 1.
+fn overflows(b: &Builder, x: Net, y: Net, carry: Net, is_forced: Net) -> Net {
+    // A top bit of 1 in one term passes an overflow on, and in both terms it makes one. That is
+    // quicker than a gate after the carry chain.
+    let (x, y) = (b.concat(&[x, is_forced]), b.concat(&[y, b.ones(1)]));
     let half = x.width() / 2;
     let carry_out = |name: &str, offset: usize, width: usize, carry: Net| {
         // A lowest bit of `carry` and one of 1 add up to the carry into the sum proper.
         let term = |low: Net, word: Net| b.concat(&[low, b.slice(word, offset, width), b.zeros(1)]);
-        let addend =
-            b.name(if offset > 0 { "upper_addend" } else { "lower_addend" }, term(b.ones(1), y));
-        b.bit(b.name(name, b.add(term(carry, x), addend)), width + 1)
+        let addend = if offset > 0 { "upper_addend" } else { "lower_addend" };
+        let sum = b.add(term(carry, x), b.name(addend, term(b.ones(1), y)));
+        b.bit(b.name(name, sum), width + 1)
     };
     let upper = |name, carry| carry_out(name, half, x.width() - half, carry);
     let lower = carry_out("lower_sum", 0, half, carry);
